@@ -1,0 +1,38 @@
+"""Order and execution ids, which are unique across symbols."""
+
+from typing import Final
+
+_DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+_PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
+
+FIRST_ORDER_ID: Final = 36**11  # the least number with twelve base-36 digits
+ROUTED: Final = _DIGITS.index("R") * 36**8  # added to an execution id, it makes the first digit R
+
+
+class Ids:
+    def __init__(self) -> None:
+        self.last_order = FIRST_ORDER_ID
+        self.last_execution = 0
+
+    def next_order(self) -> int:
+        """Reserve refills draw from the same series, so the feed cannot tell them from orders."""
+        self.last_order += 1
+        return self.last_order
+
+    def next_execution(self) -> int:
+        self.last_execution += 1
+        return self.last_execution
+
+
+def order_id_text(order_id: int) -> str:
+    """Twelve base-36 digits. `int(text, 36)` is the way back."""
+    return f"{_six_digits(order_id // 2_176_782_336)}{_six_digits(order_id % 2_176_782_336)}"
+
+
+def execution_id_text(execution_id: int) -> str:
+    """Nine base-36 digits."""
+    return order_id_text(execution_id)[3:]
+
+
+def _six_digits(number: int) -> str:
+    return f"{_PAIRS[number // 1_679_616]}{_PAIRS[number // 1296 % 1296]}{_PAIRS[number % 1296]}"

@@ -1,0 +1,102 @@
+"""Queues and the tasks that serve them: the only module of the rulebook that knows asyncio.
+
+Work moves in cycles. Producers put items in inboxes; each inbox's task takes all that it finds as
+one batch; when the last has run, the scheduler flushes: the store commits, and only then are
+sockets written. Nothing ever waits for a batch to fill.
+
+Whoever needs every consequence of what has been queued so far (a flush, a FIX TestRequest, a move
+of the clock) calls `drain`, which runs the waiting batches there and then. So a flush is always a
+consistent cut: no request is half done.
+"""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from typing import Any, Final, Generic, TypeVar
+
+INBOX_LIMIT: Final = 4096  # items waiting in one inbox before producers are told to stop
+
+Item = TypeVar("Item")
+
+
+class Scheduler:
+    def __init__(self, on_flush: Callable[[], None]) -> None:
+        self.loop = asyncio.get_running_loop()
+        self.congested = False  # some inbox is full: producers must wait for the next flush
+        self.waiting: deque[Inbox[Any]] = deque()
+        self._on_flush = on_flush
+        self._flush_requested = False
+
+    def drain(self) -> None:
+        """Runs all queued work, and all that it causes. A batch handler must not call this."""
+        while self.waiting:
+            self.waiting.popleft().run()
+        self.congested = False
+
+    def flush(self) -> None:
+        """Finishes the cycle now. When this returns, all output has been stored and handed on."""
+        self.drain()
+        self._on_flush()
+
+    def request_flush(self) -> None:
+        """For output that was made outside any batch, such as a heartbeat."""
+        if not self._flush_requested:
+            self._flush_requested = True
+            self.loop.call_soon(self._flush_as_requested)
+
+    def _flush_as_requested(self) -> None:
+        self._flush_requested = False
+        self.flush()
+
+    def serve(self, inbox: "Inbox[Any]") -> None:
+        """One turn of an inbox's task. `drain` may have done its work already."""
+        if self.waiting and self.waiting[0] is inbox:
+            self.waiting.popleft().run()
+        if self.waiting:
+            self.request_flush()
+        else:
+            self.flush()
+
+
+class Inbox(Generic[Item]):
+    """A bounded queue, and the task that hands its contents to `handle` in batches."""
+
+    def __init__(
+        self, scheduler: Scheduler, name: str, handle: Callable[[list[Item]], None]
+    ) -> None:
+        self.items: list[Item] = []
+        self._scheduler = scheduler
+        self._handle = handle
+        self._awake = True
+        self._wakeup: asyncio.Future[None] | None = None
+        self._task = scheduler.loop.create_task(self._serve(), name=name)
+
+    def put(self, item: Item) -> None:
+        items = self.items
+        items.append(item)
+        if len(items) == 1:
+            self._scheduler.waiting.append(self)
+            if not self._awake and self._wakeup is not None:
+                self._awake = True
+                self._wakeup.set_result(None)
+        elif len(items) >= INBOX_LIMIT:
+            self._scheduler.congested = True
+
+    def run(self) -> None:
+        batch = self.items
+        self.items = []
+        if batch:
+            self._handle(batch)
+
+    def close(self) -> None:
+        self.items = []
+        self._wakeup = None
+        self._task.cancel()
+
+    async def _serve(self) -> None:
+        scheduler = self._scheduler
+        while True:
+            wakeup = self._wakeup = scheduler.loop.create_future()
+            self._awake = False
+            scheduler.serve(self)
+            await wakeup

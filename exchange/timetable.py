@@ -1,0 +1,54 @@
+"""The trading day. Times are nanoseconds since the Unix epoch; every day is a trading day."""
+
+from datetime import date, datetime, time, timedelta
+from enum import StrEnum
+from typing import Final
+from zoneinfo import ZoneInfo
+
+EASTERN: Final = ZoneInfo("America/New_York")
+SECOND: Final = 1_000_000_000
+MILLISECOND: Final = 1_000_000
+NEVER: Final = (1 << 62) - 1
+
+
+class Phase(StrEnum):
+    CLOSED = "closed"
+    PRE_OPENING = "pre_opening"
+    REGULAR = "regular"
+    AFTER_HOURS = "after_hours"
+
+
+def to_datetime(time_ns: int) -> datetime:
+    seconds, rest = divmod(time_ns, SECOND)
+    return datetime.fromtimestamp(seconds, EASTERN).replace(microsecond=rest // 1000)
+
+
+def to_ns(moment: datetime) -> int:
+    return int(moment.replace(microsecond=0).timestamp()) * SECOND + moment.microsecond * 1000
+
+
+def eastern_ns(day: date, at: time) -> int:
+    return to_ns(datetime.combine(day, at, EASTERN))
+
+
+class Timetable:
+    def __init__(self, after_hours: bool, always_open: bool = False) -> None:
+        self.always_open = always_open
+        self._starts = [(time(8), Phase.PRE_OPENING), (time(9, 30), Phase.REGULAR)]
+        if after_hours:
+            self._starts += [(time(16), Phase.AFTER_HOURS), (time(17), Phase.CLOSED)]
+        else:
+            self._starts += [(time(16), Phase.CLOSED)]
+
+    def phase_at(self, time_ns: int) -> tuple[Phase, int]:
+        """The phase at that moment, and when it ends."""
+        if self.always_open:
+            return Phase.REGULAR, NEVER
+        day = to_datetime(time_ns).date()
+        phase = Phase.CLOSED
+        for start, following in self._starts:
+            start_ns = eastern_ns(day, start)
+            if time_ns < start_ns:
+                return phase, start_ns
+            phase = following
+        return phase, eastern_ns(day + timedelta(days=1), self._starts[0][0])

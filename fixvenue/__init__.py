@@ -1,0 +1,1 @@
+"""A US exchange that fits in a CI job."""

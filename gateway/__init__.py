@@ -1,0 +1,1 @@
+"""FIX: the codec, the session layer, order entry and the acceptor."""

@@ -1,0 +1,1 @@
+"""Market data in (the SIP, random market and tapes) and out (the PITCH feed)."""
