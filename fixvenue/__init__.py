@@ -1,1 +1,3 @@
 """A US exchange that fits in a CI job."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,3 @@
+from fixvenue.cli import main
+
+main()

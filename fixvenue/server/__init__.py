@@ -1,0 +1,1 @@
+"""The running venue: its services, wired together on one event loop."""

@@ -1,0 +1,1 @@
+"""Settings: one validated model, filled from a TOML file, the environment and flags."""
