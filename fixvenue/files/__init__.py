@@ -1,0 +1,1 @@
+"""The one place that decodes the files that users bring: settings, symbol lists and tapes."""

@@ -1,0 +1,116 @@
+"""The [market] section and the [[symbols]] list."""
+
+import math
+from datetime import date
+from typing import Annotated, Final, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
+
+from fixvenue.settings.base import FilePath, Price, Section
+
+MAX_SPEED: Final = 1_000_000
+_ZONE_NAMES: Final = {
+    "eastern": "America/New_York",
+    "et": "America/New_York",
+    "est": "America/New_York",  # as people mean it: the zone database's EST has no summer time
+    "central": "America/Chicago",
+    "pacific": "America/Los_Angeles",
+    "utc": "UTC",
+    "gmt": "UTC",
+}
+
+
+def _read_speed(value: object) -> float | str:
+    if isinstance(value, str) and value.strip().lower() == "max":
+        return "max"
+    try:
+        speed = float(str(value))
+    except ValueError:
+        speed = math.nan
+    if not 0 < speed <= MAX_SPEED:
+        raise ValueError(f'must be "max" or a number above 0 and at most {MAX_SPEED:,}')
+    return speed
+
+
+def _check_zone(name: str) -> str:
+    name = _ZONE_NAMES.get(name.strip().lower(), name.strip())
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("must be Eastern, UTC or a zone's name such as Europe/London") from None
+    return name
+
+
+def _not_a_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return value
+
+
+NOT_A_SWITCH: Final = BeforeValidator(_not_a_switch)
+Speed = Annotated[
+    float | Literal["max"],
+    BeforeValidator(_read_speed),
+    WithJsonSchema({"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"const": "max"}]}),
+]
+
+
+class MarketSettings(Section):
+    mode: Literal["random", "manual", "replay"] = Field(
+        "random", description="What moves the away markets: chance, the control API or tapes."
+    )
+    timetable: bool = Field(
+        False, description="Keep trading hours under the random market. The other modes always do."
+    )
+    builtin_symbols: bool = Field(
+        True, description="List the built-in symbols, or the built-in options chain."
+    )
+    symbols_file: FilePath | None = Field(None, description="A CSV list of symbols or series.")
+    tapes: tuple[FilePath, ...] = Field((), description="Quote and trade files to replay.")
+    speed: Speed = Field(1.0, description='Tape seconds for each real second, or "max".')
+    paused: bool = Field(False, description="Hold the replay until the control API resumes it.")
+    tape_timezone: Annotated[str, AfterValidator(_check_zone)] = Field(
+        "America/New_York", description="The zone of tape times that carry no offset."
+    )
+    tape_date: date | None = Field(None, description="The day of tapes that give only times.")
+    date_order: Literal["mdy", "dmy"] | None = Field(
+        None, description="How to read a date such as 01/02/2018 in a tape or symbol list."
+    )
+
+    @model_validator(mode="after")
+    def _tapes_go_with_replay(self) -> Self:
+        if self.mode == "replay" and not self.tapes:
+            raise ValueError("a replay needs a tape: give --tape FILE, or tapes in [market]")
+        if self.mode != "replay" and self.tapes:
+            raise ValueError(f"tapes are played only by --market replay, and this is {self.mode}")
+        return self
+
+
+class SymbolTerms(Section):
+    """What can be said about a symbol. Whatever is left out stays as it is."""
+
+    prev_close: Price | None = Field(
+        None, description="The previous close, behind band widths and the short sale restriction."
+    )
+    tier: Annotated[int, NOT_A_SWITCH] | None = Field(
+        None, ge=1, le=2, description="Its Limit Up-Limit Down tier. A new symbol's is 1."
+    )
+    round_lot: Annotated[int, NOT_A_SWITCH] | None = Field(
+        None, ge=1, le=10_000, description="Shares in a round lot. A new symbol's is 100."
+    )
+    automatic: bool | None = Field(
+        None, description="The SIP works out its bands, pauses and short sale restriction."
+    )
+    penny: bool | None = Field(None, description="An options series trades in the finer ticks.")
+    price: Price | None = Field(None, description="Where the random market centres it.")
+    volatility: Annotated[float, NOT_A_SWITCH] | None = Field(
+        None, ge=0, le=100, description="Its yearly volatility in the random market; 0.25 is 25%."
+    )
+    activity: Annotated[float, NOT_A_SWITCH] | None = Field(
+        None, ge=0, le=100, description="Moves a second in the random market; 0 holds it still."
+    )
+
+
+class SymbolSettings(SymbolTerms):
+    symbol: str = Field(description="A ticker; on the options venue an OSI symbol or underlying.")
