@@ -1,0 +1,1 @@
+"""The outgoing PITCH feed and its recovery servers. `publisher` ties the parts together."""
