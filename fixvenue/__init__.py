@@ -1,3 +1,30 @@
-"""A US exchange that fits in a CI job."""
+"""A US exchange that fits in a CI job. The public Python API is what `__all__` names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fixvenue.client import Control, ControlError, FixClient, FixError, Message
+    from fixvenue.testing.launcher import LaunchError, LocalVenue
 
 __version__ = "0.1.0"
+__all__ = [
+    "Control",
+    "ControlError",
+    "FixClient",
+    "FixError",
+    "LaunchError",
+    "LocalVenue",
+    "Message",
+]
+
+_HOMES = ("fixvenue.client", "fixvenue.testing.launcher")
+
+
+def __getattr__(name: str) -> object:
+    """Imports on first use: the venue and every pytest run load this package, and need none."""
+    if name in __all__:
+        for home in map(import_module, _HOMES):
+            if hasattr(home, name):
+                return getattr(home, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -11,7 +11,9 @@ from pydantic import (
     Field,
     PlainSerializer,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     WithJsonSchema,
+    field_validator,
 )
 
 from exchange.prices import MAX_PRICE, format_price, parse_price
@@ -19,6 +21,14 @@ from exchange.prices import MAX_PRICE, format_price, parse_price
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _true_is_no_number(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
+        result = validate(value)
+        if isinstance(value, bool) and not isinstance(result, bool):
+            raise ValueError("must be a number, not true or false")
+        return result
 
 
 def _read_amount(value: object) -> int:

@@ -1,0 +1,127 @@
+"""The OpenAPI description as one HTML page, with no script and nothing to load."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any, Final
+
+Json = dict[str, Any]
+
+DEPTH_LIMIT: Final = 4  # of nested objects whose fields are spelled out
+
+_BOUNDS: Final = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_STAND_INS: Final = {"boolean": True, "integer": 100, "number": 1, "array": [], "object": {}}
+
+
+def render_reference(description: Json, base_url: str) -> str:
+    schemas = _Schemas(description["components"]["schemas"])
+    groups: dict[str, list[tuple[str, str, Json]]] = {}
+    for path, calls in description["paths"].items():
+        for method, call in calls.items():
+            group = call.get("tags", ["Other"])[0].capitalize()
+            groups.setdefault(group, []).append((method.upper(), path, call))
+    index, sections = [], []
+    for group in sorted(groups, key=lambda name: (name != "Venue", name)):
+        index.append(f"<h2>{escape(group)}</h2>")
+        sections.append(f"<h2>{escape(group)}</h2>")
+        for method, path, call in groups[group]:
+            anchor = f"{method}{re.sub(r'[^a-z]+', '-', path)}".lower()
+            title = f'<b class="{method}">{method}</b> {escape(path)}'
+            index.append(f'<a href="#{anchor}">{title}</a>')
+            body = "".join(_call(schemas, call, f"{method} {base_url}{path}"))
+            sections.append(f'<section id="{anchor}"><h3>{title}</h3>{body}</section>')
+    info = description["info"]
+    return Template((files(__package__) / "reference.html").read_text("utf-8")).substitute(
+        title=escape(f"{info['title']} {info['version']}"),
+        introduction=_prose(info["description"]),
+        index="\n".join(index),
+        sections="\n".join(sections),
+    )
+
+
+class _Schemas:
+    def __init__(self, named: Json) -> None:
+        self._named = named
+
+    def resolve(self, schema: Json) -> Json:
+        """Follows a reference, and looks through `or null`."""
+        choices = [each for each in schema.get("anyOf", ()) if each.get("type") != "null"]
+        if len(choices) == 1:
+            return self.resolve(choices[0]) | {k: v for k, v in schema.items() if k != "anyOf"}
+        return self._named[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+
+    def kind(self, schema: Json) -> str:
+        if "anyOf" in schema:
+            return " or ".join(self.kind(choice) for choice in schema["anyOf"])
+        schema = self.resolve(schema)
+        if values := schema.get("enum", [schema["const"]] if "const" in schema else []):
+            return " or ".join(json.dumps(value) for value in values)
+        if "items" in schema:
+            return f"list of {self.kind(schema['items'])}"
+        kind = schema.get("type", "any")
+        bounds = [f"{sign} {schema[key]:,.15g}" for key, sign in _BOUNDS.items() if key in schema]
+        return " ".join([kind if isinstance(kind, str) else " or ".join(kind), *bounds])
+
+    def fields(self, schema: Json, prefix: str = "") -> Iterator[tuple[str, Json, bool]]:
+        """Each field's name, its schema and whether it is required; then the fields within it."""
+        schema = self.resolve(schema)
+        if "items" in schema:
+            yield from self.fields(schema["items"], f"{prefix.removesuffix('.')}[].")
+        elif prefix.count(".") < DEPTH_LIMIT:
+            for name, field in schema.get("properties", {}).items():
+                yield prefix + name, field, name in schema.get("required", ())
+                yield from self.fields(field, f"{prefix}{name}.")
+
+    def example(self, schema: Json, name: str = "") -> Any:
+        schema = self.resolve(schema)
+        if given := schema.get("examples") or schema.get("enum"):
+            return given[0]
+        if "properties" in schema:
+            shown = schema.get("required") or list(schema["properties"])[:1]
+            return {name: self.example(schema["properties"][name], name) for name in shown}
+        return schema.get("minimum") or _STAND_INS.get(str(schema.get("type")), name.upper())
+
+
+def _call(schemas: _Schemas, call: Json, request_line: str) -> Iterator[str]:
+    yield _prose(call.get("description") or call["summary"])
+    query = [each for each in call.get("parameters", ()) if each["in"] == "query"]
+    yield _table(schemas, "Query", [(p["name"], p["schema"], p["required"]) for p in query])
+    body = _json_schema(call.get("requestBody", {}))
+    yield _table(schemas, "Body", list(schemas.fields(body)))
+    for status, answer in call["responses"].items():
+        if status.startswith("2"):
+            fields = schemas.fields(_json_schema(answer))
+            yield _table(schemas, "Answer", [(name, field, False) for name, field, _ in fields])
+    command = f"curl -X {request_line}".replace("-X GET ", "")
+    if body:
+        payload = shlex.quote(json.dumps(schemas.example(body)))
+        command += f" \\\n  -H 'Content-Type: application/json' -d {payload}"
+    yield f"<pre>{escape(command)}</pre>"
+
+
+def _json_schema(holder: Json) -> Json:
+    schema: Json = holder.get("content", {}).get("application/json", {}).get("schema", {})
+    return schema
+
+
+def _table(schemas: _Schemas, caption: str, fields: list[tuple[str, Json, bool]]) -> str:
+    rows = []
+    for name, field, required in fields:
+        notes = [field.get("description", ""), "Required." if required else ""]
+        if field.get("default") is not None and caption != "Answer":
+            notes.append(f"Default: {json.dumps(field['default'])}.")
+        cells = (name, schemas.kind(field), " ".join(filter(None, notes)))
+        rows.append("<tr>" + "".join(f"<td>{_inline(cell)}</td>" for cell in cells) + "</tr>")
+    return f"<table><caption>{caption}</caption>{''.join(rows)}</table>" if rows else ""
+
+
+def _prose(text: str) -> str:
+    return "".join(f"<p>{_inline(paragraph)}</p>" for paragraph in text.split("\n\n"))
+
+
+def _inline(text: str) -> str:
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))

@@ -1,0 +1,61 @@
+"""The venue as a whole: its health, what it is, and starting again."""
+
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException, Request
+from pydantic import BaseModel, Field
+
+import fixvenue
+from exchange.profiles import PROFILES
+from fixvenue.api.dependencies import VenueDep
+from fixvenue.server.build import is_compiled
+
+router = APIRouter(tags=["Venue"])
+
+
+class Done(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class VenueInfo(BaseModel):
+    version: str
+    profile: str = Field(description="bzx, byx or options.")
+    comp_id: str = Field(description="What clients send as TargetCompID(56).")
+    dialect: str = Field(description="standard or bats.")
+    market: str = Field(description="random, manual or replay.")
+    compiled: bool = Field(description="The order path runs as compiled code.")
+    ports: dict[str, int] = Field(description="Each listener's port, as in the ready file.")
+
+
+@router.get("/health", responses={503: {"description": "Part of the venue has failed."}})
+async def health(venue: VenueDep) -> Done:
+    """200 once FIX is listening; 503, with the cause, after an internal error. Needs no token."""
+    if venue.problems:
+        raise HTTPException(503, "; ".join(venue.problems))
+    return Done()
+
+
+@router.get("/api/venue")
+async def describe_venue(venue: VenueDep, request: Request) -> VenueInfo:
+    """What is running, and how to connect to it."""
+    settings = venue.settings
+    return VenueInfo(
+        version=fixvenue.__version__,
+        profile=settings.venue,
+        comp_id=settings.fix.comp_id or PROFILES[settings.venue].venue,
+        dialect=settings.fix.dialect,
+        market=settings.market.mode,
+        compiled=is_compiled(),
+        ports=request.app.state.ports,
+    )
+
+
+@router.post("/api/reset")
+async def reset(venue: VenueDep) -> Done:
+    """Back to the state at start: orders, market, symbols, clock, faults, ids and seed.
+
+    FIX connections close, and sequence numbers return to 1.
+    """
+    venue.reset()
+    venue.scheduler.flush()
+    return Done()

@@ -1,0 +1,88 @@
+"""What the control API answers, typed. Fields that a later venue adds are kept as attributes."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="allow", defer_build=True)
+
+
+class VenueInfo(Answer):
+    version: str
+    profile: str
+    comp_id: str
+    dialect: str
+    market: str
+    compiled: bool
+    ports: dict[str, int]
+
+
+class Nbbo(Answer):
+    bid: Decimal | None
+    ask: Decimal | None
+
+
+class Bands(Answer):
+    lower: Decimal | None
+    upper: Decimal | None
+
+
+class Level(Answer):
+    price: Decimal
+    size: int
+
+
+class Book(Answer):
+    bids: list[Level]
+    asks: list[Level]
+
+
+class SymbolState(Answer):
+    nbbo: Nbbo
+    last_sale: Decimal | None
+    bands: Bands | None
+    luld_state: str
+    halted: bool
+    short_sale_restriction: bool
+    book: Book
+
+
+class ReplayProgress(Answer):
+    rows: int
+    skipped: dict[str, int]
+    done: bool
+
+
+class MarketThen(Nbbo, Bands):
+    short_sale_restriction: bool
+    halted: bool
+
+
+class Step(Answer):
+    time: datetime
+    text: str
+    rule: str | None
+    market: MarketThen | None = None
+
+
+class OrderSummary(Answer):
+    order_id: str
+    cl_ord_id: str
+    session: str
+    symbol: str
+    side: str
+    type: str
+    quantity: int
+    status: str
+    filled: int
+    leaves: int
+    displayed: int
+    ranked_price: Decimal | None
+    display_price: Decimal | None
+
+
+class Order(OrderSummary):
+    history: list[Step]

@@ -1,0 +1,135 @@
+"""The control API as methods. Each returns once the venue has acted on it in full."""
+
+from datetime import datetime, time
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from fixvenue.client.answers import Order, OrderSummary, ReplayProgress, SymbolState, VenueInfo
+from fixvenue.client.http import ControlError, JsonApi
+from fixvenue.client.message import Dollars
+
+__all__ = ["Control", "ControlError"]
+
+
+class Control(JsonApi):
+    def healthy(self) -> bool:
+        try:
+            self.request("GET", "/health")
+        except ControlError:
+            return False
+        return True
+
+    def info(self) -> VenueInfo:
+        return VenueInfo.model_validate(self.request("GET", "/api/venue"))
+
+    def reset(self) -> None:
+        """Back to the state at start. FIX connections close."""
+        self.request("POST", "/api/reset")
+
+    def list_symbol(
+        self,
+        symbol: str,
+        *,
+        prev_close: Dollars | None = None,
+        tier: int | None = None,
+        round_lot: int | None = None,
+        automatic: bool | None = None,
+    ) -> None:
+        """Lists a symbol or an options series, or changes one that is listed."""
+        body = _given(prev_close=prev_close, tier=tier, round_lot=round_lot, automatic=automatic)
+        self.request("PUT", _path("symbols", symbol), body)
+
+    def symbol(self, symbol: str) -> SymbolState:
+        return SymbolState.model_validate(self.request("GET", _path("symbols", symbol)))
+
+    def quote(
+        self,
+        symbol: str,
+        bid: Dollars | None,
+        ask: Dollars | None,
+        *,
+        bid_size: int = 100,
+        ask_size: int = 100,
+        venue: str = "ARCA",
+    ) -> None:
+        """Sets an away venue's quote. A price of None is no quote on that side."""
+        body = {"venue": venue, "bid": bid, "bid_size": bid_size, "ask": ask, "ask_size": ask_size}
+        self.request("POST", _path("symbols", symbol, "quote"), body)
+
+    def trade(
+        self,
+        symbol: str,
+        price: Dollars,
+        size: int = 100,
+        *,
+        venue: str = "ARCA",
+        conditions: str | None = None,
+    ) -> None:
+        """Prints an away venue's trade on the tape."""
+        body = _given(venue=venue, price=price, size=size, conditions=conditions)
+        self.request("POST", _path("symbols", symbol, "trade"), body)
+
+    def set_bands(self, symbol: str, lower: Dollars | None, upper: Dollars | None) -> None:
+        """None for both removes the bands."""
+        self.request("PUT", _path("symbols", symbol, "bands"), {"lower": lower, "upper": upper})
+
+    def restrict_short_sales(self, symbol: str, active: bool = True) -> None:
+        self.request("PUT", _path("symbols", symbol, "short-sale-restriction"), {"active": active})
+
+    def halt(self, symbol: str) -> None:
+        self.request("PUT", _path("symbols", symbol, "halt"), {"halted": True})
+
+    def resume(self, symbol: str) -> None:
+        self.request("PUT", _path("symbols", symbol, "halt"), {"halted": False})
+
+    def circuit_breaker(self, level: int) -> None:
+        self.request("POST", "/api/circuit-breaker", {"level": level})
+
+    def set_away_venue(
+        self,
+        name: str,
+        *,
+        latency_ms: int | None = None,
+        fill_ratio: float | None = None,
+        accessible: bool | None = None,
+        self_help: bool | None = None,
+    ) -> None:
+        body = _given(
+            latency_ms=latency_ms, fill_ratio=fill_ratio, accessible=accessible, self_help=self_help
+        )
+        self.request("PUT", _path("away-venues", name), body)
+
+    def clock(self) -> datetime:
+        return datetime.fromisoformat(self.request("GET", "/api/clock")["time"])
+
+    def set_clock(self, moment: datetime | time | str) -> None:
+        """Fires every timer on the way. A time of day is Eastern, on the venue's current day."""
+        self.request("PUT", "/api/clock", {"time": moment})
+
+    def replay(self) -> ReplayProgress:
+        return ReplayProgress.model_validate(self.request("GET", "/api/replay"))
+
+    def order(self, order_id: str) -> Order:
+        """An order and its history, by OrderID(37)."""
+        return Order.model_validate(self.request("GET", _path("orders", order_id)))
+
+    def orders(
+        self,
+        *,
+        cl_ord_id: str | None = None,
+        session: str | None = None,
+        symbol: str | None = None,
+        open: bool | None = None,
+        limit: int | None = None,
+    ) -> list[OrderSummary]:
+        query = _given(cl_ord_id=cl_ord_id, session=session, symbol=symbol, open=open, limit=limit)
+        found = self.request("GET", f"/api/orders?{urlencode(query)}")["orders"]
+        return [OrderSummary.model_validate(order) for order in found]
+
+
+def _path(*segments: str) -> str:
+    return "/api/" + "/".join(quote(segment, safe="") for segment in segments)
+
+
+def _given(**values: object) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,110 @@
+"""The life of the process: start, say where to connect, wait for a reason to stop, stop cleanly."""
+
+import asyncio
+import gc
+import signal
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack, suppress
+from typing import Final
+
+import fixvenue
+from fixvenue.logs import log_to_stderr
+from fixvenue.server import ready_file
+from fixvenue.server.build import is_compiled
+from fixvenue.server.http import HttpService
+from fixvenue.server.listening import endpoint
+from fixvenue.server.venue import Venue
+from fixvenue.settings.model import Settings
+
+# Orders live long and make few cycles, so a collection mostly finds nothing and only adds latency.
+_COLLECTOR_THRESHOLDS: Final = (50_000, 20, 100)
+
+Alongside = Callable[[Venue, dict[str, int]], Awaitable[int]]
+
+
+def run(settings: Settings, alongside: Alongside | None = None) -> int:
+    """Runs a venue until a signal or its own `stop`, and gives the exit code.
+
+    `alongside` is started with the venue and its ports once it is ready, and its result ends the
+    run. If the venue is stopped first it is cancelled, and may catch that to give its own result.
+    """
+    log_to_stderr(settings.log_level)
+    with asyncio.Runner(loop_factory=_fastest_loop) as runner:
+        return runner.run(_serve(settings, alongside))
+
+
+def _fastest_loop() -> asyncio.AbstractEventLoop:
+    try:
+        import uvloop
+    except ImportError:
+        return asyncio.new_event_loop()
+    return uvloop.new_event_loop()
+
+
+async def _serve(settings: Settings, alongside: Alongside | None) -> int:
+    stopping = asyncio.Event()
+    exit_code = 0
+
+    def stop(code: int) -> None:
+        nonlocal exit_code
+        exit_code = exit_code or code  # a failure counts even while the venue is closing
+        stopping.set()
+
+    _on_stop_signals(lambda: stop(0))
+    ready_file.clear(settings.ready_file)
+    async with AsyncExitStack() as running:
+        http = HttpService(settings)
+        running.push_async_callback(http.close)
+        venue = Venue(settings, stop)
+        running.push_async_callback(venue.close)
+        ports = await venue.start() | {"http": http.port}
+        await http.start(venue, ports)
+        running.push_async_callback(http.close)  # no call may reach a venue that is closing
+        _settle_collector()
+        print(_banner(venue, http.port), flush=True)
+        running.enter_context(ready_file.published(settings.ready_file, ports))
+        if alongside is None:
+            await stopping.wait()
+        else:
+            stop(await _until(stopping, alongside(venue, ports)))
+    return exit_code
+
+
+def _on_stop_signals(stop: Callable[[], None]) -> None:
+    loop = asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        try:
+            loop.add_signal_handler(number, stop)
+        except NotImplementedError:  # Windows
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
+
+
+async def _until(stopping: asyncio.Event, work: Awaitable[int]) -> int:
+    task = asyncio.ensure_future(work)
+    task.add_done_callback(lambda _: stopping.set())
+    await stopping.wait()
+    task.cancel()
+    with suppress(asyncio.CancelledError):
+        return await task
+    return 1
+
+
+def _settle_collector() -> None:
+    gc.freeze()
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
+    gc.enable()
+
+
+def _banner(venue: Venue, http_port: int) -> str:
+    settings = venue.settings
+    build = "compiled" if is_compiled() else "plain Python"
+    url = f"http://{endpoint(settings.host, http_port)}"
+    token = "; calls need the token" if settings.http.token else ""
+    lines = [
+        *venue.fix.describe(),
+        *venue.feed.describe(),
+        *venue.market.describe(),
+        f"HTTP    {url}, with the API's reference at /docs{token}",
+    ]
+    title = f"fixvenue {fixvenue.__version__} ({build} build) is ready: {settings.venue}"
+    return "\n  ".join([title, *lines])

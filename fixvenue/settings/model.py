@@ -1,0 +1,67 @@
+"""All of the settings, as one value."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from fixvenue.settings.base import Amount, FilePath, Section
+from fixvenue.settings.feed import FeedSettings
+from fixvenue.settings.fix import FixSettings, SessionSettings
+from fixvenue.settings.http import HttpSettings
+from fixvenue.settings.market import MarketSettings, SymbolSettings
+
+
+class LimitSettings(Section):
+    open_orders: int = Field(
+        default=1_000_000, ge=1, description="Open orders in all; a new one past this is rejected."
+    )
+    remembered_orders: int = Field(
+        default=100_000, ge=0, description="Done orders kept, with their histories, for look-up."
+    )
+
+
+class FeeSettings(Section):
+    """What Post Only weighs against price improvement. Left out, each is the profile's."""
+
+    remove: Amount | None = Field(
+        default=None, description="Dollars a share charged to remove liquidity; negative if paid."
+    )
+    add: Amount | None = Field(
+        default=None, description="Dollars a share paid to add liquidity; negative if charged."
+    )
+
+
+def _section() -> Any:
+    return Field(default={}, validate_default=True)
+
+
+class Settings(Section):
+    venue: Literal["bzx", "byx", "options"] = Field(
+        default="bzx", description="The exchange to simulate."
+    )
+    seed: int = Field(default=1, ge=0, lt=1 << 63, description="The seed of all randomness.")
+    host: str = Field(
+        default="127.0.0.1", min_length=1, description="The address of every listener."
+    )
+    ephemeral_ports: bool = Field(default=False, description="Every listener takes a free port.")
+    ready_file: FilePath | None = Field(
+        default=None, description="Written with the ports, as JSON, once all of them listen."
+    )
+    data_dir: FilePath | None = Field(
+        default=None, description="A folder that keeps orders and sessions across restarts."
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        default="info", description="The least that is worth a line in the log."
+    )
+    fix: FixSettings = _section()
+    http: HttpSettings = _section()
+    feed: FeedSettings = _section()
+    market: MarketSettings = _section()
+    limits: LimitSettings = _section()
+    fees: FeeSettings = _section()
+    sessions: tuple[SessionSettings, ...] = Field(
+        default=(), description="The sessions that may log on. With none, any may."
+    )
+    symbols: tuple[SymbolSettings, ...] = Field(
+        default=(), description="Symbols to list, or changes to built-in ones."
+    )
