@@ -18,6 +18,7 @@ class Clock:
         self._alarm: asyncio.TimerHandle | None = None
         self._standing_at_ns = standing_at_ns
         self.offset_ns = 0  # how far a running clock has been moved from the wall clock
+        self.heading_ns = 0  # where the move that is under way will end
 
     @property
     def running(self) -> bool:
@@ -38,7 +39,7 @@ class Clock:
         """Fires every timer on the way, in order, each at its own time and to its last effect."""
         running = self.running
         self._scheduler.drain()
-        now_ns = self.now_ns()
+        now_ns, self.heading_ns = self.now_ns(), time_ns
         try:
             while self._timers and self._timers[0][0] <= time_ns:
                 due_ns, _, callback = heapq.heappop(self._timers)
@@ -46,6 +47,7 @@ class Clock:
                 callback()
                 self._scheduler.drain()
         finally:
+            self.heading_ns = 0
             self._standing_at_ns = None if running else time_ns
         if running:
             self.offset_ns = time_ns - time.time_ns()

@@ -1,0 +1,71 @@
+"""Orders that wait for a sale, and orders that wait for a time."""
+
+from sortedcontainers import SortedDict, SortedList
+
+from exchange.order import Order, time_priority
+from exchange.prices import ABSENT
+from exchange.timetable import NEVER
+
+
+class Stops:
+    """Unelected stops, and the sales that they have yet to hear of."""
+
+    def __init__(self) -> None:
+        self._buys: SortedDict[tuple[int, int], Order] = SortedDict()
+        self._sells: SortedDict[tuple[int, int], Order] = SortedDict()
+        self._count = 0
+        self._highest_sale = ABSENT
+        self._lowest_sale = ABSENT  # signed as a sell's price is
+        self.sales_pending = False
+
+    def add(self, order: Order) -> None:
+        self._side(order)[order.sign * order.terms.stop, order.id] = order
+        self._count += 1
+
+    def remove(self, order: Order) -> None:
+        del self._side(order)[order.sign * order.terms.stop, order.id]
+        self._count -= 1
+
+    def note_sale(self, price: int) -> None:
+        if self._count:
+            self._highest_sale = max(self._highest_sale, price)
+            self._lowest_sale = max(self._lowest_sale, -price)
+            self.sales_pending = True
+
+    def elect(self) -> list[Order]:
+        """Takes out the stops that the noted sales reached, in time priority."""
+        elected: list[Order] = []
+        for stops, sale in ((self._buys, self._highest_sale), (self._sells, self._lowest_sale)):
+            while stops and stops.peekitem(0)[0][0] <= sale:
+                elected.append(stops.popitem(0)[1])
+        self._count -= len(elected)
+        self._highest_sale = self._lowest_sale = ABSENT
+        self.sales_pending = False
+        return sorted(elected, key=time_priority)
+
+    def _side(self, order: Order) -> "SortedDict[tuple[int, int], Order]":
+        return self._buys if order.sign > 0 else self._sells
+
+
+class Alarms:
+    """Order ids by the time at which each needs attention."""
+
+    def __init__(self) -> None:
+        self._entries: SortedList[tuple[int, int]] = SortedList()
+        self.next_ns = NEVER
+
+    def add(self, time_ns: int, order_id: int) -> None:
+        self._entries.add((time_ns, order_id))
+        self.next_ns = min(self.next_ns, time_ns)
+
+    def discard(self, time_ns: int, order_id: int) -> None:
+        self._entries.discard((time_ns, order_id))
+        self._find_next()
+
+    def pop(self) -> int:
+        order_id = self._entries.pop(0)[1]
+        self._find_next()
+        return order_id
+
+    def _find_next(self) -> None:
+        self.next_ns = self._entries[0][0] if self._entries else NEVER
