@@ -42,12 +42,12 @@ def watch(
     from rich.console import Console
     from rich.live import Live
 
-    from fixvenue.client import Control
+    from fixvenue.client.http import JsonApi
     from fixvenue.pitch import FeedReader
     from fixvenue.pitch.ladder import Ladder
 
     symbol = symbol.upper().replace(" ", "")
-    control = Control(url, token)
+    control = JsonApi(url, token)
     path = f"/api/symbols/{quote(symbol, safe='')}"
     market = control.request("GET", path)
     ladder = Ladder(symbol, depth)

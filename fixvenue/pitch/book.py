@@ -43,7 +43,10 @@ class Books:
     def book(self, symbol: str) -> Book:
         listing = self._listings.get(symbol) or _Listing()
         bids, asks = (
-            [Level(price, sum(queue.values()), dict(queue)) for price, queue in sorted(side.items())]
+            [
+                Level(price, sum(queue.values()), dict(queue))
+                for price, queue in sorted(side.items())
+            ]
             for side in listing.queues.values()
         )
         return Book(bids[::-1], asks, listing.status, listing.restricted)

@@ -8,7 +8,7 @@ from types import TracebackType
 from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
-from fixvenue.client import Control
+from fixvenue.client.http import JsonApi
 from fixvenue.pitch.book import Book, Books
 from fixvenue.pitch.channels import TcpChannel, UdpChannel
 from fixvenue.pitch.decoder import Block, PitchMessage, sequence_after, steps_between
@@ -45,12 +45,14 @@ class FeedReader:
         if transport not in ("tcp", "udp"):
             raise ValueError(f"transport must be 'tcp' or 'udp', not {transport!r}")
         if login and any(len(part) > most for part, most in zip(login, (4, 4, 10), strict=True)):
-            raise ValueError("a login's sub id, user and password have up to 4, 4 and 10 characters")
+            raise ValueError(
+                "a login's sub id, user and password have up to 4, 4 and 10 characters"
+            )
         self.sequence = 0  # of the last message applied
         self.gaps_filled = 0
         self.spins = 0
         self.ended = False  # the venue has sent End of Session
-        self._control = Control(url, token)
+        self._control = JsonApi(url, token)
         self._host = urlsplit(url if "//" in url else f"//{url}").hostname or "127.0.0.1"
         self._login = login or (secrets.token_hex(2), secrets.token_hex(2), "")
         self._books = Books()

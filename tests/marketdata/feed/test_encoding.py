@@ -32,7 +32,10 @@ def encoded(event, symbol="ZVZZT", series=None):
             Added(ID, False, 65536, 10_000),
             f"2221 {HEAD} 53 00000100 5a565a5a5420 1027000000000000 01",
         ),
-        (Added(ID, True, 1, 6_553_600), f"2221 {HEAD} 42 01000000 5a565a5a5420 0000640000000000 01"),
+        (
+            Added(ID, True, 1, 6_553_600),
+            f"2221 {HEAD} 42 01000000 5a565a5a5420 0000640000000000 01",
+        ),
         (Added(ID, True, 1, 9050), f"2221 {HEAD} 42 01000000 5a565a5a5420 5a23000000000000 01"),
         (trade(9050, 100, 7, ID, 9050, 50), f"1a23 {HEAD} 64000000 {SEVEN}"),
         (
@@ -94,7 +97,7 @@ def test_options_status_has_no_reg_sho_action():
 def test_any_run_of_orders_reads_back_from_full_datagrams(orders, symbol):
     rig = Rig()
     rig.publish(*(Added(ID, *order) for order in orders), symbol=symbol)
-    assert all(1472 - 41 < len(datagram) for datagram in rig.sent[:-1])
+    assert all(len(datagram) > 1472 - 41 for datagram in rig.sent[:-1])
     assert all(len(datagram) <= 1472 for datagram in rig.sent)
     assert [(m.sequence, m.symbol, m.side == "B", m.size, m.price) for m in rig.take()] == [
         (3 + index, symbol, buy, size, Decimal(price) / 10_000)

@@ -165,7 +165,10 @@ def test_a_spin_is_the_time_the_statuses_and_the_orders():
     peer = rig.spin_client()
     assert summary(peer.ask(login()))[1] == ("spin_image_available", 7, 0, "")
     response, *image, finished = peer.ask(spin_request(7))
-    assert summary([response, finished]) == [("spin_response", 7, 2, "A"), ("spin_finished", 7, 0, "")]
+    assert summary([response, finished]) == [
+        ("spin_response", 7, 2, "A"),
+        ("spin_finished", 7, 0, ""),
+    ]
     assert [(m.kind, m.symbol, m.seconds or m.status or int(m.order_id)) for m in image] == [
         ("time", "", 36_003),
         ("trading_status", "ZVZZT", "H"),
