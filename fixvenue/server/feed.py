@@ -112,8 +112,8 @@ class FeedService:
         how = f"multicast by {feed.interface}, TTL {feed.ttl}" if self.live.multicast else "UDP"
         tcp, gap, spin = (endpoint(self._settings.host, port) for port in self.ports.values())
         return [
-            f"PITCH feed   {feed.address} ({how}) and {tcp} (TCP)",
-            f"Recovery     gap proxy {gap}, spin server {spin}",
+            f"PITCH   {feed.address} ({how}) and {tcp} (TCP)",
+            f"        gap proxy {gap}, spin server {spin}",
         ]
 
     async def _listen(

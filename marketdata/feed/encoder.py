@@ -21,6 +21,14 @@ class Channel:
         self.changed = True  # since its last spin image
 
 
+def _status_first(events: list[Event]) -> list[Event]:
+    """A handler takes a symbol for suspended until it hears otherwise, so it must hear first."""
+    for event in events:
+        if isinstance(event, MarketState):
+            return [event, *events]
+    return events
+
+
 class Encoder:
     def __init__(self, mappings: Mappings | None) -> None:
         """With `mappings` it speaks the options dialect of the feed."""
@@ -39,6 +47,7 @@ class Encoder:
         channel = self.channels.get(symbol)
         if channel is None:
             channel = self._open(symbol)
+            events = _status_first(events)
         messages = self.messages
         start = len(messages)
         offset_ns = now_ns % SECOND

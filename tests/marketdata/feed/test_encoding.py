@@ -147,6 +147,12 @@ def test_status_is_sent_only_when_it_changes():
     assert statuses == ["T0", "H0", "H1", "T1", "S0"]
 
 
+def test_a_symbols_first_order_follows_its_status():
+    rig = Rig()
+    rig.publish(Added(ID, True, 1, 100), state())
+    assert [m.kind for m in rig.take()] == ["trading_status", "add"]
+
+
 def test_a_routed_fill_is_a_trade_whose_order_id_only_repeats_the_execution_id():
     rig = Rig()
     rig.publish(trade(10_000, 100, ROUTED + 36))
