@@ -42,13 +42,6 @@ def _check_zone(name: str) -> str:
     return name
 
 
-def _not_a_switch(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return value
-
-
-NOT_A_SWITCH: Final = BeforeValidator(_not_a_switch)
 Speed = Annotated[
     float | Literal["max"],
     BeforeValidator(_read_speed),
@@ -58,24 +51,32 @@ Speed = Annotated[
 
 class MarketSettings(Section):
     mode: Literal["random", "manual", "replay"] = Field(
-        "random", description="What moves the away markets: chance, the control API or tapes."
+        default="random",
+        description="What moves the away markets: chance, the control API or tapes.",
     )
     timetable: bool = Field(
-        False, description="Keep trading hours under the random market. The other modes always do."
+        default=False,
+        description="Keep trading hours under the random market. The other modes always do.",
     )
     builtin_symbols: bool = Field(
-        True, description="List the built-in symbols, or the built-in options chain."
+        default=True, description="List the built-in symbols, or the built-in options chain."
     )
-    symbols_file: FilePath | None = Field(None, description="A CSV list of symbols or series.")
-    tapes: tuple[FilePath, ...] = Field((), description="Quote and trade files to replay.")
-    speed: Speed = Field(1.0, description='Tape seconds for each real second, or "max".')
-    paused: bool = Field(False, description="Hold the replay until the control API resumes it.")
+    symbols_file: FilePath | None = Field(
+        default=None, description="A CSV list of symbols or series."
+    )
+    tapes: tuple[FilePath, ...] = Field(default=(), description="Quote and trade files to replay.")
+    speed: Speed = Field(default=1.0, description='Tape seconds for each real second, or "max".')
+    paused: bool = Field(
+        default=False, description="Hold the replay until the control API resumes it."
+    )
     tape_timezone: Annotated[str, AfterValidator(_check_zone)] = Field(
-        "America/New_York", description="The zone of tape times that carry no offset."
+        default="America/New_York", description="The zone of tape times that carry no offset."
     )
-    tape_date: date | None = Field(None, description="The day of tapes that give only times.")
+    tape_date: date | None = Field(
+        default=None, description="The day of tapes that give only times."
+    )
     date_order: Literal["mdy", "dmy"] | None = Field(
-        None, description="How to read a date such as 01/02/2018 in a tape or symbol list."
+        default=None, description="How to read a date such as 01/02/2018 in a tape or symbol list."
     )
 
     @model_validator(mode="after")
@@ -91,24 +92,33 @@ class SymbolTerms(Section):
     """What can be said about a symbol. Whatever is left out stays as it is."""
 
     prev_close: Price | None = Field(
-        None, description="The previous close, behind band widths and the short sale restriction."
+        default=None,
+        description="The previous close, behind band widths and the short sale restriction.",
     )
-    tier: Annotated[int, NOT_A_SWITCH] | None = Field(
-        None, ge=1, le=2, description="Its Limit Up-Limit Down tier. A new symbol's is 1."
+    tier: int | None = Field(
+        default=None, ge=1, le=2, description="Its Limit Up-Limit Down tier. A new symbol's is 1."
     )
-    round_lot: Annotated[int, NOT_A_SWITCH] | None = Field(
-        None, ge=1, le=10_000, description="Shares in a round lot. A new symbol's is 100."
+    round_lot: int | None = Field(
+        default=None, ge=1, le=10_000, description="Shares in a round lot. A new symbol's is 100."
     )
     automatic: bool | None = Field(
-        None, description="The SIP works out its bands, pauses and short sale restriction."
+        default=None, description="The SIP works out its bands, pauses and short sale restriction."
     )
-    penny: bool | None = Field(None, description="An options series trades in the finer ticks.")
-    price: Price | None = Field(None, description="Where the random market centres it.")
-    volatility: Annotated[float, NOT_A_SWITCH] | None = Field(
-        None, ge=0, le=100, description="Its yearly volatility in the random market; 0.25 is 25%."
+    penny: bool | None = Field(
+        default=None, description="An options series trades in the finer ticks."
     )
-    activity: Annotated[float, NOT_A_SWITCH] | None = Field(
-        None, ge=0, le=100, description="Moves a second in the random market; 0 holds it still."
+    price: Price | None = Field(default=None, description="Where the random market centres it.")
+    volatility: float | None = Field(
+        default=None,
+        ge=0,
+        le=100,
+        description="Its yearly volatility in the random market; 0.25 is 25%.",
+    )
+    activity: float | None = Field(
+        default=None,
+        ge=0,
+        le=100,
+        description="Moves a second in the random market; 0 holds it still.",
     )
 
 

@@ -1,0 +1,169 @@
+"""What touches the whole market: away venues, the circuit breaker and ready-made events."""
+
+from dataclasses import replace
+from decimal import ROUND_CEILING, Decimal
+from typing import Final, Self
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field, model_validator
+
+from exchange.commands import WHOLE, AwayVenue
+from exchange.timetable import SECOND, to_datetime
+from fixvenue.api.dependencies import VenueDep
+from fixvenue.api.symbol_state import find_away_venue, find_symbol
+from fixvenue.settings.base import Section
+from marketdata.market_events import MOVES_THE_PRICE, EventKind, EventRefused, MarketEvent
+
+router = APIRouter(tags=["Market"])
+
+_DAY_S: Final = 86_400
+_USUAL_DURATION_S: Final = 10
+_USUAL_RATE: Final = 1000
+
+
+class AwayVenueBody(Section):
+    latency_ms: int | None = Field(
+        default=None, ge=0, le=_DAY_S * 1000, description="Until it answers, on the venue's clock."
+    )
+    fill_ratio: float | None = Field(
+        default=None, ge=0, le=1, description="The share of each routed order that it fills."
+    )
+    accessible: bool | None = Field(default=None, description="Orders can be routed to it.")
+    self_help: bool | None = Field(default=None, description="Its quotes are disregarded.")
+
+
+class AwayVenueState(BaseModel):
+    name: str
+    letter: str | None = Field(description="Its ExDestination(100).")
+    latency_ms: int
+    fill_ratio: float
+    accessible: bool
+    self_help: bool
+
+
+class BreakerBody(Section):
+    level: int = Field(ge=1, le=3)
+
+
+class BreakerState(BaseModel):
+    applied: bool
+    detail: str | None = Field(description="Why the level did nothing.")
+    halted_until: str | None = Field(description="The end of the market-wide halt in force.")
+
+
+class EventBody(Section):
+    kind: EventKind
+    symbol: str | None = Field(default=None, description="For every kind but `dark`.")
+    venue: str | None = Field(default=None, description="The away venue that goes `dark`.")
+    duration_s: float | None = Field(
+        default=None,
+        ge=0,
+        le=_DAY_S,
+        description="How long a move of the price takes (0 if left out), or another event lasts "
+        f"({_USUAL_DURATION_S}). A storm's is real time; the rest are on the venue's clock.",
+    )
+    rate: int | None = Field(
+        default=None, ge=1, le=100_000, description=f"A storm's quotes a second ({_USUAL_RATE})."
+    )
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        needed, other = ("venue", "symbol") if self.kind is EventKind.DARK else ("symbol", "venue")
+        if getattr(self, needed) is None or getattr(self, other) is not None:
+            raise ValueError(f"{self.kind} takes a {needed} and no {other}")
+        if self.rate is not None and self.kind is not EventKind.STORM:
+            raise ValueError("only a storm has a rate")
+        if self.duration_s == 0 and self.kind not in MOVES_THE_PRICE:
+            raise ValueError(f"the duration_s of {self.kind} must be above 0")
+        return self
+
+
+@router.get("/api/away-venues")
+async def list_away_venues(venue: VenueDep) -> list[AwayVenueState]:
+    """The other exchanges, and how each treats what is routed to it."""
+    return [_show_venue(venue, name) for name in sorted(venue.exchange.away_venues)]
+
+
+@router.put("/api/away-venues/{name}")
+async def put_away_venue(venue: VenueDep, name: str, body: AwayVenueBody) -> AwayVenueState:
+    """Changes an away venue. Whatever is left out stays as it is."""
+    away: AwayVenue = venue.exchange.away_venues[find_away_venue(venue, name)]
+    changes = body.model_dump(exclude_none=True, exclude={"fill_ratio"})
+    if body.fill_ratio is not None:  # rounded up, so that a third of 300 shares is still 100
+        parts = (Decimal(str(body.fill_ratio)) * WHOLE).to_integral_value(ROUND_CEILING)
+        changes["fill_ppm"] = int(parts)
+    venue.exchange.set_away_venue(replace(away, **changes))
+    venue.scheduler.flush()
+    return _show_venue(venue, name)
+
+
+@router.post("/api/circuit-breaker")
+async def post_circuit_breaker(venue: VenueDep, body: BreakerBody) -> BreakerState:
+    """Halts every symbol. A level that does not apply is accepted, and does nothing."""
+    sip = venue.market.sip
+    why_not = sip.trip_breaker(body.level)
+    venue.scheduler.flush()
+    until = to_datetime(sip.breaker_ends_ns).isoformat() if sip.breaker_ends_ns else None
+    return BreakerState(applied=not why_not, detail=why_not or None, halted_until=until)
+
+
+@router.get("/api/market-events")
+async def list_market_events(venue: VenueDep) -> list[EventBody]:
+    """The events under way."""
+    return [_show_event(event) for event in venue.market.events.running]
+
+
+@router.post("/api/market-events")
+async def post_market_event(venue: VenueDep, body: EventBody) -> EventBody:
+    """Starts a ready-made event, in place of any that its symbol or venue already has."""
+    market, moves = venue.market, body.kind in MOVES_THE_PRICE
+    if body.symbol is None:
+        target = find_away_venue(venue, body.venue or "")
+    else:
+        target = find_symbol(venue, body.symbol)
+    if moves and market.replay is not None and not market.replay.done:
+        raise HTTPException(
+            409, f"{body.kind} cannot run until the replay, which sets prices, ends"
+        )
+    duration_s = body.duration_s or (0 if moves else _USUAL_DURATION_S)
+    rate = body.rate or _USUAL_RATE if body.kind is EventKind.STORM else 0
+    event = MarketEvent(body.kind, target, max(round(duration_s * SECOND), not moves), rate)
+    try:
+        market.events.start(event)
+    except EventRefused as refusal:
+        raise HTTPException(409, str(refusal)) from None
+    venue.scheduler.flush()
+    return _show_event(event)
+
+
+@router.delete("/api/market-events")
+async def end_market_events(venue: VenueDep) -> list[EventBody]:
+    """Ends every event now, and answers with those that were under way."""
+    ended = await list_market_events(venue)
+    venue.market.events.end_all()
+    venue.scheduler.flush()
+    return ended
+
+
+def _show_venue(venue: VenueDep, name: str) -> AwayVenueState:
+    away = venue.exchange.away_venues[name]
+    letters = {other: letter for letter, other in venue.exchange.profile.away_venues.items()}
+    return AwayVenueState(
+        name=name,
+        letter=letters.get(name),
+        latency_ms=away.latency_ms,
+        fill_ratio=away.fill_ppm / WHOLE,
+        accessible=away.accessible,
+        self_help=away.self_help,
+    )
+
+
+def _show_event(event: MarketEvent) -> EventBody:
+    dark = event.kind is EventKind.DARK
+    return EventBody(
+        kind=event.kind,
+        symbol=None if dark else event.target,
+        venue=event.target if dark else None,
+        duration_s=event.duration_ns / SECOND,
+        rate=event.rate or None,
+    )

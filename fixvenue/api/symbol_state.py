@@ -1,0 +1,201 @@
+"""A symbol's state as the control API shows it, and the look-ups that its routes share."""
+
+from contextlib import suppress
+from datetime import date
+from typing import Literal
+
+from fastapi import HTTPException
+from pydantic import BaseModel, Field
+
+from exchange.engine import Engine
+from exchange.events import MarketState
+from exchange.listing import Listing, parse_series
+from exchange.prices import format_price
+from exchange.timetable import Phase
+from fixvenue.api.dependencies import VenueDep
+from marketdata.away import is_quoting
+from marketdata.sip.bands import LuldState, luld_state
+from marketdata.sip.processor import HaltCause
+from marketdata.sip.watch import Override
+
+
+class SeriesParts(BaseModel):
+    root: str
+    expiry: date
+    put_call: Literal["put", "call"]
+    strike: str
+    penny: bool
+
+
+class SymbolListing(BaseModel):
+    symbol: str
+    prev_close: str | None = None
+    tier: int = 1
+    round_lot: int = 1
+    automatic: bool = False
+    series: SeriesParts | None = None
+
+
+class Nbbo(BaseModel):
+    bid: str | None = None
+    bid_size: int = 0
+    ask: str | None = None
+    ask_size: int = 0
+
+
+class VenueQuote(Nbbo):
+    venue: str
+
+
+class Bands(BaseModel):
+    lower: str | None
+    upper: str | None
+
+
+class Level(BaseModel):
+    price: str
+    size: int
+
+
+class Book(BaseModel):
+    bids: list[Level] = Field(default=[], description="Displayed size only, best first.")
+    asks: list[Level] = []
+
+
+class RandomTerms(BaseModel):
+    price: str | None = Field(description="Null for a series valued from its underlying.")
+    volatility: float
+    activity: float
+
+
+class SymbolState(SymbolListing):
+    """An options underlying has only its halt and its `random` terms."""
+
+    phase: Phase
+    nbbo: Nbbo = Nbbo()
+    last_sale: str | None = None
+    bands: Bands | None = None
+    luld_state: LuldState = LuldState.NORMAL
+    halted: bool
+    halt_causes: list[HaltCause] = Field(description="All of them must end before it trades.")
+    short_sale_restriction: bool = False
+    overrides: list[Override] = Field(
+        default=[], description="What the API has set, which the SIP therefore leaves alone."
+    )
+    book: Book = Book()
+    away_quotes: list[VenueQuote] = []
+    random: RandomTerms | None = Field(description="Null unless the market is random.")
+
+
+def find_symbol(venue: VenueDep, name: str, or_underlying: bool = False) -> str:
+    """The listed name, which for a series is without its padding."""
+    if name in venue.exchange.listings:
+        return name
+    with suppress(ValueError):
+        if (symbol := parse_series(name).symbol) in venue.exchange.listings:
+            return symbol
+    if not venue.market.catalog.has_underlying(name):
+        raise HTTPException(404, f"the symbol {name!r} is not listed")
+    if not or_underlying:
+        raise HTTPException(404, f"{name} is an underlying: name one of its series")
+    return name
+
+
+def find_away_venue(venue: VenueDep, name: str) -> str:
+    if name not in venue.exchange.away_venues:
+        names = ", ".join(sorted(venue.exchange.away_venues))
+        raise HTTPException(404, f"{name!r} is not an away venue; they are {names}")
+    return name
+
+
+def show_listing(listing: Listing) -> SymbolListing:
+    series = listing.series
+    return SymbolListing(
+        symbol=listing.symbol,
+        prev_close=_dollars(listing.prev_close),
+        tier=listing.tier,
+        round_lot=listing.round_lot,
+        automatic=listing.automatic,
+        series=None
+        if series is None
+        else SeriesParts(
+            root=series.root,
+            expiry=series.expiry,
+            put_call="call" if series.call else "put",
+            strike=format_price(series.strike),
+            penny=listing.penny,
+        ),
+    )
+
+
+def settled_state(venue: VenueDep, name: str) -> SymbolState:
+    """Finishes all that is under way, hands it to the sessions and the feed, and then looks."""
+    exchange, market = venue.exchange, venue.market
+    if name in exchange.listings:
+        exchange.engine(name)
+    venue.scheduler.flush()
+    random = None
+    if market.mode == "random":
+        dynamics = market.catalog.dynamics(name)
+        random = RandomTerms(
+            price=_dollars(dynamics.price),
+            volatility=dynamics.volatility,
+            activity=dynamics.activity,
+        )
+    causes, phase = (
+        market.sip.halt_causes(name),
+        exchange.timetable.phase_at(venue.clock.now_ns())[0],
+    )
+    if name not in exchange.listings:
+        return SymbolState(
+            symbol=name, phase=phase, halted=bool(causes), halt_causes=causes, random=random
+        )
+    engine = exchange.engine(name)
+    state = engine.state
+    return SymbolState(
+        **dict(show_listing(engine.listing)),
+        phase=phase,
+        nbbo=Nbbo(
+            bid=_dollars(state.bid),
+            bid_size=engine.nbbo_size(True),
+            ask=_dollars(state.ask),
+            ask_size=engine.nbbo_size(False),
+        ),
+        last_sale=_dollars(engine.market.last_sale),
+        bands=_bands(state),
+        luld_state=luld_state(state),
+        halted=state.halted,
+        halt_causes=causes,
+        short_sale_restriction=state.restricted,
+        overrides=market.sip.overrides(name),
+        book=Book(bids=_levels(engine, True), asks=_levels(engine, False)),
+        away_quotes=_away_quotes(engine),
+        random=random,
+    )
+
+
+def _dollars(price: int) -> str | None:
+    return format_price(price) if price else None
+
+
+def _bands(state: MarketState) -> Bands | None:
+    return Bands(lower=_dollars(state.lower), upper=_dollars(state.upper)) if state.upper else None
+
+
+def _levels(engine: Engine, buy: bool) -> list[Level]:
+    levels = engine.displayed_levels(buy)
+    return [Level(price=format_price(price), size=size) for price, size in levels]
+
+
+def _away_quotes(engine: Engine) -> list[VenueQuote]:
+    return [
+        VenueQuote(
+            venue=name,
+            bid=_dollars(quote.bid),
+            bid_size=quote.bid_size,
+            ask=_dollars(quote.ask),
+            ask_size=quote.ask_size,
+        )
+        for name, quote in sorted(engine.market.quotes.items())
+        if is_quoting(quote)
+    ]

@@ -1,0 +1,33 @@
+"""Which names can be listed."""
+
+import re
+from typing import Final
+
+from exchange.listing import parse_series
+from exchange.profiles import Profile
+
+MAX_SYMBOLS: Final = 500_000
+_TICKER: Final = re.compile(r"[A-Z][A-Z0-9.+=^$*~#-]{0,7}")  # the feed has eight bytes for it
+_ROOT: Final = re.compile(r"[A-Z][A-Z0-9]{0,5}")
+
+
+def check_symbol(name: str, profile: Profile) -> str:
+    """The name as the venue spells it. Raises ValueError if this venue cannot list it."""
+    if profile.lists_series:
+        return parse_series(name).symbol
+    if not _TICKER.fullmatch(name):
+        raise ValueError(
+            f"{name!r} is not a ticker: up to 8 capitals, digits and marks such as '.', "
+            "beginning with a letter. Options series need --venue options"
+        )
+    return name
+
+
+def is_underlying(name: str, profile: Profile) -> bool:
+    """Whether it has the form of an options root, on a venue that lists series."""
+    return profile.lists_series and _ROOT.fullmatch(name) is not None
+
+
+def as_typed(name: str, profile: Profile) -> str:
+    """Undoes what files do to a name: letter case, padding, and TAQ's `BRK B` for `BRK.B`."""
+    return ("" if profile.lists_series else ".").join(name.upper().split())

@@ -1,0 +1,39 @@
+"""Notices a tape that is being read in the wrong time zone, from when its rows fall."""
+
+from collections import Counter
+from datetime import datetime, time
+from typing import Final
+from zoneinfo import ZoneInfo
+
+from exchange.timetable import EASTERN, SECOND
+
+HALF_HOUR_NS: Final = 1800 * SECOND
+_LIKELY_ZONES: Final = (
+    "America/New_York", "UTC", "America/Chicago", "America/Los_Angeles", "Europe/London",
+    "Europe/Berlin", "Asia/Kolkata", "Asia/Hong_Kong", "Asia/Tokyo",
+)  # fmt: skip
+_CONVINCING_SHARE: Final = 0.8
+_CONVINCING_GAIN: Final = 0.1
+
+
+def zone_warning(rows_by_half_hour: Counter[int], zone: ZoneInfo) -> str:
+    """Names a zone that would put far more of the rows in regular hours, if there is one."""
+    if not rows_by_half_hour:
+        return ""
+
+    def share_in_session(other: str) -> float:
+        in_session = 0
+        for half_hour, rows in rows_by_half_hour.items():
+            written = datetime.fromtimestamp(half_hour * 1800, zone)
+            eastern = written.replace(tzinfo=ZoneInfo(other)).astimezone(EASTERN)
+            in_session += rows if time(9, 30) <= eastern.time() < time(16) else 0
+        return in_session / rows_by_half_hour.total()
+
+    shares = {other: share_in_session(other) for other in _LIKELY_ZONES}
+    now, best = share_in_session(zone.key), max(shares, key=shares.__getitem__)
+    if shares[best] < max(_CONVINCING_SHARE, now + _CONVINCING_GAIN):
+        return ""
+    return (
+        f"the times may be in another time zone: read as {zone.key}, {now:.0%} of the rows are in "
+        f"regular hours, and as {best}, {shares[best]:.0%}. If so, give --tape-timezone {best}"
+    )

@@ -1,0 +1,222 @@
+"""The market around the venue: its symbols, the SIP, and whatever moves the away venues."""
+
+import asyncio
+import logging
+import time
+from datetime import time as time_of_day
+from functools import lru_cache
+from typing import Any, Final
+
+from exchange.commands import AwayQuote, AwayVenue, Tick
+from exchange.exchange import Exchange
+from exchange.profiles import PROFILES
+from exchange.tasks import Scheduler
+from exchange.timetable import eastern_ns, to_datetime
+from fixvenue.errors import UserError
+from fixvenue.files.tape_rows import Cause
+from fixvenue.files.tapes import TapeReport, read_tapes
+from fixvenue.server.catalog import Catalog
+from fixvenue.server.replay_progress import describe_skipped, show_progress
+from fixvenue.settings.market import MarketSettings, SymbolTerms
+from fixvenue.settings.model import Settings
+from marketdata.away import AwayMarket
+from marketdata.clock import Clock
+from marketdata.market_events import MarketEvents
+from marketdata.random_market.market import RandomMarket
+from marketdata.replay import Replay
+from marketdata.sip.processor import Sip
+from marketdata.tape import Tape
+
+log = logging.getLogger(__name__)
+
+_MANUAL_START: Final = time_of_day(10)
+_NOTICEABLE_TAPE_BYTES: Final = 2_000_000
+_SYMBOLS_IN_BANNER: Final = 6
+
+
+def starting_time(settings: Settings) -> int | None:
+    """Where the clock stands at start and after a reset. None is the running wall clock."""
+    if settings.market.mode == "replay":
+        return _load_tapes(settings.market, settings.venue)[0].first_ns
+    if settings.market.mode == "manual":
+        return eastern_ns(to_datetime(time.time_ns()).date(), _MANUAL_START)
+    return None
+
+
+def always_open(settings: Settings) -> bool:
+    return settings.market.mode == "random" and not settings.market.timetable
+
+
+@lru_cache(maxsize=1)  # the clock needs the first row before there is a service, and at each reset
+def _load_tapes(settings: MarketSettings, venue: str) -> tuple[Tape, TapeReport]:
+    if (
+        sum(path.stat().st_size for path in settings.tapes if path.exists())
+        > _NOTICEABLE_TAPE_BYTES
+    ):
+        log.info("reading the tapes; the venue opens when they have been checked and sorted")
+    tape, report = read_tapes(settings, PROFILES[venue])
+    for warning in report.warnings:
+        log.warning("%s", warning)
+    return tape, report
+
+
+class MarketService:
+    def __init__(
+        self, settings: Settings, exchange: Exchange, clock: Clock, scheduler: Scheduler
+    ) -> None:
+        self._settings = settings
+        self._exchange = exchange
+        self._clock = clock
+        self._scheduler = scheduler
+        self._away = away = AwayMarket(exchange)
+        self.mode = settings.market.mode
+        self.sip = Sip(exchange, clock, scheduler)
+        self.catalog = Catalog(settings, exchange, self.sip.relist)
+        self.events = MarketEvents(
+            away, self.sip, clock, scheduler, self._settle_at, self_quoting=self.mode != "manual"
+        )
+        self._random: RandomMarket | None = None
+        if self.mode == "random":
+            self._random = RandomMarket(
+                away, clock, scheduler, settings.seed, self.catalog.dynamics
+            )
+        self.tape: Tape | None = None
+        self.tape_report = TapeReport()
+        if self.mode == "replay":
+            self.tape, self.tape_report = _load_tapes(settings.market, settings.venue)
+        self.replay: Replay | None = None
+        self._progress: asyncio.Task[None] | None = None
+        self._saved_replay: dict[str, Any] = {}
+        self._set_up()
+
+    async def start(self) -> dict[str, int]:
+        self._run()
+        return {}
+
+    def reset(self) -> None:
+        self._stop()
+        self.sip.reset()
+        self._set_up()
+        self._run()
+
+    async def close(self) -> None:
+        self._stop()
+        self.sip.close()
+
+    def describe(self) -> list[str]:
+        market, listings = self._settings.market, list(self._exchange.listings)
+        if self.tape is not None:
+            first, last = map(to_datetime, (self.tape.first_ns, self.tape.last_ns))
+            what = (
+                f"replay of {self.tape.length:,} rows, {first:%Y-%m-%d %H:%M:%S} to "
+                f"{last:%Y-%m-%d %H:%M:%S} Eastern, at speed {market.speed}"
+                f"{', paused' * market.paused}; {describe_skipped(self.skipped_rows())}"
+            )
+            listings.sort(key=lambda symbol: symbol not in self.tape_report.symbols)
+        elif self.mode == "manual":
+            what = "manual: quotes, trades and the clock move only through the control API"
+        else:
+            hours = "keeping the timetable" if market.timetable else "always in regular hours"
+            what = f"random with seed {self._settings.seed}, {hours}"
+        shown = listings[: 2 if self._exchange.profile.lists_series else _SYMBOLS_IN_BANNER]
+        more = f" and {len(listings) - len(shown):,} more" * (len(listings) > len(shown))
+        return [f"Market  {what}", f"Symbols {', '.join(shown) or 'none'}{more}"]
+
+    def changes(self) -> dict[str, object]:
+        changes = self.sip.changes() | self.catalog.changes()
+        if self.replay is not None:
+            position = [self.replay.played, self.replay.displaced]
+            state = {"tape": self._tape_identity(), "position": position}
+            if state != self._saved_replay:
+                changes["replay"] = self._saved_replay = state
+        return changes
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        if self.replay is not None and (state := saved.get("replay")):
+            if state["tape"] != self._tape_identity():
+                raise UserError(
+                    f"{self._settings.data_dir} holds a replay of other tapes: "
+                    "give the same tapes, or another --data-dir"
+                )
+            self.replay.wind_on(*state["position"])
+        self.catalog.restore(saved)
+        self.sip.restore(saved)
+
+    def skipped_rows(self) -> dict[str, int]:
+        counts = {str(cause): count for cause, count in self.tape_report.skipped.most_common()}
+        if self.replay is not None and self.replay.displaced:
+            counts[str(Cause.MARKET_EVENT)] = self.replay.displaced
+        return counts
+
+    def change_symbol(self, name: str, terms: SymbolTerms) -> str:
+        """Returns the symbol's name. On a ValueError nothing has changed."""
+        before = self.catalog.dynamics(name) if name in self._exchange.engines else None
+        name = self.catalog.change(name, terms)
+        if terms.automatic:
+            self.sip.release(name)
+        self._scheduler.drain()
+        after = self.catalog.dynamics(name)
+        if self._random is not None and (after != before or terms.price):
+            repriced = bool(terms.price) or before is None or after.price != before.price
+            if repriced:
+                self.sip.reopen(name)
+            self._random.revise(name, reopen=repriced)
+        return name
+
+    def quote(self, symbol: str, quote: AwayQuote) -> None:
+        self._exchange.submit(symbol, quote)
+        if self._random is not None:
+            self._random.rest(symbol)
+
+    async def set_clock(self, time_ns: int) -> None:
+        """The caller has made sure that the clock may go back, if this is back."""
+        if time_ns < self._clock.now_ns():
+            self.events.end_all()
+            self._clock.move_to(time_ns)
+            self.sip.rewind()
+            self._exchange.broadcast(Tick())
+            if self._random is not None:
+                self._random.set_timer()
+        elif self.replay is not None and not self.replay.done:
+            await self.replay.skip_to(time_ns)
+        else:
+            self._clock.move_to(time_ns)
+
+    def _set_up(self) -> None:
+        exchange, market = self._exchange, self._settings.market
+        self.catalog.list_all(to_datetime(self._clock.now_ns()).date(), self.tape_report.symbols)
+        for name in sorted(self.tape_report.quoting_venues - exchange.away_venues.keys()):
+            exchange.set_away_venue(AwayVenue(name))
+        if self.tape is not None:
+            speed = None if market.speed == "max" else market.speed
+            self.replay = Replay(
+                self.tape, self._away, self._clock, self._scheduler, speed, market.paused
+            )
+            self._saved_replay = {}
+
+    def _run(self) -> None:
+        if self._random is not None:
+            self._random.start()
+        if self.replay is not None and self.tape is not None:
+            self.replay.start()
+            progress = show_progress(self.replay, self.tape.length, self._clock, self.skipped_rows)
+            self._progress = asyncio.create_task(progress, name="replay progress")
+        self._scheduler.request_flush()
+
+    def _stop(self) -> None:
+        self.events.abandon_all()
+        if self._random is not None:
+            self._random.stop()
+        if self.replay is not None:
+            self.replay.stop()
+        if self._progress is not None:
+            self._progress.cancel()
+
+    def _settle_at(self, symbol: str, price: int) -> None:
+        """A market event has left the price here, and the random market goes on from it."""
+        if self._random is not None:
+            self.catalog.set_dynamics(symbol, price=price)
+            self._random.revise(symbol, reopen=False)
+
+    def _tape_identity(self) -> list[int]:
+        return [self.tape.length, self.tape.first_ns, self.tape.last_ns] if self.tape else []

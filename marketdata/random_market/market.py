@@ -1,0 +1,195 @@
+"""When each symbol moves.
+
+One timer beats for the whole market, and the market's own time is the count of those beats. So
+the same seed gives the same quotes and trades however late the timer fires. Only a few symbols
+move at once: the first to be listed, and those most recently used. The rest cost nothing.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from random import Random
+from typing import Final
+
+from exchange.events import Event
+from exchange.tasks import Scheduler
+from exchange.timetable import SECOND, Phase, to_datetime
+from marketdata.away import AwayMarket
+from marketdata.clock import Clock
+from marketdata.random_market.quoting import Quoter
+from marketdata.random_market.values import Dynamics, Walk, option_value
+
+BEATS_A_SECOND: Final = 4
+MOVING_AT_START: Final = 20  # equities; a series waits until it is used
+MAX_MOVING: Final = 200
+MAX_MOVES_A_SECOND: Final = 400  # across all symbols; beyond it they all slow down in step
+JUMP_PLAYED_NS: Final = 30 * SECOND  # a longer move of the clock plays only this much, its end
+REST_S: Final = 60  # how long a symbol stands still after an operator has quoted it
+
+
+class _Mover:
+    def __init__(self, quoter: Quoter, dynamics: Dynamics, rng: Random, time_s: float) -> None:
+        self.quoter = quoter
+        self.dynamics = dynamics
+        self.rng = rng
+        self.walk = Walk(dynamics, rng, time_s)
+        self.due_s = time_s
+        self.rests_until_s = 0.0
+        self.used = False
+
+
+class RandomMarket:
+    def __init__(
+        self,
+        away: AwayMarket,
+        clock: Clock,
+        scheduler: Scheduler,
+        seed: int,
+        dynamics_of: Callable[[str], Dynamics],
+    ) -> None:
+        self._away = away
+        self._exchange = away.exchange
+        self._clock = clock
+        self._scheduler = scheduler
+        self._seed = seed
+        self._dynamics_of = dynamics_of
+        self._generation = 0  # of the timer, which cannot be cancelled
+        self.stop()
+        self._exchange.observers.append(self._observe)
+        self._exchange.on_start.append(self._engine_started)
+
+    def start(self) -> None:
+        self._running = True
+        exchange = self._exchange
+        shares = (symbol for symbol, listing in exchange.listings.items() if not listing.series)
+        for symbol in [*islice(exchange.engines, MAX_MOVING), *islice(shares, MOVING_AT_START)]:
+            exchange.engine(symbol)
+            if symbol not in self._movers:
+                self._wake(symbol)
+        self.set_timer()
+
+    def stop(self) -> None:
+        self._running = False
+        self._generation += 1
+        self._movers: dict[str, _Mover] = {}
+        self._underlyings: dict[str, Walk] = {}
+        self._time_s = 0.0
+
+    def set_timer(self) -> None:
+        """Also for when the clock has been put back, and left the old timer in the future."""
+        self._generation += 1
+        due_ns = self._clock.now_ns() + SECOND // BEATS_A_SECOND
+        due_ns = max(due_ns, self._clock.heading_ns - JUMP_PLAYED_NS)
+        self._clock.call_at(due_ns, partial(self._beat, self._generation))
+
+    def rest(self, symbol: str) -> None:
+        if self._running:
+            self._mover(symbol).rests_until_s = self._time_s + REST_S
+
+    def revise(self, name: str, reopen: bool) -> None:
+        """Takes up the new dynamics of a symbol or underlying. `reopen` prints its new price."""
+        if not self._running:
+            return
+        listings = self._exchange.listings
+        if name in listings:
+            symbols = [name] if name in self._exchange.engines else []
+        else:
+            self._underlyings.pop(name, None)
+            series = ((symbol, listings[symbol].series) for symbol in self._movers)
+            symbols = [symbol for symbol, one in series if one and one.root == name]
+        for symbol in symbols:
+            mover = self._wake(symbol)
+            if reopen:
+                self._open(symbol, mover)
+                self._scheduler.drain()
+                self._quote(symbol, mover)
+
+    def _engine_started(self, symbol: str) -> None:
+        """These commands go ahead of what started the engine, so a first order finds a market."""
+        if self._running:
+            mover = self._wake(symbol)
+            self._open(symbol, mover)
+            self._quote(symbol, mover)
+
+    def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
+        mover = self._movers.get(symbol)
+        if mover is not None:
+            mover.used = True
+        elif self._running:
+            self._wake(symbol)
+
+    def _mover(self, symbol: str) -> _Mover:
+        self._exchange.engine(symbol)
+        return self._movers.get(symbol) or self._wake(symbol)
+
+    def _wake(self, symbol: str) -> _Mover:
+        movers, exchange = self._movers, self._exchange
+        if symbol not in movers and len(movers) >= MAX_MOVING:
+            del movers[next(islice(movers, MOVING_AT_START, None))]
+        rng = Random(f"{self._seed} {symbol}")
+        quoter = Quoter(exchange.engine(symbol), exchange.profile, rng)
+        mover = movers[symbol] = _Mover(quoter, self._dynamics_of(symbol), rng, self._time_s)
+        return mover
+
+    def _beat(self, generation: int) -> None:
+        if generation != self._generation:
+            return
+        time_s = self._time_s = self._time_s + 1 / BEATS_A_SECOND
+        activity = sum(mover.dynamics.activity for mover in self._movers.values())
+        slowing = max(activity / MAX_MOVES_A_SECOND, 1)
+        for symbol, mover in list(self._movers.items()):
+            if not mover.dynamics.activity or time_s < mover.rests_until_s:
+                mover.due_s = time_s
+                continue
+            if mover.used and mover.due_s > time_s and mover.quoter.was_hit():
+                self._quote(symbol, mover)
+            mover.used = False
+            while mover.due_s <= time_s:
+                self._move(symbol, mover)
+                mover.due_s += slowing * mover.rng.expovariate(mover.dynamics.activity)
+        self.set_timer()
+
+    def _move(self, symbol: str, mover: _Mover) -> None:
+        if not self._quote(symbol, mover):
+            return
+        self._scheduler.drain()
+        if (trade := mover.quoter.trade(self._away.dark)) and self._trades(symbol):
+            self._exchange.submit(symbol, trade)
+            self._scheduler.drain()
+
+    def _open(self, symbol: str, mover: _Mover) -> None:
+        listing = self._exchange.listings[symbol]
+        if not listing.series and self._phase() is Phase.REGULAR and self._is_free(symbol):
+            self._exchange.submit(symbol, mover.quoter.opening_trade(mover.dynamics.price))
+
+    def _quote(self, symbol: str, mover: _Mover) -> bool:
+        value = self._value(symbol, mover) if self._is_free(symbol) else None
+        if value is not None:
+            self._away.move(symbol, mover.quoter.quotes(value, self._away.dark))
+        return value is not None
+
+    def _is_free(self, symbol: str) -> bool:
+        halted = self._exchange.engine(symbol).state.halted
+        return not (halted or symbol in self._away.held or self._phase() is Phase.CLOSED)
+
+    def _trades(self, symbol: str) -> bool:
+        return not self._exchange.listings[symbol].series or self._phase() is Phase.REGULAR
+
+    def _phase(self) -> Phase:
+        return self._exchange.timetable.phase_at(self._clock.now_ns())[0]
+
+    def _value(self, symbol: str, mover: _Mover) -> int | None:
+        """None for a series that has expired."""
+        series = self._exchange.listings[symbol].series
+        days_left = (series.expiry - to_datetime(self._clock.now_ns()).date()).days if series else 0
+        if days_left < 0:
+            return None
+        if series is None or mover.dynamics.price:
+            return mover.walk.price_at(min(mover.due_s, self._time_s))
+        underlying = self._underlyings.get(series.root)
+        if underlying is None:
+            rng = Random(f"{self._seed} {series.root}")
+            underlying = Walk(self._dynamics_of(series.root), rng, self._time_s)
+            self._underlyings[series.root] = underlying
+        spot = underlying.price_at(self._time_s)
+        return option_value(series, spot, mover.dynamics.volatility, days_left)

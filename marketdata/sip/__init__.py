@@ -1,0 +1,1 @@
+"""The securities information processor: price bands, pauses, restrictions and halts."""
