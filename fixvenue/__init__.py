@@ -5,20 +5,24 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fixvenue.client import Control, ControlError, FixClient, FixError, Message
+    from fixvenue.pitch import FeedReader, PitchMessage, decode_pitch
     from fixvenue.testing.launcher import LaunchError, LocalVenue
 
 __version__ = "0.1.0"
 __all__ = [
     "Control",
     "ControlError",
+    "FeedReader",
     "FixClient",
     "FixError",
     "LaunchError",
     "LocalVenue",
     "Message",
+    "PitchMessage",
+    "decode_pitch",
 ]
 
-_HOMES = ("fixvenue.client", "fixvenue.testing.launcher")
+_HOMES = ("fixvenue.client", "fixvenue.pitch", "fixvenue.testing.launcher")
 
 
 def __getattr__(name: str) -> object:

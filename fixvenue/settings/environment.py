@@ -16,7 +16,12 @@ from fixvenue.settings.mistakes import suggestion
 
 CONFIG_VARIABLE: Final = "FIXVENUE_CONFIG"
 
-_READ_ELSEWHERE: Final = (CONFIG_VARIABLE, "FIXVENUE_URL", "FIXVENUE_COMPILE")
+_READ_ELSEWHERE: Final = (
+    CONFIG_VARIABLE,
+    "FIXVENUE_COMPILE",
+    "FIXVENUE_URL",
+    "FIXVENUE_WATCH_LOGIN",
+)
 # Kubernetes, Docker links and GitLab describe a service named fixvenue or fixvenue-* with these.
 _INJECTED: Final = re.compile(
     r".*_PORT_\d+_(TCP|UDP|SCTP)\w*=.*"
