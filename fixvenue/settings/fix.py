@@ -25,32 +25,37 @@ class SessionOptions(Section):
     """Under [fix] these are every session's defaults; under [[sessions]], one session's own."""
 
     password: SecretStr | None = Field(
-        None, description="Required on Logon, in Password(554) or RawData(96)."
+        default=None, description="Required on Logon, in Password(554) or RawData(96)."
     )
     cancel_on_disconnect: bool = Field(
-        False, description="Cancel the session's open orders when its connection ends."
+        default=False, description="Cancel the session's open orders when its connection ends."
     )
     reset_on_logon: bool = Field(
-        False, description="Restart both sequence numbers at 1 on every Logon."
+        default=False, description="Restart both sequence numbers at 1 on every Logon."
     )
     restatements: bool = Field(
-        False, description="Report re-pricing, refills and stop elections with ExecType(150)=D."
+        default=False,
+        description="Report re-pricing, refills and stop elections with ExecType(150)=D.",
     )
     timestamp_digits: Annotated[Literal[0, 3, 6, 9], BeforeValidator(_digits_from_text)] = Field(
-        3, description="Digits after the second in the timestamps that the venue sends."
+        default=3, description="Digits after the second in the timestamps that the venue sends."
     )
     firm: CompId | None = Field(
-        None, description="The member firm, for self-match prevention. By default the CompID."
+        default=None,
+        description="The member firm, for self-match prevention. By default the CompID.",
     )
     rate_limit: int = Field(
-        0, ge=0, description="Requests a second above which orders are rejected; 0 for no limit."
+        default=0,
+        ge=0,
+        description="Requests a second above which orders are rejected; 0 for no limit.",
     )
 
 
 class SessionSettings(SessionOptions):
     comp_id: CompId = Field(description="The client's SenderCompID(49).")
     drop_copy: tuple[CompId, ...] = Field(
-        (), description='Makes this a drop-copy session for these CompIDs, or ["*"] for all.'
+        default=(),
+        description='Makes this a drop-copy session for these CompIDs, or ["*"] for all.',
     )
 
     @model_validator(mode="after")
@@ -61,53 +66,54 @@ class SessionSettings(SessionOptions):
 
 
 class FixSettings(SessionOptions):
-    port: int = Field(9878, ge=0, le=65535, description="The TCP port for FIX.")
+    port: int = Field(default=9878, ge=0, le=65535, description="The TCP port for FIX.")
     comp_id: CompId | None = Field(
-        None, description="The venue's CompID. By default BATS, or BYXX for byx."
+        default=None, description="The venue's CompID. By default BATS, or BYXX for byx."
     )
     dialect: Literal["standard", "bats"] = Field(
-        "standard",
+        default="standard",
         description="standard sends only FIX's own tags; bats sends the venue's too, "
         "and requires tags 50, 57 and 47.",
     )
     strict: bool = Field(
-        False, description="Reject unknown tags and tags foreign to the message type."
+        default=False, description="Reject unknown tags and tags foreign to the message type."
     )
     sending_time_tolerance_s: int = Field(
-        120,
+        default=120,
         ge=0,
         le=10**9,
         description="How far SendingTime(52) may be from real time; 0 turns the check off.",
     )
     tls_certificate: FilePath | None = Field(
-        None, description="A PEM certificate chain. With it the FIX port speaks only TLS."
+        default=None, description="A PEM certificate chain. With it the FIX port speaks only TLS."
     )
     tls_key: FilePath | None = Field(
-        None, description="The certificate's PEM private key, unless it is in the same file."
+        default=None,
+        description="The certificate's PEM private key, unless it is in the same file.",
     )
     tls_client_ca: FilePath | None = Field(
-        None, description="PEM authorities. With them, clients must show a certificate."
+        default=None, description="PEM authorities. With them, clients must show a certificate."
     )
     log_dir: FilePath | None = Field(
-        None, description="A folder for a message log and an event log of each session."
+        default=None, description="A folder for a message log and an event log of each session."
     )
     logon_timeout_s: int = Field(
-        10, ge=1, description="How long a new connection has to send its Logon."
+        default=10, ge=1, description="How long a new connection has to send its Logon."
     )
     max_message_bytes: int = Field(
-        65_536, ge=256, le=16_777_216, description="The largest BodyLength(9) that is read."
+        default=65_536, ge=256, le=16_777_216, description="The largest BodyLength(9) that is read."
     )
     max_held_messages: int = Field(
-        10_000, ge=1, description="Messages of one session held behind a sequence gap."
+        default=10_000, ge=1, description="Messages of one session held behind a sequence gap."
     )
     max_pending_connections: int = Field(
-        512, ge=1, description="Connections that have not yet logged on."
+        default=512, ge=1, description="Connections that have not yet logged on."
     )
     max_sessions: int = Field(
-        1_000, ge=1, description="Sessions that the venue remembers, connected or not."
+        default=1_000, ge=1, description="Sessions that the venue remembers, connected or not."
     )
     max_unsent_bytes: int = Field(
-        33_554_432, ge=65_536, description="Output that a client may leave unread."
+        default=33_554_432, ge=65_536, description="Output that a client may leave unread."
     )
 
     @model_validator(mode="after")

@@ -1,0 +1,168 @@
+"""Keeps each session's sequence numbers, and every message sent, for resending.
+
+Messages are stored as they went out, one blob for each session and flush. Given the store's
+database, the archive writes at every `save`, inside the store's transaction. Without one it
+gathers a megabyte at a time and spills it to a temporary file, so memory stays flat.
+"""
+
+import logging
+import sqlite3
+from typing import Final
+
+from gateway.codec import split_messages
+
+SPILL_BYTES: Final = 1 << 20  # messages kept in memory before they go to the temporary file
+SPILL_FILE_LIMIT_BYTES: Final = 8 << 30  # beyond this the oldest are given up, and gap-filled
+
+SCHEMA: Final[tuple[str, ...]] = (
+    "CREATE TABLE fix_sessions (comp_id TEXT PRIMARY KEY, begin_string TEXT NOT NULL,"
+    " sub_ids TEXT NOT NULL, next_in INTEGER NOT NULL, next_out INTEGER NOT NULL) WITHOUT ROWID",
+    "CREATE TABLE fix_messages (comp_id TEXT NOT NULL, first INTEGER NOT NULL,"
+    " last INTEGER NOT NULL, messages BLOB NOT NULL, UNIQUE (comp_id, last))",
+)
+_PUT_SESSION: Final = "INSERT OR REPLACE INTO fix_sessions VALUES (?, ?, ?, ?, ?)"
+_PUT_MESSAGES: Final = "INSERT OR REPLACE INTO fix_messages VALUES (?, ?, ?, ?)"
+
+SessionRow = tuple[str, str, str, int, int]  # as in fix_sessions
+_Run = tuple[str, int, int, bytes]  # as in fix_messages
+
+log: Final = logging.getLogger(__name__)
+
+
+class Archive:
+    def __init__(self, database: sqlite3.Connection | None) -> None:
+        self.durable = database is not None
+        self._database = database
+        self._runs: list[_Run] = []
+        self._run_bytes = 0
+        self._erasures: list[tuple[str, int]] = []
+        self._wipe = False
+
+    @property
+    def erasing(self) -> bool:
+        """Whether the next `save` has rows to delete."""
+        return self._wipe or bool(self._erasures)
+
+    def sessions(self) -> list[SessionRow]:
+        if not self.durable:
+            return []
+        return self._open().execute("SELECT * FROM fix_sessions").fetchall()
+
+    def add(self, comp_id: str, first: int, last: int, messages: bytes) -> None:
+        self._runs.append((comp_id, first, last, messages))
+        self._run_bytes += len(messages)
+
+    def erase(self, comp_id: str, first: int) -> None:
+        """Forgets a session's messages from `first` on, because their numbers will be reused."""
+        kept = []
+        for run in self._runs:
+            if run[0] != comp_id or run[2] < first:
+                kept.append(run)
+            elif run[1] < first:
+                messages = b"".join(split_messages(run[3])[: first - run[1]])
+                kept.append((comp_id, run[1], first - 1, messages))
+        self._runs = kept
+        if self._database is not None:
+            self._erasures.append((comp_id, first))
+
+    def wipe(self) -> None:
+        self._runs = []
+        self._run_bytes = 0
+        self._erasures = []
+        if self.durable:
+            self._wipe = True
+        else:
+            self.close()
+
+    def save(self, sessions: list[SessionRow]) -> None:
+        if self.durable:
+            self._write(self._runs)
+            self._open().executemany(_PUT_SESSION, sessions)
+        elif self._run_bytes >= SPILL_BYTES or self._erasures:
+            self._spill()
+
+    def read(self, comp_id: str, number: int) -> tuple[int, list[bytes]]:
+        """The earliest run of saved messages from `number` on, and the number of its first."""
+        if self._runs and not self.durable:
+            self._spill()
+        row = self._open().execute(
+            "SELECT first, last, messages FROM fix_messages"
+            " WHERE comp_id = ? AND last >= ? ORDER BY last LIMIT 1",
+            (comp_id, number),
+        ).fetchone()  # fmt: skip
+        if row is None:
+            return number, []
+        first, last, blob = row
+        start = max(first, number)
+        return start, split_messages(blob)[start - first : last - first + 1]
+
+    def close(self) -> None:
+        """Deletes the temporary file. The store's database is the store's to close."""
+        if self._database is not None and not self.durable:
+            self._database.close()
+            self._database = None
+
+    def _open(self) -> sqlite3.Connection:
+        if self._database is None:
+            # With no name, SQLite makes a private file that vanishes with the process.
+            self._database = sqlite3.connect("", isolation_level=None)
+            self._database.execute("PRAGMA page_size = 32768")
+            self._database.execute("PRAGMA journal_mode = OFF")
+            for statement in SCHEMA:
+                self._database.execute(statement)
+        return self._database
+
+    def _write(self, runs: list[_Run]) -> None:
+        database = self._open()
+        if self._wipe:
+            self._wipe = False
+            database.execute("DELETE FROM fix_sessions")
+            database.execute("DELETE FROM fix_messages")
+        while self._erasures:
+            erasure = self._erasures.pop()
+            where = "WHERE comp_id = ?1 AND last >= ?2"
+            database.execute(f"DELETE FROM fix_messages {where} AND first >= ?2", erasure)
+            database.execute(f"UPDATE fix_messages SET last = ?2 - 1 {where}", erasure)
+        if runs:
+            database.executemany(_PUT_MESSAGES, runs)
+        self._runs = []
+        self._run_bytes = 0
+
+    def _spill(self) -> None:
+        try:
+            self._write(_joined(self._runs))
+            self._trim()
+        except sqlite3.Error as error:
+            # Trading can go on. With no journal the file cannot be trusted, so it starts afresh.
+            log.error("The temporary file of sent messages failed (%s): what was sent "
+                      "so far can no longer be resent, and will be gap-filled", error)  # fmt: skip
+            self.wipe()
+
+    def _trim(self) -> None:
+        database = self._open()
+        (used_bytes,) = database.execute(
+            "SELECT (page_count - freelist_count) * page_size"
+            " FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+        ).fetchone()
+        if used_bytes > SPILL_FILE_LIMIT_BYTES:
+            log.warning("The temporary file of sent messages is full: giving up the oldest")
+            database.execute(
+                "DELETE FROM fix_messages WHERE rowid <="
+                " (SELECT min(rowid) + (max(rowid) - min(rowid)) / 64 FROM fix_messages)"
+            )
+
+
+def _joined(runs: list[_Run]) -> list[_Run]:
+    """Makes one run of each stretch of a session's consecutive messages."""
+    stretches: list[list[_Run]] = []
+    latest: dict[str, list[_Run]] = {}
+    for run in runs:
+        stretch = latest.get(run[0])
+        if stretch is None or stretch[-1][2] + 1 != run[1]:
+            stretch = latest[run[0]] = []
+            stretches.append(stretch)
+        stretch.append(run)
+    return [
+        (each[0][0], each[0][1], each[-1][2], b"".join([run[3] for run in each]))
+        for each in stretches
+    ]
