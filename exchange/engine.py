@@ -53,7 +53,6 @@ class Engine:
         self.market = Market(profile, listing, phase)
         self.ledger = Ledger(self.market, ids, now_ns)
         self.refiller = Refiller(self.ledger, seed)
-        self.market_changes = 0  # counts the commands that were not about an order
         self._timetable = timetable
         self._repricer = Repricer(self.ledger, self.refiller)
         self._published: MarketState | None = None
@@ -98,6 +97,15 @@ class Engine:
         else:
             self._change_market(command)
         self._settle()
+
+    def resume(self) -> None:
+        """Carries on from a restored market and orders, as if nothing had moved."""
+        self._repricer = Repricer(self.ledger, self.refiller)
+        self.market.refresh_state()
+        self._published = self.market.state
+        self.ledger.events.append(self.market.state)
+        for order in sorted(self.ledger.orders.values(), key=time_priority):
+            self.ledger.publish(order)
 
     def take_reports(self) -> list[Report]:
         reports, self.ledger.reports = self.ledger.reports, []
@@ -157,7 +165,6 @@ class Engine:
 
     def _change_market(self, command: Command) -> None:
         market, ledger = self.market, self.ledger
-        self.market_changes += 1
         if isinstance(command, AwayQuote):
             market.set_quote(command)
         elif isinstance(command, AwayTrade):
@@ -181,7 +188,7 @@ class Engine:
         market = self.market
         if market.halt is Reason.ENGINE_FAILED:
             return
-        market.halt = command.reason if command.halted else None
+        market.set_halt(command.reason if command.halted else None)
         if command.halted:
             market.refresh_state()
             for order in list(self.ledger.orders.values()):

@@ -155,7 +155,7 @@ class Ledger:
             and (not trade.conditions or _NOT_A_LAST_SALE.isdisjoint(trade.conditions))
         ):
             trade.last_sale = True
-            market.last_sale = trade.price
+            market.last_sale, market.last_sale_size = trade.price, trade.size
             self.stops.note_sale(trade.price)
         self.events.append(trade)
 

@@ -46,6 +46,8 @@ class Market:
         self.halt: Reason | None = None
         self.phase = phase
         self.last_sale = 0
+        self.last_sale_size = 0
+        self.revision = 0  # counts changes to the quotes, bands, restriction and halt
         self.disturbed = False  # something has changed that resting orders have yet to answer
         self.state = MarketState(0, 0, 0, 0, False, False, phase)
 
@@ -108,7 +110,11 @@ class Market:
 
     def set_restriction(self, active: bool) -> None:
         self.restricted = active
-        self.disturbed = True
+        self._disturb()
+
+    def set_halt(self, reason: Reason | None) -> None:
+        self.halt = reason
+        self._disturb()
 
     def relist(self, listing: Listing) -> None:
         self.listing = listing
@@ -140,7 +146,11 @@ class Market:
             ask = max(ask, self._protected_price(quote, -1))
         self.buyers.away, self.sellers.far = bid, -bid
         self.sellers.away, self.buyers.far = ask, -ask
+        self._disturb()
+
+    def _disturb(self) -> None:
         self.disturbed = True
+        self.revision += 1
 
     def _protected_price(self, quote: AwayQuote, sign: int) -> int:
         """One side of a quote, signed, if this venue must respect it."""

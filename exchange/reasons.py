@@ -21,6 +21,7 @@ class Reason(StrEnum):
     SHARES_AWAY = auto()
     TRADE_BUSTED = auto()
     TRADE_CORRECTED = auto()
+    RESTORED = auto()
     # What sets a resting order's price
     AT_LIMIT = auto()
     PEGGED = auto()
@@ -100,6 +101,7 @@ EXPLANATIONS: Final = {
     Reason.SHARES_AWAY: _row("", "waiting for routed shares to return", "11.9(e)", "21.9"),
     Reason.TRADE_BUSTED: _row("", "the exchange broke the trade", "11.17", "20.6"),
     Reason.TRADE_CORRECTED: _row("", "the exchange corrected the trade", "11.17", "20.6"),
+    Reason.RESTORED: _row("", "restored after a restart, which keeps no earlier steps"),
     Reason.AT_LIMIT: _row("", "its limit", "11.12(a)", "21.8"),
     Reason.PEGGED: _row("", "its pegged price", "11.9(c)(8)"),
     Reason.SLID: _row("", "by price sliding against the away quote", "11.9(g)(1)", "21.1(h)"),

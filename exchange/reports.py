@@ -101,7 +101,7 @@ class Rejected(Progress):
 
 
 class Fill(Progress):
-    __slots__ = ("venue", "price", "size", "execution_id", "liquidity")
+    __slots__ = ("venue", "price", "size", "execution_id", "liquidity", "busted", "amended_price")
 
     def __init__(
         self,
@@ -121,6 +121,8 @@ class Fill(Progress):
         self.size = size
         self.execution_id = execution_id
         self.liquidity = liquidity
+        self.busted = False
+        self.amended_price = 0
 
 
 class Placed(Progress):

@@ -22,7 +22,7 @@ class _Watch:
 
     def __init__(self, side: MarketSide) -> None:
         self.side = side
-        self.band = UNBOUNDED
+        self.band = side.band
         self.far = UNBOUNDED
         self.short_sale_bid = ABSENT  # UNBOUNDED while restricted with no bid
         self.bid = ABSENT

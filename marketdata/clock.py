@@ -53,6 +53,10 @@ class Clock:
             self.offset_ns = time_ns - time.time_ns()
             self._set_alarm()
 
+    def stand_at(self, time_ns: int) -> None:
+        """Puts a standing clock where it stood before a restart, firing nothing."""
+        self._standing_at_ns = time_ns
+
     def reset(self, standing_at_ns: int | None) -> None:
         """Forgets every timer."""
         self._timers.clear()
