@@ -1,0 +1,76 @@
+"""What the venue does on its own account: house orders, and busting or correcting trades."""
+
+from exchange.commands import AmendFill
+from exchange.ids import order_id_text
+from exchange.order import Order
+from exchange.prices import format_price
+from exchange.reasons import Reason
+from exchange.reports import Fill, Kind, Liquidity, Progress
+from gateway.message import Layout, Message
+from gateway.orders.desk import Desk
+from gateway.orders.messages import fill_exec_id
+from gateway.orders.reporter import working_status
+from gateway.orders.tickets import CANCELLED, FILLED, PARTLY_FILLED, Ticket
+from gateway.session import HOUSE
+
+
+def enter_house_order(desk: Desk, symbol: str, fields: dict[int, str]) -> Ticket:
+    """Enters a listed symbol's order, given as the fields of a NewOrderSingle."""
+    series = desk.exchange.listings[symbol].series
+    naming = {55: symbol}
+    if series is not None:
+        expiry, strike = series.expiry.strftime("%Y%m%d"), format_price(series.strike)
+        naming = {55: series.root, 541: expiry, 201: str(int(series.call)), 202: strike}
+    fields = {11: f"H{order_id_text(desk.exchange.ids.last_order + 1)}"} | fields | naming
+    layout = Layout("D", tuple(fields), set(), {}, None)
+    return desk.enter(desk.member(HOUSE), Message(layout, tuple(fields.values()), 0))
+
+
+def find_trade(desk: Desk, exec_id: str) -> list[tuple[Ticket, Fill]]:
+    """Each side of the trade with that ExecID, or with that execution id on the feed."""
+    if not (len(exec_id) in (9, 10) and exec_id.isascii() and exec_id.isalnum()):
+        return []
+    execution_id = int(exec_id[:9], 36)
+    sides = [
+        (ticket, step)
+        for ticket in desk.blotter.tickets.values()
+        for step in ticket.history()
+        if isinstance(step, Fill) and step.execution_id == execution_id
+    ]
+    named = len(exec_id) == 9 or any(fill_exec_id(fill) == exec_id for _, fill in sides)
+    return sides if named else []
+
+
+def has_every_side(sides: list[tuple[Ticket, Fill]]) -> bool:
+    return len(sides) == (1 if sides[0][1].liquidity is Liquidity.ROUTED else 2)
+
+
+def amend_trade(desk: Desk, sides: list[tuple[Ticket, Fill]], price: int) -> None:
+    """Corrects a trade to that price, or with 0 busts it. Busted shares do not go back to work."""
+    for ticket, fill in sides:
+        size = 0 if price else fill.size
+        notional = fill.size * ((fill.amended_price or fill.price) - price)
+        state = _amended(desk, ticket, size, notional)
+        ticket.note(state)
+        ticket.last = state
+        if not ticket.done:
+            command = AmendFill(ticket.order_id, size, notional)
+            desk.exchange.submit(ticket.instrument.symbol, command)
+        if size and ticket.status == FILLED:
+            ticket.status = CANCELLED
+        elif ticket.status == PARTLY_FILLED:
+            ticket.status = working_status(state)
+        desk.blotter.touch(ticket)
+        desk.reporter.amend_trade(ticket, fill, price)
+        fill.busted, fill.amended_price = not price, price
+
+
+def _amended(desk: Desk, ticket: Ticket, size: int, notional: int) -> Progress:
+    last = ticket.last
+    terms = last.terms if ticket.done else last.terms.with_quantity(last.terms.quantity - size)
+    order = Order(ticket.order_id, terms, 0)
+    order.leaves, order.filled = last.leaves, last.filled - size
+    order.notional = last.notional - notional
+    reason = Reason.TRADE_BUSTED if size else Reason.TRADE_CORRECTED
+    market = desk.exchange.engine(ticket.instrument.symbol).state
+    return Progress(Kind.NOTED, reason, order, desk.exchange.clock.now_ns(), market)

@@ -1,0 +1,201 @@
+"""The gateway's record of each order: whose it is, what it is called, and what has happened to it.
+
+A ticket outlives its order, for a while, so that a late cancel is told "too late" and not
+"unknown", and so that the order's history can still be read.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from exchange.reports import Progress, Report
+from gateway.orders.instructions import Instructions
+from gateway.orders.instruments import Instrument
+from gateway.orders.throttle import Throttle
+from gateway.session import Session
+
+HISTORY_LIMIT: Final = 100  # steps kept for one order: its first, and its latest
+EARLIER_IDS_LIMIT: Final = 20  # superseded ClOrdIDs that still find an order
+
+# OrdStatus(39)
+NEW: Final = "0"
+PARTLY_FILLED: Final = "1"
+FILLED: Final = "2"
+CANCELLED: Final = "4"
+REPLACED: Final = "5"
+PENDING_CANCEL: Final = "6"
+REJECTED: Final = "8"
+PENDING_NEW: Final = "A"
+PENDING_REPLACE: Final = "E"
+
+
+class Member:
+    """One CompID's orders. The house account is a member with no session."""
+
+    __slots__ = ("name", "firm", "session", "readers", "throttle", "tickets", "awaited")
+
+    def __init__(self, name: str, session: Session | None, drop_copies: list[Session]) -> None:
+        self.name = name
+        self.session = session
+        self.firm = name if session is None else session.config.firm or name
+        self.readers = [] if session is None else [session, *drop_copies]
+        rate = 0 if session is None else session.config.rate_limit
+        self.throttle = Throttle(rate) if rate else None
+        self.tickets: dict[str, Ticket] = {}  # by ClOrdID, superseded ones too
+        self.awaited: dict[str, Ticket] = {}  # by the ClOrdID of a replace not yet answered
+
+    def live(self, cl_ord_id: str) -> bool:
+        ticket = self.tickets.get(cl_ord_id)
+        if ticket is not None and not ticket.done and ticket.cl_ord_id == cl_ord_id:
+            return True
+        return cl_ord_id in self.awaited
+
+
+class Ticket:
+    __slots__ = (
+        "order_id",
+        "member",
+        "cl_ord_id",
+        "instrument",
+        "instructions",
+        "reply_header",
+        "status",
+        "done",
+        "stored_open",
+        "last",
+        "_past",
+    )
+
+    last: Progress  # there from the engine's first answer on
+
+    def __init__(
+        self,
+        order_id: int,
+        member: Member,
+        cl_ord_id: str,
+        instrument: Instrument,
+        instructions: Instructions,
+        reply_header: str,
+    ) -> None:
+        self.order_id = order_id
+        self.member = member
+        self.cl_ord_id = cl_ord_id
+        self.instrument = instrument
+        self.instructions = instructions
+        self.reply_header = reply_header
+        self.status = PENDING_NEW
+        self.done = False
+        self.stored_open = False
+        self._past: Past | None = None
+
+    @property
+    def past(self) -> "Past":
+        past = self._past
+        if past is None:
+            past = self._past = Past(self.last)
+        return past
+
+    def history(self) -> list[Report]:
+        return [self.last] if self._past is None else self._past.steps
+
+    def earlier_ids(self) -> list[str]:
+        return [] if self._past is None else self._past.earlier_ids or []
+
+    def unread_terms(self) -> str:
+        return "" if self._past is None else self._past.unread_terms
+
+    def note(self, report: Report) -> None:
+        past = self.past
+        past.steps.append(report)
+        if len(past.steps) > HISTORY_LIMIT:
+            past.steps.pop(1)
+            past.forgotten += 1
+
+    def rename(self, cl_ord_id: str) -> None:
+        past, tickets = self.past, self.member.tickets
+        earlier = [name for name in self.earlier_ids() if name != cl_ord_id] + [self.cl_ord_id]
+        if len(earlier) > EARLIER_IDS_LIMIT:
+            self.drop_name(earlier.pop(0))
+        past.earlier_ids = earlier
+        self.cl_ord_id = cl_ord_id
+        tickets[cl_ord_id] = self
+
+    def drop_name(self, cl_ord_id: str) -> None:
+        if self.member.tickets.get(cl_ord_id) is self:
+            del self.member.tickets[cl_ord_id]
+
+
+class Past:
+    """What only some tickets need. An order that simply rests does without it."""
+
+    __slots__ = ("steps", "forgotten", "earlier_ids", "unread_terms")
+
+    def __init__(self, first: Report) -> None:
+        self.steps = [first]
+        self.forgotten = 0
+        self.earlier_ids: list[str] | None = None
+        self.unread_terms = ""  # the client's own fields, where they made no terms
+
+
+class Blotter:
+    """Every ticket, by order id."""
+
+    def __init__(self, remembered_limit: int) -> None:
+        self.tickets: dict[int, Ticket] = {}
+        self.open_count = 0
+        self.remembered_limit = remembered_limit
+        self.changed: dict[int, Ticket] | None = None  # kept only for a store
+        self.load_done: Callable[[], None] | None = None  # the store's, until it has been needed
+        self._done: deque[Ticket] = deque()
+
+    def clear(self) -> None:
+        self.tickets.clear()
+        self._done.clear()
+        self.open_count = 0
+        self.load_done = None
+        if self.changed is not None:
+            self.changed.clear()
+
+    def by_order_id(self, text: str) -> Ticket | None:
+        is_order_id = len(text) == 12 and text.isascii() and text.isalnum()
+        return self.tickets.get(int(text, 36)) if is_order_id else None
+
+    def open(self, ticket: Ticket) -> None:
+        self.tickets[ticket.order_id] = ticket
+        self.open_count += 1
+
+    def close(self, ticket: Ticket) -> None:
+        ticket.done = True
+        self.open_count -= 1
+        self._done.append(ticket)
+
+    def touch(self, ticket: Ticket) -> None:
+        if self.changed is not None:
+            self.changed[ticket.order_id] = ticket
+
+    def recall(self) -> None:
+        """Brings back the orders that were done before a restart, which start-up leaves on disk."""
+        load, self.load_done = self.load_done, None
+        if load is not None:
+            load()
+            in_order = sorted(self.tickets.items())
+            self.tickets.clear()
+            self.tickets.update(in_order)
+
+    def remember_older(self, ticket: Ticket) -> None:
+        """Adds a done ticket that is older than any here."""
+        if ticket.order_id not in self.tickets and len(self._done) < self.remembered_limit:
+            ticket.done = True
+            self.tickets[ticket.order_id] = ticket
+            self._done.appendleft(ticket)
+            for name in (ticket.cl_ord_id, *ticket.earlier_ids()):
+                ticket.member.tickets.setdefault(name, ticket)
+
+    def forget_oldest(self) -> None:
+        """Called between cycles, when no report can still be on its way to a done ticket."""
+        while len(self._done) > self.remembered_limit:
+            ticket = self._done.popleft()
+            del self.tickets[ticket.order_id]
+            ticket.drop_name(ticket.cl_ord_id)
+            for name in ticket.earlier_ids():
+                ticket.drop_name(name)

@@ -1,0 +1,169 @@
+"""Reads the terms out of a new order or a replace. Every function may raise Refusal."""
+
+from typing import Final
+
+from exchange.commands import Replace
+from exchange.exchange import Exchange
+from exchange.reasons import Reason
+from exchange.terms import Handling, OrderType, Side, Terms
+from gateway.message import Message
+from gateway.orders.instructions import (
+    INSTRUCTION_TAGS,
+    Instructions,
+    check_unchanged,
+    read_instructions,
+)
+from gateway.orders.instruments import SERIES_TAGS, Instrument, find_instrument
+from gateway.orders.refusal import Refusal, invalid
+from gateway.orders.tickets import Ticket
+from gateway.orders.values import ORDER_TYPES, SIDES, choose, read_count, read_price, read_quantity
+
+_CACHE_LIMIT: Final = 50_000
+_CACHED_CHARACTERS: Final = 200
+
+
+class _Positions:
+    """Where one layout keeps the fields that are read as a group, and their tags as text."""
+
+    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags")
+
+    def __init__(self, index: dict[int, int]) -> None:
+        naming = [tag for tag in (65, *SERIES_TAGS) if tag in index]
+        instructing = [tag for tag in INSTRUCTION_TAGS if tag in index]
+        self.instrument = [index[tag] for tag in naming]
+        self.instrument_tags = "".join(f"\x01{tag}" for tag in naming)
+        self.instructions = [index[tag] for tag in instructing]
+        self.instruction_tags = "".join(f"\x01{tag}" for tag in instructing)
+
+
+class Translator:
+    """Clients repeat themselves, so instruments and instructions are read once and remembered."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._instruments: dict[str, Instrument] = {}
+        self._instructions: dict[str, Instructions] = {}
+
+    def instrument(self, message: Message) -> Instrument:
+        positions, exchange = _positions(message), self._exchange
+        key = message.get(55) or ""
+        if positions.instrument:
+            key = _with_values(key + positions.instrument_tags, message, positions.instrument)
+        instrument = self._instruments.get(key)
+        if instrument is None or (
+            exchange.profile.lists_series and instrument.expires_ns <= exchange.clock.now_ns()
+        ):
+            instrument = find_instrument(message.get, exchange, exchange.clock.now_ns())
+            if len(self._instruments) >= _CACHE_LIMIT:
+                self._instruments.clear()
+            if len(key) <= _CACHED_CHARACTERS:
+                self._instruments[key] = instrument
+        return instrument
+
+    def instructions(self, message: Message, firm: str) -> Instructions:
+        positions = _positions(message)
+        key = _with_values(firm + positions.instruction_tags, message, positions.instructions)
+        instructions = self._instructions.get(key)
+        if instructions is None:
+            fields = _instruction_fields(message)
+            instructions = read_instructions(fields, self._exchange.profile, firm)
+            if len(self._instructions) >= _CACHE_LIMIT:
+                self._instructions.clear()
+            if len(key) <= _CACHED_CHARACTERS:
+                self._instructions[key] = instructions
+        return instructions
+
+    def replacement(self, message: Message, ticket: Ticket, request: str) -> Replace:
+        self.check_symbol(message, ticket)
+        check_unchanged(ticket.instructions, _instruction_fields(message), self._exchange.profile)
+        command = Replace(ticket.order_id, request, cancel_if_refused=message.get(9619) == "Y")
+        if (text := message.get(54)) is not None:
+            command.side = _read_side(message, text)
+        if (text := message.get(40)) is not None:
+            command.type = choose("OrdType(40)", text, ORDER_TYPES)
+        if (text := message.get(38)) is not None:
+            command.quantity = read_quantity(text)
+        if (text := message.get(44)) is not None:
+            command.limit = _read_limit(command.type or ticket.last.terms.type, text)
+        if (text := message.get(99)) is not None:
+            command.stop = _read_stop(text)
+        if (text := message.get(111)) is not None:
+            command.max_floor = read_count("MaxFloor(111)", text)
+        return command
+
+    def check_symbol(self, message: Message, ticket: Ticket) -> None:
+        """A cancel or replace need not name the instrument, but may not name another."""
+        symbol = message.get(55)
+        if symbol is None:
+            return
+        if _positions(message).instrument and (
+            message.get(202) is not None or not self._exchange.profile.lists_series
+        ):
+            matches = self.instrument(message).symbol == ticket.instrument.symbol
+        else:
+            instrument = ticket.instrument
+            matches = symbol == instrument.symbol or instrument.fields.startswith(
+                f"55={symbol}\x01"
+            )
+        if not matches:
+            raise Refusal(
+                Reason.CHANGE_NOT_ALLOWED,
+                f"Symbol(55) must name the order's own instrument, {ticket.instrument.symbol}",
+            )
+
+
+def read_terms(message: Message, handling: Handling) -> Terms:
+    order_type = choose("OrdType(40)", message.get(40) or "", ORDER_TYPES)
+    limit, stop, max_floor = message.get(44), message.get(99), message.get(111)
+    return Terms(
+        _read_side(message, message.get(54) or ""),
+        order_type,
+        read_quantity(message.get(38) or ""),
+        0 if limit is None else _read_limit(order_type, limit),
+        0 if stop is None else _read_stop(stop),
+        0 if max_floor is None else read_count("MaxFloor(111)", max_floor),
+        handling,
+    )
+
+
+def _read_side(message: Message, code: str) -> Side:
+    side = choose("Side(54)", code, SIDES)
+    if (side is Side.SHORT or side is Side.SHORT_EXEMPT) and message.get(114) == "Y":
+        raise invalid("LocateReqd(114) must be N: the venue does not locate shares to borrow")
+    return side
+
+
+def _read_limit(order_type: OrderType, text: str) -> int:
+    if order_type is OrderType.MARKET:
+        return 0
+    if order_type is OrderType.LIMIT or order_type is OrderType.STOP_LIMIT:
+        return read_price("Price(44)", text)
+    return _zero_or_price("Price(44)", text)
+
+
+def _read_stop(text: str) -> int:
+    return _zero_or_price("StopPx(99)", text)
+
+
+def _zero_or_price(name: str, text: str) -> int:
+    """Where a price is optional, many engines send 0 for none."""
+    return read_price(name, text) if text.strip("0.") else 0
+
+
+def _instruction_fields(message: Message) -> dict[int, str]:
+    index, values = message.layout.index, message.values
+    return {tag: values[index[tag]] for tag in INSTRUCTION_TAGS if tag in index}
+
+
+def _positions(message: Message) -> _Positions:
+    memo = message.layout.memo
+    if isinstance(memo, _Positions):
+        return memo
+    positions = message.layout.memo = _Positions(message.layout.index)
+    return positions
+
+
+def _with_values(key: str, message: Message, positions: list[int]) -> str:
+    for position in positions:
+        key = f"{key}\x01={message.values[position]}"
+    return key
