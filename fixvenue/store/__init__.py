@@ -1,0 +1,1 @@
+"""The data folder: what the venue keeps across a restart."""

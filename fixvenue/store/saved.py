@@ -1,0 +1,110 @@
+"""Reads a store, and puts what it holds back into a venue."""
+
+import json
+import sqlite3
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+from exchange import snapshot
+from exchange.commands import AwayVenue, Replace, Tick
+from exchange.exchange import Exchange
+from fixvenue.store.folder import Damage
+from fixvenue.store.records import Record
+from gateway.orders.desk import Desk
+from marketdata.clock import Clock
+
+
+def checksum(text: str) -> int:
+    return zlib.crc32(text.encode())
+
+
+def _checked(text: str, crc: int) -> Any:
+    if not isinstance(text, str) or checksum(text) != crc:
+        raise Damage("a record does not match its checksum")
+    return json.loads(text)
+
+
+@dataclass
+class Saved:
+    """The open state: all that start-up reads."""
+
+    state: dict[str, Any]
+    orders: list[Record]
+
+    def under(self, prefix: str) -> dict[str, Any]:
+        return {
+            key.removeprefix(prefix): value
+            for key, value in self.state.items()
+            if key.startswith(prefix)
+        }
+
+
+def read_saved(database: sqlite3.Connection) -> Saved:
+    shared: dict[str, Any] = {}
+    state = database.execute("SELECT key, value, crc FROM state")
+    orders = database.execute("SELECT record, crc FROM open_orders ORDER BY id")
+    saved = Saved(
+        {key: _checked(text, crc) for key, text, crc in state},
+        [Record(_checked(text, crc), shared) for text, crc in orders],
+    )
+    expected = saved.state.get("venue", {}).get("open_orders", 0)
+    if len(saved.orders) != expected:
+        raise Damage(f"it should hold {expected} open orders, but has {len(saved.orders)}")
+    database.execute("SELECT * FROM fix_sessions").fetchall()
+    return saved
+
+
+def restore(saved: Saved, exchange: Exchange, desk: Desk, clock: Clock) -> None:
+    if "venue" not in saved.state:
+        return
+    venue = saved.state["venue"]
+    exchange.ids.last_order, exchange.ids.last_execution = venue["ids"]
+    desk.reporter.last_exec_id = venue["last_exec_id"]
+    if clock.running:
+        clock.offset_ns = venue["clock_offset_ns"]
+    else:
+        clock.stand_at(venue["now_ns"])
+    for away in saved.state.get("away_venues", []):
+        exchange.set_away_venue(AwayVenue(**away))
+    for listing in saved.under("listing ").values():
+        exchange.add_listing(snapshot.load_listing(listing))
+    markets = saved.under("symbol ")
+    for symbol, market in markets.items():
+        if symbol not in exchange.listings:
+            exchange.add_listing(snapshot.load_listing(saved.state[f"started {symbol}"]))
+        engine = exchange.engine(symbol)
+        snapshot.load_market(engine, market)
+        # The timetable may have been turned on or off since.
+        phase, engine.phase_ends_ns = exchange.timetable.phase_at(engine.ledger.now_ns)
+        if phase is not engine.market.phase:
+            engine.phase_ends_ns = engine.ledger.now_ns
+    for record in saved.orders:
+        _reopen(record, exchange, desk)
+    for symbol in markets:
+        exchange.engine(symbol).resume()
+        exchange.submit(symbol, Tick())
+
+
+def _reopen(record: Record, exchange: Exchange, desk: Desk) -> None:
+    ticket = record.ticket(desk)
+    ticket.stored_open = True
+    desk.blotter.open(ticket)
+    member = ticket.member
+    member.tickets[ticket.cl_ord_id] = ticket
+    for name in record.earlier_ids:
+        member.tickets.setdefault(name, ticket)
+    assert record.working is not None
+    engine = exchange.engine(record.instrument.symbol)
+    order = snapshot.load_order(engine, record.order_id, record.last.terms, record.working)
+    if order.trip is not None and isinstance(order.trip.request, Replace):
+        member.awaited[order.trip.request.request.partition("\x01")[0]] = ticket
+
+
+def recall_done(database: sqlite3.Connection, desk: Desk, up_to: int) -> None:
+    """Newest first, so that an order's latest record is the one that counts."""
+    shared: dict[str, Any] = {}
+    query = "SELECT records, crc FROM done_orders WHERE last <= ? ORDER BY last DESC"
+    for text, crc in database.execute(query, (up_to,)).fetchall():
+        for saved in reversed(_checked(text, crc)):
+            desk.blotter.remember_older(Record(saved, shared).ticket(desk))

@@ -1,0 +1,164 @@
+"""Writes what each cycle changed, in one transaction, before any of it is sent."""
+
+import json
+import sqlite3
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Final
+
+from exchange import snapshot
+from exchange.commands import AwayVenue
+from exchange.events import Event
+from exchange.exchange import Exchange
+from exchange.listing import Listing
+from fixvenue.store import records
+from fixvenue.store.saved import Saved, checksum, recall_done
+from gateway.gateway import Gateway
+from gateway.orders.desk import Desk
+from gateway.orders.tickets import Ticket
+from marketdata.clock import Clock
+
+_TRIM_EVERY: Final = 1000  # done orders
+
+
+class Writer:
+    def __init__(
+        self,
+        database: sqlite3.Connection,
+        saved: Saved,
+        desk: Desk,
+        gateway: Gateway,
+        clock: Clock,
+        market_changes: Callable[[], dict[str, object]],
+    ) -> None:
+        self._database = database
+        self._desk = desk
+        self._exchange: Exchange = desk.exchange
+        self._gateway = gateway
+        self._clock = clock
+        self._market_changes = market_changes
+        self._state: dict[str, object] = {}  # to be written, by key
+        self._touched: set[str] = set()
+        self._symbols: dict[str, tuple[int, int, int, int, int]] = {}  # each as last written
+        self._away_venues: list[AwayVenue] = []
+        self._time = (0, 0)
+        self._wipe = False
+        self._done_count: int = saved.state.get("venue", {}).get("done_orders", 0)
+        self._trimmed_at = 0
+        self._changed: dict[int, Ticket] = {}
+        desk.blotter.changed = self._changed
+        if self._done_count:
+            up_to = self._done_count
+            desk.blotter.load_done = lambda: recall_done(database, desk, up_to)
+        self._exchange.observers.append(self._observe)
+        self._exchange.on_listing.append(self._note_listing)
+
+    def reset(self) -> None:
+        """Call it last, when the symbols that the settings list have been listed again."""
+        self._state.clear()
+        self._symbols.clear()
+        self._touched = set(self._exchange.engines)
+        self._away_venues = []
+        self._done_count = self._trimmed_at = 0
+        self._wipe = True
+
+    def commit(self) -> None:
+        """Raises sqlite3.Error if the disk will not have it."""
+        self._gather_state()
+        database, clock = self._database, self._clock
+        time = (0 if clock.running else clock.now_ns(), clock.offset_ns)
+        if not (
+            self._changed
+            or self._gateway.unsaved
+            or self._state
+            or self._wipe
+            or time != self._time
+        ):
+            return
+        self._time = time
+        database.execute("BEGIN")
+        if self._wipe:
+            self._wipe = False
+            for table in ("state", "open_orders", "done_orders"):
+                database.execute(f"DELETE FROM {table}")
+        self._write_orders()
+        self._write_state()
+        self._gateway.save()
+        database.execute("COMMIT")
+
+    def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
+        self._touched.add(symbol)
+
+    def _note_listing(self, listing: Listing) -> None:
+        self._state[f"listing {listing.symbol}"] = snapshot.save_listing(listing)
+
+    def _gather_state(self) -> None:
+        exchange, state = self._exchange, self._state
+        for symbol in self._touched:
+            engine = exchange.engines[symbol]
+            market = engine.market
+            version = (
+                market.revision,
+                market.last_sale,
+                market.last_sale_size,
+                engine.refiller.draws,
+                engine.phase_ends_ns,
+            )
+            if symbol not in self._symbols:
+                # Its orders must come back even if the settings no longer list it.
+                state[f"started {symbol}"] = snapshot.save_listing(engine.listing)
+            elif version == self._symbols[symbol]:
+                continue
+            self._symbols[symbol] = version
+            state[f"symbol {symbol}"] = snapshot.save_market(engine)
+        self._touched.clear()
+        away_venues = list(exchange.away_venues.values())
+        if away_venues != self._away_venues:
+            self._away_venues = away_venues
+            state["away_venues"] = [asdict(venue) for venue in away_venues]
+        for key, value in self._market_changes().items():
+            state[f"market {key}"] = value
+
+    def _write_orders(self) -> None:
+        database = self._database
+        still_open: list[tuple[int, str, int]] = []
+        closed: list[tuple[int]] = []
+        done: list[str] = []
+        for ticket in self._changed.values():
+            record = records.encode(ticket, self._exchange)
+            if ticket.done:
+                done.append(record)
+                if ticket.stored_open:
+                    closed.append((ticket.order_id,))
+            else:
+                still_open.append((ticket.order_id, record, checksum(record)))
+            ticket.stored_open = not ticket.done
+        self._changed.clear()
+        if closed:
+            database.executemany("DELETE FROM open_orders WHERE id = ?", closed)
+        if still_open:
+            database.executemany("INSERT OR REPLACE INTO open_orders VALUES (?, ?, ?)", still_open)
+        if done:
+            self._done_count += len(done)
+            text = f"[{','.join(done)}]"
+            row = (self._done_count, text, checksum(text))
+            database.execute("INSERT INTO done_orders VALUES (?, ?, ?)", row)
+        if self._done_count >= self._trimmed_at + _TRIM_EVERY:
+            self._trimmed_at = self._done_count
+            forgotten = self._done_count - self._desk.blotter.remembered_limit
+            database.execute("DELETE FROM done_orders WHERE last <= ?", (forgotten,))
+
+    def _write_state(self) -> None:
+        ids = self._exchange.ids
+        self._state["venue"] = {
+            "ids": [ids.last_order, ids.last_execution],
+            "last_exec_id": self._desk.reporter.last_exec_id,
+            "now_ns": self._clock.now_ns(),
+            "clock_offset_ns": self._clock.offset_ns,
+            "open_orders": self._desk.blotter.open_count,
+            "done_orders": self._done_count,
+        }
+        texts = [(key, json.dumps(value)) for key, value in self._state.items()]
+        self._state.clear()
+        rows = [(key, text, checksum(text)) for key, text in texts]
+        self._database.executemany("INSERT OR REPLACE INTO state VALUES (?, ?, ?)", rows)
