@@ -1,0 +1,1 @@
+"""Market data over FIX: the NBBO, last sales, depth and security status."""
