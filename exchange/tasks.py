@@ -12,6 +12,7 @@ consistent cut: no request is half done.
 import asyncio
 from collections import deque
 from collections.abc import Callable
+from time import perf_counter_ns
 from typing import Any, Final, Generic, TypeVar
 
 INBOX_LIMIT: Final = 4096  # items waiting in one inbox before producers are told to stop
@@ -19,11 +20,36 @@ INBOX_LIMIT: Final = 4096  # items waiting in one inbox before producers are tol
 Item = TypeVar("Item")
 
 
+class Stats:
+    """A cycle lasts from its first queued item to the end of its flush."""
+
+    def __init__(self) -> None:
+        self.cycle_buckets = [0] * 64  # by the bit length of the cycle's microseconds
+        self.cycle_total_ns = 0
+        self.cycle_began_ns = 0
+        self.batches = 0
+        self.items = 0
+        self.largest_batch = 0
+
+    def count_batch(self, size: int) -> None:
+        self.batches += 1
+        self.items += size
+        self.largest_batch = max(self.largest_batch, size)
+
+    def end_cycle(self) -> None:
+        if self.cycle_began_ns:
+            elapsed_ns = perf_counter_ns() - self.cycle_began_ns
+            self.cycle_began_ns = 0
+            self.cycle_total_ns += elapsed_ns
+            self.cycle_buckets[(elapsed_ns // 1000).bit_length()] += 1
+
+
 class Scheduler:
     def __init__(self, on_flush: Callable[[], None]) -> None:
         self.loop = asyncio.get_running_loop()
         self.congested = False  # some inbox is full: producers must wait for the next flush
         self.waiting: deque[Inbox[Any]] = deque()
+        self.stats = Stats()
         self._on_flush = on_flush
         self._flush_requested = False
 
@@ -37,6 +63,7 @@ class Scheduler:
         """Finishes the cycle now. When this returns, all output has been stored and handed on."""
         self.drain()
         self._on_flush()
+        self.stats.end_cycle()
 
     def request_flush(self) -> None:
         """For output that was made outside any batch, such as a heartbeat."""
@@ -47,6 +74,11 @@ class Scheduler:
     def _flush_as_requested(self) -> None:
         self._flush_requested = False
         self.flush()
+
+    def enlist(self, inbox: "Inbox[Any]") -> None:
+        self.waiting.append(inbox)
+        if not self.stats.cycle_began_ns:
+            self.stats.cycle_began_ns = perf_counter_ns()
 
     def serve(self, inbox: "Inbox[Any]") -> None:
         """One turn of an inbox's task. `drain` may have done its work already."""
@@ -75,7 +107,7 @@ class Inbox(Generic[Item]):
         items = self.items
         items.append(item)
         if len(items) == 1:
-            self._scheduler.waiting.append(self)
+            self._scheduler.enlist(self)
             if not self._awake and self._wakeup is not None:
                 self._awake = True
                 self._wakeup.set_result(None)
@@ -86,6 +118,7 @@ class Inbox(Generic[Item]):
         batch = self.items
         self.items = []
         if batch:
+            self._scheduler.stats.count_batch(len(batch))
             self._handle(batch)
 
     def close(self) -> None:

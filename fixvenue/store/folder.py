@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Final
 
 from fixvenue.errors import UserError
-from gateway import archive
+from gateway.archive import SCHEMA as ARCHIVE_SCHEMA
 
 FORMAT: Final = 1
 FILE_NAME: Final = "venue.sqlite"
@@ -25,7 +25,7 @@ _SCHEMA: Final = (
     "CREATE TABLE open_orders (id INTEGER PRIMARY KEY, record TEXT NOT NULL, crc INTEGER NOT NULL)",
     "CREATE TABLE done_orders (last INTEGER PRIMARY KEY, records TEXT NOT NULL,"
     " crc INTEGER NOT NULL)",
-    *archive.SCHEMA,
+    *ARCHIVE_SCHEMA,
 )
 
 
