@@ -34,10 +34,22 @@ class Control(JsonApi):
         tier: int | None = None,
         round_lot: int | None = None,
         automatic: bool | None = None,
+        **other_terms: object,
     ) -> None:
         """Lists a symbol or an options series, or changes one that is listed."""
         body = _given(prev_close=prev_close, tier=tier, round_lot=round_lot, automatic=automatic)
-        self.request("PUT", _path("symbols", symbol), body)
+        self.request("PUT", _path("symbols", symbol), body | other_terms)
+
+    def symbols(self, prefix: str = "") -> list[str]:
+        """The listed symbols that begin with `prefix`, in order."""
+        names: list[str] = []
+        after = ""
+        while after is not None:
+            query = urlencode({"prefix": prefix, "after": after})
+            page = self.request("GET", f"/api/symbols?{query}")
+            names += [listing["symbol"] for listing in page["symbols"]]
+            after = page["next"]
+        return names
 
     def symbol(self, symbol: str) -> SymbolState:
         return SymbolState.model_validate(self.request("GET", _path("symbols", symbol)))
@@ -48,11 +60,11 @@ class Control(JsonApi):
         bid: Dollars | None,
         ask: Dollars | None,
         *,
-        bid_size: int = 100,
-        ask_size: int = 100,
+        bid_size: int | None = None,
+        ask_size: int | None = None,
         venue: str = "ARCA",
     ) -> None:
-        """Sets an away venue's quote. A price of None is no quote on that side."""
+        """Sets an away venue's quote. A price of None is no quote; a size of None, a round lot."""
         body = {"venue": venue, "bid": bid, "bid_size": bid_size, "ask": ask, "ask_size": ask_size}
         self.request("POST", _path("symbols", symbol, "quote"), body)
 
@@ -82,8 +94,25 @@ class Control(JsonApi):
     def resume(self, symbol: str) -> None:
         self.request("PUT", _path("symbols", symbol, "halt"), {"halted": False})
 
-    def circuit_breaker(self, level: int) -> None:
-        self.request("POST", "/api/circuit-breaker", {"level": level})
+    def circuit_breaker(self, level: int) -> bool:
+        """False if the rules give that level no effect now."""
+        return bool(self.request("POST", "/api/circuit-breaker", {"level": level})["applied"])
+
+    def start_event(
+        self,
+        kind: str,
+        symbol: str | None = None,
+        *,
+        venue: str | None = None,
+        duration_s: float | None = None,
+        rate: int | None = None,
+    ) -> None:
+        """Starts a ready-made market event, as `fixvenue event` does."""
+        body = _given(kind=kind, symbol=symbol, venue=venue, duration_s=duration_s, rate=rate)
+        self.request("POST", "/api/market-events", body)
+
+    def end_events(self) -> None:
+        self.request("DELETE", "/api/market-events")
 
     def set_away_venue(
         self,
@@ -108,6 +137,9 @@ class Control(JsonApi):
 
     def replay(self) -> ReplayProgress:
         return ReplayProgress.model_validate(self.request("GET", "/api/replay"))
+
+    def set_replay(self, *, paused: bool | None = None, speed: float | str | None = None) -> None:
+        self.request("PUT", "/api/replay", _given(paused=paused, speed=speed))
 
     def order(self, order_id: str) -> Order:
         """An order and its history, by OrderID(37)."""

@@ -17,6 +17,8 @@ def clear(path: Path | None) -> None:
         raise UserError(f"--ready-file: {path} is not a regular file")
     with _reporting(path):
         path.unlink(missing_ok=True)
+        _draft_of(path).touch()  # so that a bad path is told before the venue starts
+        _draft_of(path).unlink()
 
 
 @contextmanager
@@ -25,7 +27,7 @@ def published(path: Path | None, ports: Mapping[str, int]) -> Iterator[None]:
     if path is None:
         yield
         return
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    draft = _draft_of(path)
     with _reporting(path):
         draft.write_text(json.dumps(ports) + "\n")
         draft.replace(path)
@@ -34,6 +36,10 @@ def published(path: Path | None, ports: Mapping[str, int]) -> Iterator[None]:
     finally:
         with suppress(OSError):
             path.unlink()
+
+
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}")
 
 
 @contextmanager

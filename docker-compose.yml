@@ -1,0 +1,60 @@
+# The three venues, published on this machine's loopback, and a reader of BZX's multicast feed.
+#   docker compose up --build
+x-venue: &venue
+  image: ${VENUE_IMAGE:-fixvenue}
+  pull_policy: never
+
+# A time to live of 1 carries the feed to the other containers on this network, and no further.
+x-multicast: &multicast
+  FIXVENUE_FEED_INTERFACE: 0.0.0.0
+  FIXVENUE_FEED_TTL: "1"
+
+services:
+  bzx:
+    <<: *venue
+    build: .
+    environment:
+      <<: *multicast
+      FIXVENUE_VENUE: bzx
+      FIXVENUE_FEED: 239.255.0.1:30001
+    ports: ["127.0.0.1:9878:9878", "127.0.0.1:8080:8080", "127.0.0.1:30003-30005:30003-30005"]
+
+  # Each port has the same number inside and out, so what the API reports holds on both sides.
+  byx:
+    <<: *venue
+    depends_on: [bzx]  # which builds the image
+    environment:
+      <<: *multicast
+      FIXVENUE_VENUE: byx
+      FIXVENUE_FIX_PORT: "9879"
+      FIXVENUE_HTTP_PORT: "8081"
+      FIXVENUE_FEED: 239.255.0.2:30011
+      FIXVENUE_FEED_TCP_PORT: "30013"
+      FIXVENUE_FEED_GAP_PORT: "30014"
+      FIXVENUE_FEED_SPIN_PORT: "30015"
+    ports: ["127.0.0.1:9879:9879", "127.0.0.1:8081:8081", "127.0.0.1:30013-30015:30013-30015"]
+
+  options:
+    <<: *venue
+    depends_on: [bzx]
+    environment:
+      <<: *multicast
+      FIXVENUE_VENUE: options
+      FIXVENUE_FIX_PORT: "9880"
+      FIXVENUE_HTTP_PORT: "8082"
+      FIXVENUE_FEED: 239.255.0.3:30021
+      FIXVENUE_FEED_TCP_PORT: "30023"
+      FIXVENUE_FEED_GAP_PORT: "30024"
+      FIXVENUE_FEED_SPIN_PORT: "30025"
+    ports: ["127.0.0.1:9880:9880", "127.0.0.1:8082:8082", "127.0.0.1:30023-30025:30023-30025"]
+
+  feed-reader:
+    <<: *venue
+    depends_on: [bzx]
+    entrypoint: [python3, -u, /read_multicast.py]
+    command: [http://bzx:8080]
+    volumes: ["./examples/read_multicast.py:/read_multicast.py:ro"]
+    healthcheck:
+      disable: true
+    restart: on-failure
+    stop_signal: SIGINT

@@ -1,0 +1,198 @@
+"""`fixvenue send`."""
+
+import re
+import time
+from datetime import datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any, Final
+from urllib.parse import urlsplit
+
+import typer
+
+from fixvenue.cli._remote import DEFAULT_URL, Token, Url
+from fixvenue.errors import UserError
+from fixvenue.logs import printable
+
+if TYPE_CHECKING:
+    import ssl
+
+    from fixvenue.client import Control, FixClient
+
+_PEGS: Final = {"primary": "R", "market": "P", "midpoint": "M"}
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(send)
+
+
+def _option(metavar: str, words: str, *names: str, **details: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=words, **details)
+
+
+def send(
+    request: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SIDE QUANTITY SYMBOL",
+            help="SIDE is buy, sell, short or short-exempt. Or: cancel CLORDID.",
+        ),
+    ],
+    limit: Annotated[str | None, _option("PRICE", "With none, it is a market order.")] = None,
+    stop: Annotated[str | None, _option("PRICE", "Makes it a stop order.", "--stop")] = None,
+    tif: Annotated[str | None, _option("TIF", "day, ioc, fok, gtc, gtx or rho.", "--tif")] = None,
+    peg: Annotated[str | None, _option("PEG", "primary, market or midpoint.", "--peg")] = None,
+    display: Annotated[int | None, _option("N", "Show this much; 0 hides it all.", min=0)] = None,
+    call: Annotated[str | None, _option("STRIKE", "Options: a call on SYMBOL.")] = None,
+    put: Annotated[str | None, _option("STRIKE", "Options: a put on SYMBOL.")] = None,
+    expiry: Annotated[
+        datetime | None,
+        _option("DATE", "Options: YYYY-MM-DD. By default the nearest.", formats=["%Y-%m-%d"]),
+    ] = None,
+    tag: Annotated[list[str] | None, _option("TAG=VALUE", "Any FIX field. Repeatable.")] = None,
+    wait: Annotated[
+        float, _option("SECONDS", "How long to watch an open order.", min=0, max=86_400)
+    ] = 0.5,
+    raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as well.")] = False,
+    sender: Annotated[str, _option("COMPID", "Its sequence numbers restart at 1.")] = "SEND",
+    password: Annotated[str | None, _option("TEXT", "The session's password.")] = None,
+    fix_port: Annotated[
+        int | None, _option("PORT", "If it is not the one that the API reports.", min=1, max=65535)
+    ] = None,
+    tls_ca: Annotated[str | None, _option("FILE", "Use TLS, trusting this PEM file.")] = None,
+    url: Url = DEFAULT_URL,
+    token: Token = None,
+) -> None:
+    """Send one order over FIX and print the reports in words. Exits 1 if it is rejected.
+
+    \b
+    Example:
+      fixvenue send buy 100 AAPL --limit 190.10
+      fixvenue send sell 500 ZVZZT --peg midpoint --tag 110=200
+      fixvenue send buy 2 ZVZZT --call 10 --limit 1.20
+      fixvenue send cancel CLORDID
+    """
+    from fixvenue.client import Control, FixClient
+
+    venue, tags = Control(url, token), _instruction_tags(peg, display) | _given_tags(tag or [])
+    cancelling = len(request) == 2 and request[0].lower() == "cancel"
+    if cancelling and any((limit, stop, tif, peg, display is not None, call, put, expiry)):
+        raise UserError("a cancel takes no order terms")
+    if not cancelling:
+        side, quantity, symbol = _read_order(request)
+        prices = _price("--limit", limit), _price("--stop", stop)
+        if call or put or expiry:
+            symbol = _series(venue, symbol, _price("--call", call), _price("--put", put), expiry)
+    info = venue.info()
+    with FixClient(
+        urlsplit(venue.url).hostname or "",
+        fix_port or info.ports["fix"],
+        sender,
+        info.comp_id,
+        dialect=info.dialect,
+        password=password,
+        tls=_trusting(tls_ca),
+    ) as client:
+        try:
+            if cancelling:
+                cl_ord_id = client.cancel(request[1], tags=tags)
+            else:
+                cl_ord_id = client.order(
+                    side, quantity, symbol, prices[0], stop=prices[1], tif=tif, tags=tags
+                )
+        except ValueError as error:
+            raise UserError(str(error)) from None
+        accepted = _watch(client, cl_ord_id, wait, raw)
+    raise typer.Exit(0 if accepted else 1)
+
+
+def _read_order(words: list[str]) -> tuple[str, int, str]:
+    if len(words) != 3:
+        raise UserError("give a side, a quantity and a symbol, as in: fixvenue send buy 100 ZVZZT")
+    side, quantity, symbol = words
+    if not re.fullmatch(r"[0-9]{1,18}", quantity):
+        raise UserError(f"the quantity must be a whole number, not {quantity!r}")
+    return side, int(quantity), symbol.upper()
+
+
+def _price(flag: str, text: str | None) -> Decimal | None:
+    if text is not None and not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", text):
+        raise UserError(f"{flag} must be a price such as 10.25, not {text!r}")
+    return None if text is None else Decimal(text)
+
+
+def _instruction_tags(peg: str | None, display: int | None) -> dict[int, object]:
+    tags: dict[int, object] = {}
+    if peg is not None:
+        if peg not in _PEGS:
+            raise UserError(f"--peg must be one of {', '.join(_PEGS)}, not {peg!r}")
+        tags |= {40: "P", 18: _PEGS[peg]}
+    if display is not None:
+        tags |= {111: display} if display else {9479: "I"}
+    return tags
+
+
+def _given_tags(pairs: list[str]) -> dict[int, object]:
+    tags: dict[int, object] = {}
+    for pair in pairs:
+        field = re.fullmatch(r"([0-9]{1,9})=(.+)", pair)
+        if field is None or int(field[1]) in tags:
+            raise UserError(f"--tag must be like 110=200, with each tag given once, not {pair!r}")
+        tags[int(field[1])] = field[2]
+    return tags
+
+
+def _series(
+    venue: "Control", root: str, call: Decimal | None, put: Decimal | None, expiry: datetime | None
+) -> str:
+    """The OSI symbol. With no expiry, that of the first listed series that fits."""
+    strike = call if put is None else put
+    if strike is None or (call is not None and put is not None):
+        raise UserError("a series needs one of --call STRIKE and --put STRIKE")
+    if not 0 < strike < 100_000 or strike * 1000 % 1:
+        raise UserError(f"a strike is under 100,000 and has at most three decimals, not {strike}")
+    right = "call" if put is None else "put"
+    ending = f"{right[0].upper()}{int(strike * 1000):08d}"
+    if expiry is not None:
+        return f"{root}{expiry:%y%m%d}{ending}"
+    listed = [name for name in venue.symbols(root) if name[:-15] == root]
+    today = f"{venue.clock():%y%m%d}"
+    unexpired = [name for name in listed if name[-15:-9] >= today]
+    if fitting := [name for name in unexpired if name.endswith(ending)]:
+        return min(fitting)
+    strikes = sorted({Decimal(name[-8:]) / 1000 for name in unexpired})
+    hint = f"Its strikes are {', '.join(map(str, strikes))}" if strikes else "It has no series"
+    raise UserError(f"no {strike} {right} on {root} is listed. {hint}.")
+
+
+def _trusting(authority: str | None) -> "ssl.SSLContext | None":
+    import ssl
+
+    try:
+        return None if authority is None else ssl.create_default_context(cafile=authority)
+    except OSError as error:
+        raise UserError(f"--tls-ca: cannot read {authority}: {error.strerror}") from None
+
+
+def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, raw: bool) -> bool:
+    """Prints the answers until the order is done or the time is up. False if it was refused."""
+    from fixvenue.client.words import in_words, is_refusal
+
+    deadline_s = time.monotonic() + wait_s
+    answers, leaves = client.settle(), "0"
+    while True:
+        for message in answers:
+            if message.get(11, cl_ord_id) != cl_ord_id and message.get(41) != cl_ord_id:
+                continue  # about an order that an earlier run left open
+            if raw:
+                print(printable(repr(message)))
+            print(printable(in_words(message)), flush=True)
+            if is_refusal(message) or message.type == "5":
+                return False
+            leaves = message.get(151, leaves)
+        if not Decimal(leaves):
+            return True
+        try:
+            answers = [client.receive(deadline_s - time.monotonic())]
+        except TimeoutError:
+            print(f"Open: {Decimal(leaves):,} left. See why with: fixvenue explain {cl_ord_id}")
+            return True

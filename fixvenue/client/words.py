@@ -1,0 +1,61 @@
+"""The venue's FIX answers in plain words."""
+
+from decimal import Decimal
+from typing import Final
+
+from fixvenue.client.fix import SIDES, TIMES_IN_FORCE
+from fixvenue.client.message import Message
+
+_SIDES: Final = {code: word for word, code in SIDES.items()}
+_TIMES_IN_FORCE: Final = {code: word.upper() for word, code in TIMES_IN_FORCE.items()}
+_PEGS: Final = {"R": "primary peg", "P": "market peg", "M": "midpoint peg", "m": "midpoint peg"}
+_FILLS: Final = frozenset("12F")
+_EVENTS: Final = {
+    "0": "Accepted", "4": "Cancelled", "5": "Replaced", "6": "Pending cancel", "8": "Rejected",
+    "C": "Expired", "D": "Restated", "E": "Pending replace",
+}  # fmt: skip
+
+
+def is_refusal(message: Message) -> bool:
+    return message.type in ("3", "9", "j") or message.get(150) == "8"
+
+
+def in_words(message: Message) -> str:
+    cause = message.get(58, "no reason given")
+    if message.type == "5":
+        return f"Logged out: {cause}"
+    if message.type in ("3", "9", "j"):
+        return f"Refused: {cause}"
+    event = message.get(150, "")
+    if event in _FILLS:
+        return _fill(message)
+    if event == "0":
+        return f"Accepted: {_terms(message)} (ClOrdID {message[11]}, OrderID {message[37]})"
+    if event == "4":
+        unfilled = Decimal(message[38]) - Decimal(message[14])
+        return f"Cancelled {unfilled:,}" + (f": {cause}" if 58 in message else "")
+    if event in _EVENTS:
+        return f"{_EVENTS[event]}: {message.get(58) or _terms(message)}"
+    return repr(message)
+
+
+def _fill(report: Message) -> str:
+    verb = "Bought" if report[54] == "1" else "Sold"
+    place = f" on {report[375]}" if 375 in report else ""
+    done, left = Decimal(report[14]), Decimal(report[151])
+    state = f"{left:,} left" if left else f"filled {done:,} at an average of {report[6]}"
+    return f"{verb} {Decimal(report[32]):,} at {report[31]}{place}; {state}"
+
+
+def _terms(report: Message) -> str:
+    words = [_SIDES.get(report[54], report[54]), f"{Decimal(report[38]):,}", report[55]]
+    if 202 in report:
+        month, right = report.get(200, ""), "call" if report.get(201) == "1" else "put"
+        words.append(f"{month[:4]}-{month[4:]}-{report.get(205, ''):0>2} {report[202]} {right}")
+    terms = [
+        "market" if report.get(40) == "1" else _PEGS.get(report.get(18, "")),
+        44 in report and f"limit {report[44]}",
+        99 in report and f"stop {report[99]}",
+        report.get(59, "0") != "0" and _TIMES_IN_FORCE.get(report[59]),
+    ]
+    return ", ".join([" ".join(words), *(term for term in terms if term)])

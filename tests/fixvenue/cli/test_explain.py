@@ -1,0 +1,43 @@
+import json
+
+from tests.support.commands import fixvenue
+
+
+def explain(venue, *arguments):
+    return fixvenue("explain", *arguments, "--url", venue.url)
+
+
+def enter(venue, cl_ord_id, sender="BROKER1"):
+    broker = venue.connect(sender)
+    broker.order("buy", 100, "ZVZZT", "11.00", tags={11: cl_ord_id})
+    return broker.settle()[0][37]
+
+
+def test_it_tells_each_step_with_the_market_and_the_rule(venue):
+    venue.quote("ZVZZT", "10.00", "11.50")
+    order_id = enter(venue, "a&b /c")
+    venue.set_bands("ZVZZT", "9.50", "10.50")
+    code, out, _ = explain(venue, "a&b /c")
+    *_, market, step = out.splitlines()
+    assert code == 0
+    assert out.startswith(f"a&b /c from BROKER1 (OrderID {order_id}): buy 100 ZVZZT")
+    assert market.endswith("bands 9.50 to 10.50]")
+    assert step.startswith("10:00:00.000  ")
+    assert step.endswith("from 11.00 to 10.50, the upper band (Rule 11.18(e)(5))")
+    assert explain(venue, order_id).out == out
+
+
+def test_sessions_that_share_a_cl_ord_id(venue):
+    enter(venue, "1", "A")
+    enter(venue, "1", "B")
+
+    def sessions(*flags):
+        return sorted(o["session"] for o in json.loads(explain(venue, "1", "--json", *flags).out))
+
+    assert (sessions(), sessions("--session", "B")) == (["A", "B"], ["B"])
+
+
+def test_an_unknown_order_exits_2(venue):
+    code, _, err = explain(venue, "no/such?order")
+    assert code == 2
+    assert "no order has the ClOrdID or OrderID 'no/such?order'" in err

@@ -1,0 +1,57 @@
+import subprocess
+import sys
+
+import pytest
+import typer
+
+import fixvenue as package
+from fixvenue.cli import build_app
+from fixvenue.settings.loading import load_settings
+from tests.support.commands import fixvenue
+
+
+def commands(command=None, words=()):
+    command = command or typer.main.get_command(build_app())
+    yield words, command
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from commands(inner, (*words, name))
+
+
+@pytest.mark.parametrize("words", [words for words, _ in commands()], ids=" ".join)
+def test_every_commands_help_has_an_example(words):
+    code, out, _ = fixvenue(*words, "--help")
+    assert code == 0
+    assert " ".join(["fixvenue", *words]) in out.partition("Example")[2]
+
+
+def test_the_version():
+    assert fixvenue("--version") == (0, f"fixvenue {package.__version__}\n", "")
+
+
+def test_no_variable_that_a_command_reads_stops_serve():
+    variables = {option.envvar for _, command in commands() for option in command.params}
+    environ = dict.fromkeys(variables - {None}, "key")
+    assert "FIXVENUE_URL" in environ
+    assert load_settings(environ=environ).http.token == "key"
+
+
+def test_a_mistake_is_one_line_and_exit_2():
+    problem = "fixvenue: --venue: must be 'bzx', 'byx' or 'options', not 'nyse'\n"
+    assert fixvenue("serve", "--venue", "nyse") == (2, "", problem)
+
+
+def modules_after(code):
+    listing = f"{code}; import sys; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", listing], text=True).split())
+
+
+def test_the_public_names_leave_a_users_own_packages_alone():
+    assert not {"exchange", "gateway", "marketdata"} & modules_after("from fixvenue import *")
+
+
+def test_serve_loads_no_library_that_it_may_not_need():
+    loaded = modules_after(
+        "from fixvenue.cli import build_app; build_app('serve'); import fixvenue.server.serve; "
+        "from fixvenue.discovery import public_modules; public_modules('fixvenue.api.routes')"
+    )
+    assert not {"rich", "yaml", "hdrh", "simplefix", "prometheus_client"} & loaded

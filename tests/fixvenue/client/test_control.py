@@ -1,0 +1,84 @@
+"""Both clients against a running venue."""
+
+from datetime import time
+from decimal import Decimal
+
+import pytest
+
+from fixvenue import Control, ControlError, FixError
+
+
+def test_the_market_that_is_set_is_the_market_that_is_read(venue):
+    venue.list_symbol("BRK.B", prev_close=10, tier=2)
+    venue.quote("BRK.B", Decimal("10.00"), 10.02)
+    venue.trade("BRK.B", "10.01")
+    venue.set_bands("BRK.B", 9, 11)
+    venue.restrict_short_sales("BRK.B")
+    state = venue.symbol("BRK.B")
+    assert (state.nbbo.bid, state.nbbo.ask) == (Decimal("10.00"), Decimal("10.02"))
+    assert (state.last_sale, state.bands.upper) == (Decimal("10.01"), 11)
+    assert state.short_sale_restriction
+
+
+def test_halts(venue):
+    venue.halt("ZVZZT")
+    assert venue.symbol("ZVZZT").halted
+    venue.resume("ZVZZT")
+    assert not venue.symbol("ZVZZT").halted
+    venue.circuit_breaker(1)
+    assert venue.symbol("ZVZZT").halted
+
+
+def test_a_routed_fill_waits_for_the_clock(venue):
+    venue.set_away_venue("ARCA", latency_ms=500)
+    venue.quote("ZVZZT", "10.00", "10.02")
+    broker = venue.connect()
+    broker.order("buy", 100, "ZVZZT")
+    assert [report[150] for report in broker.settle()] == ["0"]
+    venue.set_clock(time(10, 0, 1))
+    assert [report[150] for report in broker.settle()] == ["2"]
+    assert venue.clock().time() == time(10, 0, 1)
+
+
+@pytest.mark.parametrize(("version", "fill"), [("FIX.4.2", "1"), ("FIX.4.4", "F")])
+@pytest.mark.fixvenue("--strict")
+def test_an_orders_life(venue, version, fill):
+    broker = venue.connect(version=version)
+    entered = broker.order("buy", 300, "ZVZZT", "10.00")
+    replaced = broker.replace(entered, price="10.01")
+    broker.order("sell", 100, "ZVZZT", "10.01")
+    broker.status(replaced)
+    broker.cancel(replaced)
+    ours = [report for report in broker.settle() if report[54] == "1"]
+    assert [(report[39], report[151]) for report in ours[2:]] == [("1", "200")] * 2 + [("4", "0")]
+    assert [report[150] for report in ours[:3]] == ["0", "5", fill]
+    order = venue.order(ours[0][37])
+    assert (order.cl_ord_id, order.filled, order.leaves) == (replaced, 100, 0)
+
+
+def test_a_client_that_was_away_recovers_its_fill(venue):
+    maker, taker = venue.connect("MAKER"), venue.connect("TAKER")
+    maker.order("buy", 100, "ZVZZT", "10.00")
+    maker.logout()
+    taker.order("sell", 100, "ZVZZT", "10.00")
+    taker.settle()
+    maker.logon(reset=False)
+    assert [(report[150], report[43]) for report in maker.settle()] == [("2", "Y")]
+
+
+def test_a_refused_logon_points_to_the_log(venue):
+    with pytest.raises(FixError, match="could not log on to NYSE"):
+        venue.connect(target="NYSE")
+    assert "NYSE" in venue.log()
+
+
+def test_a_refusal_carries_its_status_and_cause(venue):
+    with pytest.raises(ControlError, match="NOPE") as refusal:
+        venue.symbol("NOPE")
+    assert refusal.value.status == 404
+
+
+@pytest.mark.parametrize("url", ["ftp://127.0.0.1", "http://127.0.0.1:port", "http://[::1"])
+def test_a_url_that_is_none(url):
+    with pytest.raises(ControlError, match="is not a URL"):
+        Control(url).info()

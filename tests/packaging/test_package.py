@@ -1,0 +1,112 @@
+"""Each way to install the project, on each Python, used from outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import fixvenue
+from fixvenue.testing.process import environment_without_settings
+from tests.support.checkout import ROOT, copy_checkout, run
+
+pytestmark = pytest.mark.package
+
+COMPILED, PLAIN, NO_COMPILER = {}, {"FIXVENUE_COMPILE": "0"}, {"CC": "/no/compiler"}
+# Compiling is slow, so it is done once on each Python.
+WAYS = [
+    ("3.11", "wheel", COMPILED),
+    ("3.11", "sdist", NO_COMPILER),
+    ("3.11", "git", PLAIN),
+    ("3.13", "wheel", PLAIN),
+    ("3.13", "sdist", COMPILED),
+    ("3.13", "git", NO_COMPILER),
+]
+PINS = dict.fromkeys(("PIP_CONSTRAINT", "PIP_BUILD_CONSTRAINT"), str(ROOT / "constraints.txt"))
+
+USERS_TEST = """
+import subprocess, sys
+from pathlib import Path
+
+import config, gateway
+
+def test_a_fill(venue):
+    assert gateway.OWNER == config.OWNER == "the user"
+    assert venue.info().compiled is {compiled}
+    venue.quote("ZVZZT", "10.00", "10.02")
+    broker = venue.connect()
+    broker.order("buy", 100, "ZVZZT")
+    assert broker.settle()[-1][31] == "10.02"
+    assert "/api/reset" in venue.request("GET", "/docs")
+
+def test_the_command_line(venue):
+    command = [Path(sys.executable).with_name("fixvenue"), "send", "buy", "1", "ZVZZT"]
+    said = subprocess.check_output([*command, "--limit", "9", "--url", venue.url], text=True)
+    assert said.startswith("Accepted")
+"""
+
+
+def find_python(version):
+    candidates = [shutil.which(f"python{version}")]
+    if pyenv := shutil.which("pyenv"):
+        root = Path(run(pyenv, "root").strip())
+        candidates += root.glob(f"versions/{version}.*/bin/python")
+    for candidate in filter(None, candidates):
+        with suppress(subprocess.CalledProcessError):  # such as a pyenv shim that is not selected
+            subprocess.run([candidate, "-V"], capture_output=True, check=True)
+            return candidate
+    pytest.fail(f"these tests need Python {version}, on the PATH or in pyenv")
+
+
+@pytest.fixture(scope="module")
+def environments(tmp_path_factory):
+    """A virtual environment for each Python, kept so that the libraries are installed once."""
+    folders = {}
+    for version in {version for version, _, _ in WAYS}:
+        folders[version] = tmp_path_factory.mktemp(f"python{version}")
+        run(find_python(version), "-m", "venv", folders[version])
+    return folders
+
+
+def distribution(form, python, folder, env):
+    source = copy_checkout(folder / "source")
+    if form == "git":
+        git = ("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.com")
+        for step in (["init"], ["add", "."], ["commit", "--message=The checkout"]):
+            run(*git, *step)
+        return f"git+{source.as_uri()}"
+    if form == "wheel":
+        run(python, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, source, env=env)
+        return next(folder.glob("*.whl"))
+    run(sys.executable, "-m", "build", "--sdist", "--outdir", folder, source, env=env | PLAIN)
+    return next(folder.glob("*.tar.gz"))
+
+
+@pytest.fixture(scope="module", params=WAYS, ids=lambda way: f"{way[1]}-{way[0]}")
+def installed(request, environments, tmp_path_factory):
+    version, form, build = request.param
+    programs, folder = environments[version] / "bin", tmp_path_factory.mktemp(form)
+    python, env = programs / "python", environment_without_settings() | PINS | build
+    pip = (python, "-m", "pip", "--no-cache-dir")
+    run(*pip, "install", distribution(form, python, folder, env), "pytest", env=env)
+    shutil.rmtree(folder)
+    yield programs, build is COMPILED
+    run(*pip, "uninstall", "--yes", "fixvenue")
+
+
+def test_the_version(installed, tmp_path):
+    programs, _ = installed
+    assert run(programs / "fixvenue", "--version", cwd=tmp_path).split()[1] == fixvenue.__version__
+
+
+def test_the_fixture_in_a_project_with_its_own_gateway_and_config(installed, tmp_path):
+    programs, compiled = installed
+    for package in ("gateway", "config"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text('OWNER = "the user"')
+    (tmp_path / "test_orders.py").write_text(USERS_TEST.format(compiled=compiled))
+    env = {"PATH": os.defpath}
+    assert "2 passed" in run(programs / "python", "-m", "pytest", cwd=tmp_path, env=env)
