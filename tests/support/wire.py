@@ -164,3 +164,6 @@ class Client:
 
     def take_with_text(self):
         return self.take_one(hide=(49, 56, 52))
+
+    def take_types(self):
+        return [message.split("|")[0].removeprefix("35=") for message in self.take()]

@@ -1,0 +1,47 @@
+"""`fixvenue dictionary`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+
+class Venue(StrEnum):
+    BZX = "bzx"
+    BYX = "byx"
+    OPTIONS = "options"
+
+
+class Dialect(StrEnum):
+    STANDARD = "standard"
+    BATS = "bats"
+
+
+class Version(StrEnum):
+    FIX42 = "4.2"
+    FIX44 = "4.4"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(dictionary)
+
+
+def dictionary(
+    venue: Annotated[Venue, typer.Option(help="The exchange profile.")] = Venue.BZX,
+    dialect: Annotated[Dialect, typer.Option(help="As given to serve.")] = Dialect.STANDARD,
+    fix_version: Annotated[
+        Version, typer.Option(help="The version that the client logs on with.")
+    ] = Version.FIX42,
+) -> None:
+    """Print a QuickFIX data dictionary of what the venue reads and sends.
+
+    \b
+    Example:
+      fixvenue dictionary --dialect bats > BATS42.xml
+    """
+    from exchange.profiles import PROFILES
+    from gateway.dictionary import load_dictionary
+    from gateway.quickfix_xml import to_xml
+
+    options = PROFILES[venue].lists_series
+    print(to_xml(load_dictionary(f"FIX.{fix_version}", dialect is Dialect.BATS, options)))
