@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from fastapi import FastAPI, Request
+from fastapi import FastAPI, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
+from starlette.types import Scope
 
 import fixvenue
 from fixvenue.api.guard import Guard
@@ -46,6 +47,8 @@ def create_app(venue: "Venue", ports: Mapping[str, int]) -> FastAPI:
         app.include_router(module.router)
     app.add_middleware(Guard, host=venue.settings.host, settings=venue.settings.http)
     app.exception_handler(RequestValidationError)(_invalid_request)
+    app.exception_handler(405)(_wrong_method)
+    app.router.default = _no_such_path
     app.exception_handler(UserError)(_user_error)
     app.exception_handler(Exception)(_internal_error)
     describe = app.openapi
@@ -67,6 +70,15 @@ async def _invalid_request(_: Request, invalid: RequestValidationError) -> JSONR
         else:
             problems.append(f"{key_of(error['loc'][1:]) or 'the body'}: {what_is_wrong(error)}")
     return JSONResponse({"detail": printable("; ".join(problems))}, 422)
+
+
+async def _no_such_path(scope: Scope, *_: object) -> None:
+    raise HTTPException(404, f"there is nothing at {scope['path']!r}; /docs lists the calls")
+
+
+async def _wrong_method(request: Request, error: HTTPException) -> JSONResponse:
+    problem = f"{request.scope['path']!r} does not take {request.method}; /docs lists the calls"
+    return JSONResponse({"detail": problem}, 405, error.headers)
 
 
 async def _user_error(_: Request, error: UserError) -> JSONResponse:

@@ -69,7 +69,7 @@ def _find(venue: "Control", name: str, session: str | None) -> list["Order"]:
 
 
 def _story(order: "Order") -> list[str]:
-    state = [order.status, f"{order.filled:,} filled", f"{order.leaves:,} open"]
+    state = [order.status.replace("_", " "), f"{order.filled:,} filled", f"{order.leaves:,} open"]
     if order.leaves and order.ranked_price is not None:
         shown = order.display_price is not None
         state.append(f"ranked at {order.ranked_price}")

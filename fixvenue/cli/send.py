@@ -77,12 +77,12 @@ def send(
     cancelling = len(request) == 2 and request[0].lower() == "cancel"
     if cancelling and any((limit, stop, tif, peg, display is not None, call, put, expiry)):
         raise UserError("a cancel takes no order terms")
+    info = venue.info()
     if not cancelling:
         side, quantity, symbol = _read_order(request)
         prices = _price("--limit", limit), _price("--stop", stop)
-        if call or put or expiry:
+        if call or put or expiry or (info.profile == "options" and symbol.isalpha()):
             symbol = _series(venue, symbol, _price("--call", call), _price("--put", put), expiry)
-    info = venue.info()
     with FixClient(
         urlsplit(venue.url).hostname or "",
         fix_port or info.ports["fix"],

@@ -1,5 +1,6 @@
 """The control API as methods. Each returns once the venue has acted on it in full."""
 
+from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -157,6 +158,30 @@ class Control(JsonApi):
         query = _given(cl_ord_id=cl_ord_id, session=session, symbol=symbol, open=open, limit=limit)
         found = self.request("GET", f"/api/orders?{urlencode(query)}")["orders"]
         return [OrderSummary.model_validate(order) for order in found]
+
+    def house_order(
+        self,
+        side: str,
+        quantity: int,
+        symbol: str,
+        price: Dollars | None = None,
+        *,
+        tags: Mapping[int, str | int] | None = None,
+    ) -> Order:
+        """Enters an order for the venue's own account, to make or take liquidity."""
+        side = side.replace("-", "_")
+        body = _given(side=side, quantity=quantity, symbol=symbol, price=price, tags=tags)
+        return Order.model_validate(self.request("POST", "/api/orders", body))
+
+    def cancel_order(self, order_id: str) -> Order:
+        """Cancels an order that its owner did not ask to cancel."""
+        return Order.model_validate(self.request("DELETE", _path("orders", order_id)))
+
+    def bust_trade(self, exec_id: str) -> None:
+        self.request("POST", _path("trades", exec_id, "bust"))
+
+    def correct_trade(self, exec_id: str, price: Dollars) -> None:
+        self.request("POST", _path("trades", exec_id, "correct"), {"price": price})
 
 
 def _path(*segments: str) -> str:

@@ -92,7 +92,6 @@ async def _until(stopping: asyncio.Event, work: Awaitable[int]) -> int:
 def _settle_collector() -> None:
     gc.freeze()
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
-    gc.enable()
 
 
 def _banner(venue: Venue, http_port: int) -> str:

@@ -27,6 +27,7 @@ class VenueInfo(BaseModel):
     ports: dict[str, int] = Field(description="Each listener's port, as in the ready file.")
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", responses={503: {"description": "Part of the venue has failed."}})
 async def health(venue: VenueDep) -> Done:
     """200 once FIX is listening; 503, with the cause, after an internal error. Needs no token."""

@@ -54,6 +54,13 @@ def test_a_bad_body_is_422_with_its_cause_and_changes_nothing(venue, body, detai
     assert venue.symbol("ZVZZT").last_sale is None
 
 
+@pytest.mark.parametrize(("path", "status"), [("/api/rest", 404), ("/health", 405)])
+def test_a_call_that_does_not_exist_points_to_the_reference(venue, path, status):
+    code, answer = post(venue, path)
+    assert code == status
+    assert re.fullmatch(f".*'{path}'.*/docs lists the calls", answer["detail"])
+
+
 def test_a_foreign_page_changes_nothing(venue):
     venue.halt("ZVZZT")
     assert post(venue, "/api/reset", headers={"Origin": "https://foreign.example"})[0] == 403

@@ -66,6 +66,39 @@ def test_a_client_that_was_away_recovers_its_fill(venue):
     assert [(report[150], report[43]) for report in maker.settle()] == [("2", "Y")]
 
 
+def test_the_house_trades_with_a_client_and_the_venue_changes_its_mind(venue):
+    house = venue.house_order("sell", 300, "ZVZZT", "10.00", tags={111: 100})
+    assert (house.leaves, house.displayed) == (300, 100)
+    broker = venue.connect()
+    broker.order("buy", 100, "ZVZZT", "10.00")
+    exec_id = broker.settle()[-1][17]
+    venue.correct_trade(exec_id, "9.99")
+    venue.bust_trade(exec_id)
+    assert [report[20] for report in broker.settle()] == ["2", "1"]
+    assert venue.order(house.order_id).filled == 0
+    assert venue.cancel_order(house.order_id).leaves == 0
+
+
+def test_a_market_event(venue):
+    venue.quote("ZVZZT", "10.00", "10.02")
+    venue.start_event("locked", "ZVZZT", duration_s=60)
+    nbbo = venue.symbol("ZVZZT").nbbo
+    assert nbbo.bid == nbbo.ask
+    venue.end_events()
+    assert venue.request("GET", "/api/market-events") == []
+
+
+def test_a_replay(start_venue, tmp_path):
+    tape = tmp_path / "trades.csv"
+    tape.write_text("time,symbol,venue,price,size\n2018-01-02 10:00:00,ACME,N,10.00,100\n")
+    venue = start_venue("--tape", tape, market="replay", settings="market.paused = true")
+    assert (venue.replay().rows, venue.symbols("AC")) == (0, ["ACME"])
+    venue.set_replay(speed="max")
+    assert venue.replay().speed == "max"
+    venue.set_clock("10:00:01")
+    assert venue.replay().done
+
+
 def test_a_refused_logon_points_to_the_log(venue):
     with pytest.raises(FixError, match="could not log on to NYSE"):
         venue.connect(target="NYSE")
