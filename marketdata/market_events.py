@@ -25,6 +25,7 @@ _STORM_TURN_NS: Final = 10 * MILLISECOND
 _MAX_QUOTES_A_TURN: Final = 500
 
 _Script = Generator[int, None, None]
+_Key = tuple[bool, str]  # whether the name is a venue's, and the name
 
 
 class EventKind(StrEnum):
@@ -70,7 +71,7 @@ class MarketEvents:
         self._scheduler = scheduler
         self._on_new_price = on_new_price
         self._self_quoting = self_quoting
-        self._running: dict[tuple[bool, str], tuple[MarketEvent, _Script]] = {}
+        self._running: dict[_Key, tuple[MarketEvent, _Script]] = {}
         self._tidies_up = True
 
     @property
@@ -81,22 +82,29 @@ class MarketEvents:
         key = (event.kind is EventKind.DARK, event.target)
         if event.kind is not EventKind.DARK:
             self._check(event)
-        if key in self._running:
-            self._running.pop(key)[1].close()
-            self._scheduler.drain()
+        self._end(key)
         script = self._dark(event) if key[0] else self._in_symbol(event)
         self._running[key] = (event, script)
         self._resume(key, script)
 
+    def end_in(self, symbol: str) -> None:
+        self._end((False, symbol))
+
     def end_all(self) -> None:
-        while self._running:
-            self._running.popitem()[1][1].close()
+        for key in list(self._running):
+            self._end(key)
 
     def abandon_all(self) -> None:
         """For when the market that they were playing in has gone."""
         self._tidies_up = False
-        self.end_all()
+        while self._running:
+            self._running.popitem()[1][1].close()
         self._tidies_up = True
+
+    def _end(self, key: _Key) -> None:
+        if key in self._running:
+            self._running.pop(key)[1].close()
+            self._scheduler.drain()
 
     def _check(self, event: MarketEvent) -> None:
         symbol = event.target
@@ -112,7 +120,7 @@ class MarketEvents:
         if not self._price(symbol):
             raise EventRefused(f"{symbol} has no price yet: give it a quote, trade or prev_close")
 
-    def _resume(self, key: tuple[bool, str], script: _Script) -> None:
+    def _resume(self, key: _Key, script: _Script) -> None:
         event, current = self._running.get(key, (None, None))
         if event is None or current is not script:
             return

@@ -84,7 +84,10 @@ def _read_entry(
     elif len(symbol) <= 6 and len(parts) > 1:
         missing = ", ".join(part for part in _SERIES_PARTS if part not in parts)
         raise ValueError(f"the series has no {missing}")
-    values: dict[str, object] = {"symbol": symbol or as_typed(parts.get("root", ""), profile)}
+    symbol = symbol or as_typed(parts.get("root", ""), profile)
+    if not symbol:
+        raise ValueError("the row has no symbol")
+    values: dict[str, object] = {"symbol": symbol}
     for field, text in texts.items():
         try:
             values[field] = _read_value(field, text, table.delimiter)

@@ -85,8 +85,11 @@ class RowReader:
         self._venues = _venue_names(profile, self._taq)
         # A column that the file lacks reads the empty cell that `read` adds to every row.
         self._at = dict.fromkeys(FIELDS.values(), -1) | table.columns
-        needed = (place for field, place in table.columns.items() if field != "conditions")
-        self._least_cells = max(needed) + 1 if self._taq else 0
+        # Trailing empty cells are often left off, but a quote that stops short has been cut.
+        self._cells_in_a_quote = 1 + max(self._at[field] for field in _QUOTE_FIELDS)
+        self._cells_in_a_trade = 1 + max(
+            self._at[field] for field in (*_TRADE_FIELDS, "correction")
+        )
         delimiter = table.delimiter
         self._price = _cell_reader(Cause.BAD_PRICE, partial(read_price, delimiter=delimiter))
         self._size = _cell_reader(Cause.BAD_SIZE, partial(read_size, delimiter=delimiter))
@@ -98,8 +101,8 @@ class RowReader:
 
     def read(self, cells: list[str]) -> Row:
         """Raises Skip, or Ambiguous when the whole file is in doubt."""
-        at = self._at
-        if len(cells) != self._table.width:
+        at, length = self._at, len(cells)
+        if length != self._table.width:
             self._mend_width(cells)
         cells.append("")
         try:
@@ -111,7 +114,11 @@ class RowReader:
         symbol = self._symbol(cells[at["symbol"]], cells[at["suffix"]])
         venue = self._venue(cells[at["ex" if self._taq else "venue"]])
         if at["bid"] < 0 or self._filled(cells[at["price"]]) or self._filled(cells[at["size"]]):
+            if length < self._cells_in_a_trade:
+                raise self._cut_short(length)
             return self._trade(time_ns, symbol, venue, cells)
+        if length < self._cells_in_a_quote:
+            raise self._cut_short(length)
         if venue == self._profile.venue:
             raise Skip(Cause.OWN_QUOTE)
         if venue == TRADE_REPORTING:
@@ -137,14 +144,19 @@ class RowReader:
 
     def _side(self, price_text: str, size_text: str) -> tuple[int, int]:
         price, size = self._price(price_text), self._size(size_text)
-        if price and not size and not self._filled(size_text):
+        if price and size:
+            return price, size
+        if price and not self._filled(size_text):
             raise Skip(Cause.BAD_SIZE, f"the quote at {price_text.strip()} has no size")
-        return (price, size) if price and size else (0, 0)
+        if size and not self._filled(price_text):
+            raise Skip(Cause.BAD_PRICE, f"the quote for {size} has no price")
+        return 0, 0
+
+    def _cut_short(self, length: int) -> Skip:
+        words = f"the row has {length} cells and the header {self._table.width}"
+        return Skip(Cause.MALFORMED_ROW, words)
 
     def _mend_width(self, cells: list[str]) -> None:
-        if len(cells) < self._least_cells:
-            words = f"the row has {len(cells)} cells and the header {self._table.width}"
-            raise Skip(Cause.MALFORMED_ROW, words)
         try:
             self._table.check_width(cells)
         except ValueError as error:

@@ -164,6 +164,8 @@ class MarketService:
         return name
 
     def quote(self, symbol: str, quote: AwayQuote) -> None:
+        """An operator's quote, which neither an event nor the random market may wipe out."""
+        self.events.end_in(symbol)
         self._exchange.submit(symbol, quote)
         if self._random is not None:
             self._random.rest(symbol)

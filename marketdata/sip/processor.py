@@ -196,8 +196,11 @@ class Sip:
                 self._halted.add(symbol)
         for symbol, listing in exchange.listings.items():
             if listing.automatic and (state := saved.get(f"sip/{symbol}")):
+                exchange.engine(symbol)
                 self._automatic[symbol] = _Published(Watch.load(listing, self._always_open, state))
                 self._inbox.put((symbol, self._clock.now_ns(), []))
+            elif listing.automatic and symbol in exchange.engines:
+                self._start_watching(listing, exchange.engines[symbol].state)
         self._review_breaker()
         self._publish_halts()
 

@@ -1,6 +1,9 @@
 """A market and an exchange with no sockets around them, on a clock that stands until moved."""
 
+import asyncio
 from datetime import date, time
+
+import pytest
 
 from exchange.commands import AwayQuote, AwayTrade, Enter
 from exchange.events import MarketState, Trade
@@ -45,6 +48,11 @@ class MarketRig:
         await self.market.start()
         self.scheduler.drain()
         return self
+
+    async def close(self):
+        await self.market.close()
+        self.exchange.reset()
+        await asyncio.sleep(0)
 
     def reset(self):
         self.clock.reset(self.start_ns)
@@ -108,3 +116,16 @@ class MarketRig:
 
     def _count_flush(self):
         self.flushes += 1
+
+
+@pytest.fixture(name="start_market")
+async def start_market_fixture():
+    rigs = []
+
+    async def start(*args, **options):
+        rigs.append(MarketRig(*args, **options))
+        return await rigs[-1].start()
+
+    yield start
+    for rig in rigs:
+        await rig.close()

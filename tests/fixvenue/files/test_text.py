@@ -1,0 +1,35 @@
+import gzip
+
+import pytest
+
+from fixvenue.errors import UserError
+from fixvenue.files.text import read_text
+
+TEXT = 'name = "Société"\nprice = "€5"\n'
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_any_encoding_gives_the_same_text(tmp_path, encoding, ending, pack):
+    (tmp_path / "file").write_bytes(pack(TEXT.replace("\n", ending).encode(encoding)))
+    assert read_text(tmp_path / "file") == TEXT
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (gzip.compress(TEXT.encode())[:-12], "cut short"),
+        (b"PK\x03\x04rest", "Excel workbook"),
+        (b"\x7fELF\0\0\0\0", "not a text file"),
+        (TEXT.encode("utf-16")[:-1], "not valid utf-16"),
+        (None, "No such file"),
+    ],
+)
+def test_what_cannot_be_read_is_named_with_its_cause(tmp_path, content, cause):
+    if content is not None:
+        (tmp_path / "file").write_bytes(content)
+    with pytest.raises(UserError, match=f"file: .*{cause}"):
+        read_text(tmp_path / "file")
