@@ -1,0 +1,175 @@
+"""What is measured. Each function is one round of one case, on processes of its own."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import targets
+from driver import AnswerSession, Session, WrongAnswer, requests_per_s, round_trips_us
+from flows import CENTRE_CENTS, TEST_SYMBOLS, LimitFlow, dollars, invented_symbols, mixed_flow
+
+Figures = dict[str, float]
+
+SENDER = "BENCH1"
+DEPTH = 50  # resting orders in each book
+MOVES_PER_S = 100  # of each symbol's away market, under the mix
+_SOAK_STEPS = 10
+
+
+@dataclass(frozen=True)
+class Sizes:
+    requests: int
+    round_trips: int
+    soak_requests: int
+    idle_s: float
+
+
+def _limit_orders(
+    port: int, sizes: Sizes, symbols: Sequence[str] = TEST_SYMBOLS, depth: int = DEPTH
+) -> Figures:
+    session, flow = Session(port, SENDER), LimitFlow(symbols, depth)
+    requests_per_s({session: flow.opening()})
+    rate = requests_per_s({session: flow.take(sizes.requests)})
+    times_us = round_trips_us(session, flow.take(sizes.round_trips))
+    session.finish()
+    return {
+        "requests_per_s": rate,
+        "p50_us": times_us[len(times_us) // 2],
+        "p99_us": times_us[len(times_us) * 99 // 100],
+    }
+
+
+def base(sizes: Sizes) -> Figures:
+    with targets.venue() as venue:
+        return _limit_orders(venue.fix_port, sizes)
+
+
+def peer(sizes: Sizes) -> Figures:
+    with targets.peer(SENDER) as port:
+        return _limit_orders(port, sizes)
+
+
+def durable(sizes: Sizes) -> Figures:
+    with targets.venue(durable=True) as venue:
+        return _limit_orders(venue.fix_port, sizes)
+
+
+def deep(sizes: Sizes) -> Figures:
+    with targets.venue() as venue:
+        return _limit_orders(venue.fix_port, sizes, depth=100 * DEPTH)
+
+
+def many_symbols(sizes: Sizes) -> Figures:
+    symbols = invented_symbols(5000)
+    with targets.venue(symbols) as venue:
+        return _limit_orders(venue.fix_port, sizes, symbols, depth=10)
+
+
+def many_sessions(sizes: Sizes) -> Figures:
+    """Each has a symbol to itself. Otherwise a race would decide the trades, and no model could."""
+    symbols = invented_symbols(200)
+    with targets.venue(symbols) as venue:
+        flows = {
+            Session(venue.fix_port, f"BENCH{number}"): LimitFlow([symbol], DEPTH, seed=number)
+            for number, symbol in enumerate(symbols, 1)
+        }
+        requests_per_s({session: flow.opening() for session, flow in flows.items()})
+        each = max(sizes.requests // len(flows), 1)
+        rate = requests_per_s({session: flow.take(each) for session, flow in flows.items()})
+        for session in flows:
+            session.finish()
+    return {"requests_per_s": rate}
+
+
+def mix(sizes: Sizes) -> Figures:
+    centre = dollars(CENTRE_CENTS)
+    terms = f"prev_close = {centre}\nprice = {centre}\nactivity = {MOVES_PER_S}"
+    with targets.venue(TEST_SYMBOLS, market="random", terms=terms) as venue:
+        session, flow = AnswerSession(venue.fix_port, SENDER), mixed_flow(TEST_SYMBOLS, DEPTH)
+        rate = requests_per_s({session: [*islice(flow, sizes.requests)]})
+        fills = session.fills
+        times_us = round_trips_us(session, [*islice(flow, sizes.round_trips)])
+        session.finish()
+        if session.rejections > session.reports // 100 or not venue.healthy():
+            raise WrongAnswer(f"{session.rejections} orders were rejected:\n{venue.log()}")
+    return {
+        "requests_per_s": rate,
+        "p50_us": times_us[len(times_us) // 2],
+        "p99_us": times_us[len(times_us) * 99 // 100],
+        "fills_per_request": fills / sizes.requests,
+    }
+
+
+def resting(sizes: Sizes) -> Figures:
+    """Counts all that grows with the orders, such as the reports that are kept for a resend."""
+    orders = LimitFlow(TEST_SYMBOLS, max(sizes.requests // 2, 1)).opening()
+    first, rest = orders[: len(orders) // 4], orders[len(orders) // 4 :]
+    with targets.venue() as venue:
+        session = Session(venue.fix_port, SENDER)
+        requests_per_s({session: first})
+        before = targets.resident_bytes(venue)
+        requests_per_s({session: rest})
+        session.finish()
+        return {"bytes_per_order": (targets.resident_bytes(venue) - before) / len(rest)}
+
+
+def ready(_: Sizes) -> Figures:
+    """From starting the process to the first answer of its API, with the default market."""
+    started_s = time.perf_counter()
+    with targets.venue(market="random"):
+        return {"ready_s": time.perf_counter() - started_s}
+
+
+def idle(sizes: Sizes) -> Figures:
+    figures = {}
+    for market in ("manual", "random"):
+        with targets.venue(market=market) as venue:
+            session = Session(venue.fix_port, SENDER)
+            before_s = targets.cpu_s(venue)
+            time.sleep(sizes.idle_s)
+            figures[f"{market}_cpu_pct"] = 100 * (targets.cpu_s(venue) - before_s) / sizes.idle_s
+            session.finish()
+    return figures
+
+
+def soak(sizes: Sizes) -> Figures:
+    """Memory should stop growing once the venue remembers as many done orders as it ever will."""
+    step = max(sizes.soak_requests // _SOAK_STEPS, 1)
+    rates, resident = [], []
+    with targets.venue() as venue:
+        session, flow = Session(venue.fix_port, SENDER), LimitFlow(TEST_SYMBOLS, DEPTH)
+        for _ in range(_SOAK_STEPS):
+            rates.append(requests_per_s({session: flow.take(step)}))
+            resident.append(targets.resident_bytes(venue))
+        session.finish()
+    half = _SOAK_STEPS // 2
+    return {
+        "halfway_mb": resident[half - 1] / 1e6,
+        "end_mb": resident[-1] / 1e6,
+        "later_bytes_per_request": (resident[-1] - resident[half - 1]) / (half * step),
+        "later_over_earlier_rate": sum(rates[half:]) / sum(rates[:half]),
+    }
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    measure: Callable[[Sizes], Figures]
+    against: Callable[[Sizes], Figures] | None = None
+    once: bool = False  # too long to repeat
+
+
+CASES = {
+    "peer": Case("the venue over QuickFIX's ordermatch", base, peer),
+    "durable": Case("the venue with --data-dir over QuickFIX's ordermatch", durable, peer),
+    "deep": Case("a book 100 times deeper, over the base case", deep, base),
+    "symbols": Case("5,000 symbols, over the base case", many_symbols, base),
+    "sessions": Case("200 sessions, over the base case", many_sessions, base),
+    "mix": Case("every order type under a moving market, over the base case", mix, base),
+    "base": Case("the base case alone", base),
+    "resting": Case("memory for each resting order", resting, once=True),
+    "ready": Case("time to ready", ready),
+    "idle": Case("share of a core while idle", idle, once=True),
+    "soak": Case("memory over a long run", soak, once=True),
+}
