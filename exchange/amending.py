@@ -122,7 +122,9 @@ def _apply(ledger: Ledger, order: Order, new: Terms, request: str) -> None:
         ledger.shrink(order, leaves, order.shown)
     else:
         order.leaves, order.stamp = leaves, ledger.next_stamp()
-        order.start_afresh()
+        became_limit = not order.at_market and not old.limit and not old.handling.pegged
+        if not became_limit:  # a short market order that has become one keeps its price
+            order.start_afresh()
     reason = Reason.PRIORITY_KEPT if keeps_priority else Reason.PRIORITY_LOST
     ledger.report(Kind.REPLACED, reason, order).request = request
 

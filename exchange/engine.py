@@ -56,6 +56,7 @@ class Engine:
         self._timetable = timetable
         self._repricer = Repricer(self.ledger, self.refiller)
         self._published: MarketState | None = None
+        self._kept_apart_by: tuple[int, int] | None = None
 
     @property
     def listing(self) -> Listing:
@@ -210,17 +211,26 @@ class Engine:
             if trip is not None and collect_children(ledger, order):
                 amending.resume(ledger, order, trip)
 
+    def _uncross(self) -> bool:
+        """A book that Post Only has locked stays so until an order moves or its display changes."""
+        market = self.market
+        displayed = (market.buyers.book.best_shown(), market.sellers.book.best_shown())
+        if displayed == self._kept_apart_by:
+            return False
+        self._kept_apart_by = displayed
+        return uncross_unmoved(self.ledger, self.refiller)
+
     def _settle(self) -> None:
         ledger, market = self.ledger, self.market
         bids, offers = market.buyers.book, market.sellers.book
         while True:
-            if ledger.depleted:
+            if ledger.depleted or ledger.unchecked:
+                self._kept_apart_by = None
                 self.refiller.refill_depleted()
             market.refresh_state()
-            if self._repricer.run():
-                continue
             crossed = bids.best_ranked() + offers.best_ranked() >= 0
-            if crossed and uncross_unmoved(ledger, self.refiller):
+            if self._repricer.run() or (crossed and self._uncross()):
+                self._kept_apart_by = None
                 continue
             if ledger.stops.sales_pending:
                 for order in ledger.stops.elect():

@@ -132,13 +132,16 @@ def _price_inside_lock(own_book: Book, market: Market, price: int) -> int:
     if own_book.best_ranked() < price:
         return price
     locking = ABSENT
-    for order in own_book.orders_from(price):
-        if order.shown and not order.moving:
-            locking = max(locking, order.display)
+    for level in reversed(own_book.levels):
+        if level.price < max(price, locking):
+            break
+        for order in level.orders:
+            if order.shown and not order.moving:
+                locking = max(locking, order.display)
+                break  # nothing behind it in the queue is shown at a better price
     if locking < price:
         return price
-    tick = -market.ticks.behind(-locking) - locking
-    return locking + max(tick >> 1, 1)
+    return locking + max(market.ticks.step(locking) >> 1, 1)
 
 
 def _reserve_is_held(maker: Order, market: Market) -> bool:

@@ -195,7 +195,10 @@ class Repricer:
         overtaken = self._overtake_at_band(moves)
         for move in moves:
             order = move.order
-            order.moving = order.ranked != move.ranked or order.handling.midpoint
+            changed = order.ranked != move.ranked or order.display != move.display
+            order.moving = changed or order.handling.midpoint
+            if order.handling.reroutes:
+                ledger.market.disturbed = True  # it may have moved up to an away quote
         refilled = uncross(ledger, self._refiller, [order for order in moved if order.moving])
         for order in refilled:
             order.feed_stamp = 0  # shown at once, so now it must go behind those that moved

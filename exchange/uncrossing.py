@@ -41,7 +41,10 @@ def uncross(ledger: Ledger, refiller: Refiller, orders: list[Order]) -> list[Ord
 
 
 def _must_not_post(ledger: Ledger, order: Order) -> bool:
-    return order.moving and locks_displayed(ledger, order)
+    """One that stood still is at fault only if a refill has moved its display."""
+    if order.moving:
+        return locks_displayed(ledger, order)
+    return ledger.market.side(-order.sign).book.best_shown() + order.display >= 0
 
 
 def in_turn(orders: list[Order]) -> list[Order]:
