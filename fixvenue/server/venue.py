@@ -16,6 +16,7 @@ from fixvenue.settings.model import Settings
 from fixvenue.store.folder import Folder
 from fixvenue.store.saved import Saved, read_saved, restore
 from fixvenue.store.writer import Writer
+from gateway.market_data.desk import MarketDataDesk
 from gateway.orders.desk import Desk
 from marketdata.clock import Clock
 
@@ -51,6 +52,7 @@ class Venue:
         )
         self.feed = FeedService(settings, self.exchange, self.clock, self.scheduler)
         self.market = MarketService(settings, self.exchange, self.clock, self.scheduler)
+        self._market_data = MarketDataDesk(self.gateway, self.exchange, self.clock)
         if self._database is not None and saved is not None:
             self._restore(self._database, saved)
 
@@ -69,6 +71,7 @@ class Venue:
         self.exchange.reset()
         self.feed.reset()
         self.desk.reset()
+        self._market_data.reset()
         self.market.reset()
         if self._writer is not None:
             self._writer.reset()
