@@ -1,5 +1,6 @@
 """The control API as an ASGI application: the routes, their guard, and one shape for errors."""
 
+import asyncio
 from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -43,6 +44,7 @@ def create_app(venue: "Venue", ports: Mapping[str, int]) -> FastAPI:
         responses={"4XX": {"model": Refusal, "description": "Refused, with the cause."}},
     )
     app.state.venue, app.state.ports = venue, ports
+    app.state.closing = asyncio.Event()  # tells a route that streams to finish
     for module in public_modules("fixvenue.api.routes"):
         app.include_router(module.router)
     app.add_middleware(Guard, host=venue.settings.host, settings=venue.settings.http)

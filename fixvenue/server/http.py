@@ -27,8 +27,9 @@ class HttpService:
         self.port: int = self._listener.getsockname()[1]
 
     async def start(self, venue: "Venue", ports: Mapping[str, int]) -> None:
+        self._app = create_app(venue, ports)
         config = uvicorn.Config(
-            create_app(venue, ports),
+            self._app,
             http="h11",
             ws="none",
             lifespan="off",
@@ -52,5 +53,6 @@ class HttpService:
     async def close(self) -> None:
         server, self._server = self._server, None
         if server is not None:
+            self._app.state.closing.set()
             await server.shutdown()
         self._listener.close()

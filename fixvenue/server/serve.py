@@ -103,7 +103,7 @@ def _banner(venue: Venue, http_port: int) -> str:
         *venue.fix.describe(),
         *venue.feed.describe(),
         *venue.market.describe(),
-        f"HTTP    {url}, with the API's reference at /docs{token}",
+        f"HTTP    {url} (the console), {url}/docs (the API){token}",
     ]
     title = f"fixvenue {fixvenue.__version__} ({build} build) is ready: {settings.venue}"
     return "\n  ".join([title, *lines])

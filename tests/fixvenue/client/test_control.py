@@ -90,7 +90,7 @@ def test_a_market_event(venue):
 
 def test_a_replay(start_venue, tmp_path):
     tape = tmp_path / "trades.csv"
-    tape.write_text("time,symbol,venue,price,size\n2018-01-02 10:00:00,ACME,N,10.00,100\n")
+    tape.write_text("time,symbol,venue,price,size\n2018-01-02 10:00:00,ACME,NYSE,10.00,100\n")
     venue = start_venue("--tape", tape, market="replay", settings="market.paused = true")
     assert (venue.replay().rows, venue.symbols("AC")) == (0, ["ACME"])
     venue.set_replay(speed="max")
