@@ -42,7 +42,7 @@ def watch(
     from rich.console import Console
     from rich.live import Live
 
-    from fixvenue.client.http import JsonApi
+    from fixvenue.client.http import ControlError, JsonApi
     from fixvenue.pitch import FeedReader
     from fixvenue.pitch.ladder import Ladder
 
@@ -60,7 +60,11 @@ def watch(
                 return
             with Live(console=console, auto_refresh=False) as live:
                 while not feed.ended:
-                    market = control.request("GET", path)
+                    try:
+                        market = control.request("GET", path)
+                    except ControlError as error:
+                        if error.status is not None:  # else it is stopping, as the feed will tell
+                            raise
                     live.update(ladder.render(feed.book(symbol), market), refresh=True)
                     next_frame = time.monotonic() + FRAME_INTERVAL_S
                     while not feed.ended and (left_s := next_frame - time.monotonic()) > 0:

@@ -61,11 +61,8 @@ class FeedReader:
         self._heard = 0  # the next sequence due on the live channel, whatever has been recovered
         self._feed = self._describe()
         self._interface = interface or self._feed["interface"]
-        self._live: TcpChannel | UdpChannel = (
-            TcpChannel((self._host, self._feed["tcp_port"]))
-            if transport == "tcp"
-            else UdpChannel(self._feed["address"], self._interface)
-        )
+        self._udp = transport == "udp"
+        self._live = self._open_live()
         try:
             self._spin()
         except BaseException:
@@ -104,16 +101,33 @@ class FeedReader:
 
     def catch_up(self) -> list[PitchMessage]:
         """Like `poll`, but returns once it has all that the venue had sent when it was called."""
-        target = self._describe()["sequence"]
-        self._read(0.0)
+        feed = self._describe()
+        if feed["run_id"] != self._feed["run_id"]:  # what is waiting to be read is from another run
+            self._feed = feed
+            self._series.clear()
+            self._rejoin()
+        target = feed["sequence"]
         while steps_between(self.sequence, target) > 0:
-            if not self._read(_IN_FLIGHT_S if isinstance(self._live, UdpChannel) else 1.0):
+            if not self._read(_IN_FLIGHT_S if self._udp else 1.0):
                 self._recover(sequence_after(target, 1))
                 break
         return self._deliver()
 
     def _describe(self) -> Any:
         return self._control.request("GET", "/api/feed")
+
+    def _open_live(self) -> TcpChannel | UdpChannel:
+        if self._udp:
+            return UdpChannel(self._feed["address"], self._interface)
+        return TcpChannel((self._host, self._feed["tcp_port"]))
+
+    def _rejoin(self) -> None:
+        if self._udp:
+            self._live.close()  # to free its port
+        stale, self._live = self._live, self._open_live()
+        stale.close()
+        self._heard = 0
+        self._spin()
 
     def _deliver(self) -> list[PitchMessage]:
         messages, self._undelivered = self._undelivered, []
@@ -125,11 +139,7 @@ class FeedReader:
         except EOFError:
             if self.ended:
                 raise ConnectionError("the venue has ended its session") from None
-            # The venue cuts off a reader that falls too far behind.
-            live = TcpChannel((self._host, self._feed["tcp_port"]))
-            self._live.close()
-            self._live, self._heard = live, 0
-            self._spin()
+            self._rejoin()  # the venue cuts off a reader that falls too far behind
             return True
         for block in blocks:
             self._accept(block)
@@ -180,7 +190,7 @@ class FeedReader:
 
     def _recover(self, until: int) -> None:
         """Applies at least everything before that sequence."""
-        if isinstance(self._live, UdpChannel):
+        if self._udp:
             with suppress(OSError):  # such as a gap destination that somebody else has taken
                 self._fill_gap(until)
         if steps_between(self.sequence, until) > 1:

@@ -1,6 +1,7 @@
 """Puts the PITCH publisher on the network: its destinations, its three ports and its timers."""
 
 import asyncio
+import secrets
 import socket
 from collections.abc import Callable
 from functools import partial
@@ -27,6 +28,7 @@ class FeedService:
         self, settings: Settings, exchange: Exchange, clock: Clock, scheduler: Scheduler
     ) -> None:
         feed = settings.feed
+        self.run_id = secrets.token_hex(8)
         self.ports: dict[str, int] = {}
         self.live = DatagramSender(_resolve(feed.destination, "--feed"), feed.interface, feed.ttl)
         self.resends = DatagramSender(

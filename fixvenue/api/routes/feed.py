@@ -18,6 +18,7 @@ class Feed(BaseModel):
     spin_port: int = Field(description="The spin server.")
     unit: int = Field(description="The unit that carries every symbol.")
     symbol_mapping: bool = Field(description="Symbols are feed symbols of options series.")
+    run_id: str = Field(description="Changes when sequence numbers start again from 1.")
     sequence: int = Field(description="Sequence number of the last message sent.")
     datagrams_dropped: int = Field(description="Dropped on purpose, since the last reset.")
     send_failures: int = Field(description="Datagrams that the operating system would not send.")
@@ -37,6 +38,7 @@ async def get_feed(venue: VenueDep) -> Feed:
         spin_port=feed.ports["spin"],
         unit=UNIT,
         symbol_mapping=venue.exchange.profile.lists_series,
+        run_id=feed.run_id,
         sequence=feed.last_sequence,
         datagrams_dropped=feed.publisher.datagrams_dropped,
         send_failures=feed.live.failures + feed.resends.failures,

@@ -1,0 +1,55 @@
+from decimal import Decimal
+
+from rich.console import Console
+
+from fixvenue.pitch import PitchMessage
+from fixvenue.pitch.book import Book
+from fixvenue.pitch.ladder import Ladder
+from tests.support.commands import fixvenue
+
+
+def watch(venue, *arguments):
+    return fixvenue("watch", "--url", venue.url, *arguments)
+
+
+def words(text):
+    return [" ".join(line.replace("█", "").split()) for line in text.splitlines()]
+
+
+def test_the_ladder_has_offers_above_bids_to_the_depth_asked(venue):
+    client = venue.connect()
+    for side, size, price in [
+        ("buy", 1000, "10.00"),
+        ("buy", 200, "10.00"),
+        ("buy", 100, "9.99"),
+        ("buy", 100, "9.98"),
+        ("sell", 300, "10.02"),
+        ("sell", 400, "10.03"),
+    ]:
+        client.order(side, size, "ZVZZT", price)
+    client.settle()
+    lines = [line for line in words(watch(venue, "zvzzt", "--depth", "2").out) if line]
+    assert lines[:2] == ["ZVZZT trading", "NBBO 10.00 x 10.02 last sale -"]
+    assert lines[4:] == ["10.03 400 1", "10.02 300 1", "2 1,200 10.00", "1 100 9.99"]
+
+
+def test_an_unknown_symbol_is_a_plain_error(venue):
+    done = watch(venue, "NOPE")
+    assert done.code == 2
+    assert "NOPE" in done.err
+
+
+def test_trades_are_listed_newest_first_until_broken():
+    def trade(kind, execution_id, symbol="A"):
+        terms = {"side": "B", "size": 5, "price": Decimal("1.50"), "offset_ns": 7_000_000}
+        return PitchMessage(kind=kind, execution_id=execution_id, symbol=symbol, **terms)
+
+    ladder, console = Ladder("A", 5), Console(record=True)
+    ladder.note([PitchMessage(kind="time", seconds=34_205), trade("executed", "01")])
+    ladder.note([trade("trade", "02"), trade("trade", "R3"), trade("trade", "04", "B")])
+    ladder.note([PitchMessage(kind="trade_break", execution_id="02")])
+    market = {"nbbo": {"bid": None, "ask": None}, "last_sale": None, "bands": None}
+    console.print(ladder.render(Book([], [], "H", True), market))
+    lines = words(console.export_text())
+    assert lines[0] == "A HALTED short sale restriction"
+    assert lines[-2:] == ["09:30:05.007 5 at 1.50 routed", "09:30:05.007 5 at 1.50 bid hit"]
