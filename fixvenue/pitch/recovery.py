@@ -3,7 +3,6 @@
 import socket
 import struct
 from collections import deque
-from types import TracebackType
 from typing import Self
 
 from fixvenue.pitch.decoder import HEADER, PitchMessage, decode_blocks
@@ -38,12 +37,7 @@ class RecoverySession:
             raise
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._socket.close()
 
     def request_gap(self, unit: int, sequence: int, count: int) -> bool:
