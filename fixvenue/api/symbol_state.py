@@ -128,7 +128,7 @@ def show_listing(listing: Listing) -> SymbolListing:
     )
 
 
-def settled_state(venue: VenueDep, name: str) -> SymbolState:
+def settled_state(venue: VenueDep, name: str, with_book: bool = True) -> SymbolState:
     """Finishes all that is under way, hands it to the sessions and the feed, and then looks."""
     exchange, market = venue.exchange, venue.market
     if name in exchange.listings:
@@ -168,7 +168,7 @@ def settled_state(venue: VenueDep, name: str) -> SymbolState:
         halt_causes=causes,
         short_sale_restriction=state.restricted,
         overrides=market.sip.overrides(name),
-        book=Book(bids=_levels(engine, True), asks=_levels(engine, False)),
+        book=Book(bids=_levels(engine, True), asks=_levels(engine, False)) if with_book else Book(),
         away_quotes=_away_quotes(engine),
         random=random,
     )
