@@ -44,7 +44,7 @@ clean:
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "fixvenue needs Python 3.11 or later: set PYTHON"; exit 2; }
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 2; }
 
 $(INSTALLED): pyproject.toml constraints.txt $(wildcard setup.py) $(COMPILED) | $(BIN)/python
 	@echo "Installing fixvenue ($(BUILD)). Compiling takes a minute or two, and is done once."

@@ -8,7 +8,7 @@ order-entry:
         FIXVENUE_VENUE: bzx
         FIXVENUE_MARKET: manual
   script:
-    - curl --fail --retry 30 --retry-delay 1 --retry-all-errors http://fixvenue:8080/health
+    - curl --fail-with-body --retry 30 --retry-delay 1 --retry-all-errors http://fixvenue:8080/health
     - >-
       curl --fail-with-body http://fixvenue:8080/api/symbols/ZVZZT/quote
       -H 'Content-Type: application/json'

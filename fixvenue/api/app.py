@@ -21,6 +21,8 @@ from fixvenue.settings.mistakes import key_of, what_is_wrong
 if TYPE_CHECKING:
     from fixvenue.server.venue import Venue
 
+PROBLEM_LIMIT = 10  # mistakes in one request that are told
+
 _DESCRIPTION = (
     "JSON in and out. Prices are decimal strings going out, and strings or numbers coming in. "
     "A call returns once all that it caused has been handed to the FIX sessions and the feed. "
@@ -28,7 +30,7 @@ _DESCRIPTION = (
 )
 
 
-class Refusal(BaseModel):
+class Problem(BaseModel):
     detail: str = Field(description="What was wrong.")
 
 
@@ -41,7 +43,7 @@ def create_app(venue: "Venue", ports: Mapping[str, int]) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
-        responses={"4XX": {"model": Refusal, "description": "Refused, with the cause."}},
+        responses={"4XX": {"model": Problem, "description": "Refused, with the cause."}},
     )
     app.state.venue, app.state.ports = venue, ports
     app.state.closing = asyncio.Event()  # tells a route that streams to finish
@@ -66,7 +68,7 @@ def _with_token(description: dict[str, Any]) -> dict[str, Any]:
 
 async def _invalid_request(_: Request, invalid: RequestValidationError) -> JSONResponse:
     problems = []
-    for error in invalid.errors():
+    for error in invalid.errors()[:PROBLEM_LIMIT]:
         if error["type"] == "json_invalid":
             problems.append(f"the body is not JSON: {error['ctx']['error']}")
         else:

@@ -56,6 +56,14 @@ class ReplayProgress(Answer):
     done: bool
 
 
+class Session(Answer):
+    comp_id: str
+    state: str
+    next_in: int
+    next_out: int
+    last_disconnect: str | None
+
+
 class MarketThen(Nbbo, Bands):
     short_sale_restriction: bool
     halted: bool

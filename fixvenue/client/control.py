@@ -5,7 +5,14 @@ from datetime import datetime, time
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from fixvenue.client.answers import Order, OrderSummary, ReplayProgress, SymbolState, VenueInfo
+from fixvenue.client.answers import (
+    Order,
+    OrderSummary,
+    ReplayProgress,
+    Session,
+    SymbolState,
+    VenueInfo,
+)
 from fixvenue.client.http import ControlError, JsonApi
 from fixvenue.client.message import Dollars
 
@@ -141,6 +148,23 @@ class Control(JsonApi):
 
     def set_replay(self, *, paused: bool | None = None, speed: float | str | None = None) -> None:
         self.request("PUT", "/api/replay", _given(paused=paused, speed=speed))
+
+    def sessions(self) -> list[Session]:
+        return list(map(Session.model_validate, self.request("GET", "/api/sessions")["sessions"]))
+
+    def session(self, comp_id: str) -> Session:
+        return Session.model_validate(self.request("GET", _path("sessions", comp_id)))
+
+    def set_sequence_numbers(
+        self, comp_id: str, *, next_in: int | None = None, next_out: int | None = None
+    ) -> None:
+        """`next_in` is what the venue expects next, and `next_out` what it sends next."""
+        body = _given(next_in=next_in, next_out=next_out)
+        self.request("PUT", _path("sessions", comp_id, "sequence-numbers"), body)
+
+    def reset_session(self, comp_id: str) -> None:
+        """Closes its connection and restarts both of its numbers at 1."""
+        self.request("POST", _path("sessions", comp_id, "reset"))
 
     def order(self, order_id: str) -> Order:
         """An order and its history, by OrderID(37)."""

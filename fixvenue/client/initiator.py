@@ -13,8 +13,10 @@ from fixvenue.client.message import Decoder, Fields, Message, encode, pairs
 from fixvenue.errors import UserError
 
 HELD_LIMIT: Final = 100_000  # messages kept behind a gap
+RESEND_LIMIT: Final = 100_000  # messages kept for the venue to ask for again
 
 _BOOKKEEPING: Final = frozenset("0124A")  # handled here, and not shown by `receive` or `settle`
+_NEVER_RESENT: Final = frozenset("0245A")  # a TestRequest is, since `settle` waits for its answer
 
 
 class FixError(UserError):
@@ -23,6 +25,11 @@ class FixError(UserError):
 
 def utc_timestamp() -> str:
     return datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+
+
+def _is_awaited(message: Message) -> bool:
+    """A caller may be waiting for it: a report, a Logon, or a Heartbeat that answers a barrier."""
+    return 112 in message if message.type == "0" else message.type not in ("1", "2", "4")
 
 
 class Initiator:
@@ -51,6 +58,7 @@ class Initiator:
         self._decoder = Decoder()
         self._held: dict[int, Message] = {}
         self._requested_through = 0
+        self._sent: dict[int, tuple[str, list[tuple[int, object]]]] = {}
         self._unread: deque[Message] = deque()
         self._barriers = itertools.count(1)
 
@@ -74,6 +82,7 @@ class Initiator:
             cause = error.strerror or error
             raise FixError(f"cannot connect to FIX at {host}:{port}: {cause}") from None
         self._decoder, self._held, self._requested_through = Decoder(), {}, 0
+        self._unread = deque(message for message in self._unread if message.type not in ("0", "5"))
 
     def logon(self, *, reset: bool = True, tags: Fields = ()) -> Message:
         """Without `reset`, carries on from the last numbers and recovers what was missed."""
@@ -81,6 +90,7 @@ class Initiator:
             self.connect()
         if reset:
             self.next_out = self.next_in = 1
+            self._sent.clear()
         fields = {98: 0, 108: self._heartbeat_s, 141: reset or None, 554: self._password}
         self.send("A", [*fields.items(), *pairs(tags)])
         try:
@@ -105,6 +115,9 @@ class Initiator:
                 body.append((tag, value))
         self.send_raw(encode([*header.items(), *body]))
         if header[34] == self.next_out:
+            if msg_type not in _NEVER_RESENT:
+                self._sent[self.next_out] = msg_type, [(122, header[52]), *body]
+                self._sent.pop(self.next_out - RESEND_LIMIT, None)
             self.next_out += 1
         return int(str(header[34] or 0))
 
@@ -213,14 +226,25 @@ class Initiator:
     def _answer(self, message: Message) -> None:
         if message.type == "1":
             self.send("0", {112: message[112]})
-        elif message.type == "2":  # stale orders are not sent again
-            gap_fill = {34: message[7], 43: True, 122: utc_timestamp(), 123: True}
-            self.send("4", gap_fill | {36: self.next_out})
+        elif message.type == "2":
+            last = self.next_out - 1
+            self._resend(int(message[7]), min(int(message[16]) or last, last))
+
+    def _resend(self, first: int, last: int) -> None:
+        kept = sorted(number for number in self._sent if first <= number <= last)
+        for number in (*kept, last + 1):
+            if first < number:
+                self.send("4", {34: first, 43: True, 122: utc_timestamp(), 123: True, 36: number})
+            if number <= last:
+                msg_type, fields = self._sent[number]
+                self.send(msg_type, [(34, number), (43, True), *fields])
+            first = number + 1
 
     def _release_held(self) -> None:
         while (message := self._held.pop(self.next_in, None)) is not None:
             self.next_in = int(message[36]) if message.type == "4" else self.next_in + 1
-            self._unread.append(message)
+            if _is_awaited(message):
+                self._unread.append(message)
         if len(self._held) > HELD_LIMIT:
             raise FixError(f"over {HELD_LIMIT} messages are waiting for number {self.next_in}")
         if self._held and self.next_in > self._requested_through:

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import signal
+import sys
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, suppress
 from typing import Final
@@ -18,6 +19,7 @@ from fixvenue.settings.model import Settings
 
 # Orders live long and make few cycles, so a collection mostly finds nothing and only adds latency.
 _COLLECTOR_THRESHOLDS: Final = (50_000, 20, 100)
+_STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
 Alongside = Callable[[Venue, dict[str, int]], Awaitable[int]]
 
@@ -29,6 +31,9 @@ def run(settings: Settings, alongside: Alongside | None = None) -> int:
     run. If the venue is stopped first it is cancelled, and may catch that to give its own result.
     """
     log_to_stderr(settings.log_level)
+    # Loading tapes holds the loop, so until the venue has started a signal must interrupt it.
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda *_: sys.exit(0 if alongside is None else 1))
     with asyncio.Runner(loop_factory=_fastest_loop) as runner:
         return runner.run(_serve(settings, alongside))
 
@@ -50,7 +55,6 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
         exit_code = exit_code or code  # a failure counts even while the venue is closing
         stopping.set()
 
-    _on_stop_signals(lambda: stop(0))
     ready_file.clear(settings.ready_file)
     async with AsyncExitStack() as running:
         http = HttpService(settings)
@@ -58,6 +62,7 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
         venue = Venue(settings, stop)
         running.push_async_callback(venue.close)
         ports = await venue.start() | {"http": http.port}
+        _on_stop_signals(lambda: stop(0))
         await http.start(venue, ports)
         running.push_async_callback(http.close)  # no call may reach a venue that is closing
         _settle_collector()
@@ -72,7 +77,7 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
 
 def _on_stop_signals(stop: Callable[[], None]) -> None:
     loop = asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         try:
             loop.add_signal_handler(number, stop)
         except NotImplementedError:  # Windows

@@ -1,6 +1,8 @@
 """Builds the settings. Flags beat variables, which beat the file, key by key."""
 
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -48,7 +50,14 @@ def _read_file(file: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise UserError(f"{file}: not valid TOML: {error}") from None
+        raise UserError(f"{file}: not valid TOML: {error}{_odd_character(text, error)}") from None
+
+
+def _odd_character(text: str, error: Exception) -> str:
+    """Names a no-break space or a curly quote, which comes in by pasting and is hard to see."""
+    place = re.search(r"line (\d+), column (\d+)", str(error))
+    char = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    return "" if char.isascii() else f". There it has a {unicodedata.name(char, ascii(char))}"
 
 
 def _table_of(values: dict[str, Any], key: Key) -> dict[str, Any]:

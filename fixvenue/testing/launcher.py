@@ -41,6 +41,7 @@ class LocalVenue(Control):
     ) -> None:
         self._clients: list[FixClient] = []
         self._cleanup = ExitStack()
+        self._last_log = ""
         self._folder = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()))
         self._log = self._cleanup.enter_context((self._folder / "log").open("a+b"))
         self.feed_socket, self.gap_socket = map(self._cleanup.enter_context, _feed_sockets())
@@ -96,6 +97,8 @@ class LocalVenue(Control):
 
     def log(self) -> str:
         """What the venue has printed since it started or was reset."""
+        if self._log.closed:
+            return self._last_log
         return (self._folder / "log").read_text("utf-8", "replace")
 
     def reset(self) -> None:
@@ -138,6 +141,7 @@ class LocalVenue(Control):
     def close(self) -> None:
         self._drop_clients()
         self.stop()
+        self._last_log = self.log()
         self._cleanup.close()
 
     @property

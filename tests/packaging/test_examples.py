@@ -4,6 +4,9 @@ import ast
 import re
 import shlex
 import subprocess
+import sys
+import sysconfig
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -13,6 +16,19 @@ from fixvenue.settings.loading import load_settings
 from tests.support.checkout import ROOT
 from tests.support.commands import fixvenue
 
+QUICKFIX_LOGON = """
+import os, sys, threading, quickfix
+logged_on = threading.Event()
+class Application(quickfix.Application):
+    onCreate = onLogout = toAdmin = fromAdmin = toApp = fromApp = lambda *_: None
+    onLogon = lambda *_: logged_on.set()
+settings = quickfix.SessionSettings(sys.argv[1])
+parts = Application(), quickfix.FileStoreFactory(settings), settings
+initiator = quickfix.SocketInitiator(*parts)
+initiator.start()
+os._exit(0 if logged_on.wait(10) else 1)
+"""
+
 
 def blocks(page, language):
     text = (ROOT / "docs" / page).read_text()
@@ -21,9 +37,8 @@ def blocks(page, language):
 
 def run_shell(script, venue):
     script = re.sub(r"http://[\w.]+:8080", venue.url, script)
-    checked = f'curl() {{ command curl --fail-with-body --silent --noproxy "*" "$@"; }}\n{script}'
-    checked = checked.replace("curl --fail ", "curl ")
-    return subprocess.check_output(["bash", "-ec", checked], text=True)
+    curl = 'curl() { command curl --fail-with-body --silent --noproxy "*" "$@"; }'
+    return subprocess.check_output(["bash", "-ec", f"{curl}\n{script}"], text=True)
 
 
 def github_job(file):
@@ -56,6 +71,16 @@ def test_the_body_of_the_testcontainers_example(venue):
         SimpleNamespace(get_container_host_ip=lambda: "127.0.0.1", get_exposed_port=ports.get)
     )
     assert [order.filled for order in venue.orders()] == [100]
+
+
+def test_quickfix_logs_on_with_the_example_settings(venue, tmp_path):
+    text = (ROOT / "examples" / "quickfix.cfg").read_text()
+    (tmp_path / "quickfix.cfg").write_text(text.replace("=9878", f"={venue.fix_port}"))
+    (tmp_path / "FIX42.xml").symlink_to(
+        Path(sysconfig.get_path("data"), "share/quickfix/FIX42.xml")
+    )
+    subprocess.run([sys.executable, "-c", QUICKFIX_LOGON, "quickfix.cfg"], cwd=tmp_path, check=True)
+    assert [session.comp_id for session in venue.sessions()] == ["BROKER1"]
 
 
 def test_the_api_pages_commands(venue):

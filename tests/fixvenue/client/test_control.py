@@ -99,6 +99,17 @@ def test_a_replay(start_venue, tmp_path):
     assert venue.replay().done
 
 
+def test_the_client_crosses_a_gap_each_way(venue):
+    broker = venue.connect("DESK/1")
+    broker.next_out = 5
+    venue.set_sequence_numbers("DESK/1", next_out=10)
+    broker.order("buy", 100, "ZVZZT", "10.00")
+    assert [report[150] for report in broker.settle()] == ["0"]
+    assert venue.session("DESK/1").next_out == broker.next_in
+    venue.reset_session("DESK/1")
+    assert [(each.state, each.next_out) for each in venue.sessions()] == [("disconnected", 1)]
+
+
 def test_a_refused_logon_points_to_the_log(venue):
     with pytest.raises(FixError, match="could not log on to NYSE"):
         venue.connect(target="NYSE")

@@ -64,13 +64,18 @@ def test_a_garbled_report_is_dropped(pair):
     assert client.receive()[11] == "a"
 
 
-def test_a_resend_request_is_answered_with_a_gap_fill_that_uses_no_number(pair):
+def test_a_resend_request_is_answered_with_the_orders_and_gap_fills(pair):
     client, acceptor = pair
     client.order("buy", 100, "ZVZZT")
-    acceptor.says("35=2|34=2|7=2|16=0", "35=8|34=3")
+    acceptor.says("35=2|34=2|7=1|16=0", "35=8|34=3")
     client.receive()
     client.send("0")
-    assert acceptor.heard(3, 35, 34, 36) == [("D", "2", None), ("4", "2", "3"), ("0", "3", None)]
+    assert acceptor.heard(4, 35, 34, 43, 36) == [
+        ("D", "2", None, None),
+        ("4", "1", "Y", "2"),
+        ("D", "2", "Y", None),
+        ("0", "3", None, None),
+    ]
 
 
 def test_a_number_that_is_too_low_is_an_error(pair):

@@ -1,6 +1,7 @@
 """The life of the process."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
@@ -44,6 +45,18 @@ def test_a_signal_logs_sessions_out_and_exits_0(start_venue, number):
     assert "Traceback" not in log
     for where in (f"127.0.0.1:{venue.fix_port}", "BYXX", venue.url):
         assert where in log
+
+
+def test_a_signal_interrupts_a_slow_start(tmp_path):
+    tape = tmp_path / "tape.csv"
+    os.mkfifo(tape)
+    with socket.socket(type=socket.SOCK_DGRAM) as feed:
+        feed.bind(("127.0.0.1", 0))
+        command = [sys.executable, "-m", "fixvenue", "serve", "--ephemeral-ports", "--tape", tape]
+        command += ["--market=replay", "--feed={}:{}".format(*feed.getsockname())]
+        with subprocess.Popen(command) as process, tape.open("w"):  # opens once it is being read
+            process.terminate()
+            assert process.wait(10) == 0
 
 
 @pytest.mark.parametrize("flag", ["--fix-port", "--http-port"])

@@ -88,6 +88,7 @@ def test_what_a_cluster_says_about_a_service_named_fixvenue_is_no_setting():
         ('market = "manual"', "market: must be a table"),
         ("[fees]\nadd = 0.00001", "fees.add: '0.00001' has more than four decimal places"),
         ("seed = 1\nvenue = bzx", "not valid TOML: Invalid value (at line 2, column 9)"),
+        ("seed =\xa01", "not valid TOML: Invalid value (at line 1, column 7). There it has a NO-"),
     ],
 )
 def test_a_mistake_in_the_file_names_the_file_the_key_and_what_is_allowed(file, text, expected):

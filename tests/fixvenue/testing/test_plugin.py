@@ -50,3 +50,5 @@ def test_a_venue_stops_when_its_launcher_is_gone(start_venue):
     venue = start_venue()
     venue.process.stdin.close()
     assert venue.process.wait(10) == 0
+    venue.close()
+    assert "is ready" in venue.log()
