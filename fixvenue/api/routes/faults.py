@@ -1,0 +1,133 @@
+"""Faults: things that go wrong on purpose, for one session or all, once or until cleared."""
+
+from typing import TYPE_CHECKING, Final, Literal, Self
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field, model_validator
+
+from fixvenue.api.dependencies import VenueDep
+from fixvenue.settings.base import Section
+from fixvenue.settings.fix import CompId
+from gateway.dictionary import FIX44, load_dictionary
+from gateway.faults import FAULT_LIMIT, Fault, FaultKind
+from gateway.session import HOUSE
+
+if TYPE_CHECKING:
+    from fixvenue.server.venue import Venue
+
+router = APIRouter(tags=["Faults"])
+
+Kind = FaultKind | Literal["reject_orders", "drop_datagrams"]
+
+_COUNT_LIMIT: Final = 1_000_000_000
+
+
+class FaultBody(Section):
+    kind: Kind
+    session: CompId | None = Field(default=None, description="A CompID. By default, every session.")
+    count: int | None = Field(
+        default=None, ge=1, le=_COUNT_LIMIT, description="How often it strikes. By default, once."
+    )
+    until_cleared: bool = Field(default=False, description="It strikes until it is cleared.")
+    delay_ms: int = Field(default=0, ge=0, description="For the two delays, in real time.")
+    msg_types: tuple[str, ...] = Field(
+        default=(), description="The MsgTypes to strike. By default, application messages."
+    )
+    text: str = Field(default="", max_length=200, description="Text(58), for reject_orders.")
+
+    @model_validator(mode="after")
+    def _has_only_its_own_terms(self) -> Self:
+        if self.until_cleared and self.count is not None:
+            raise ValueError("give count or until_cleared, not both")
+        foreign = {
+            "reject_orders": ("delay_ms", "msg_types"),
+            "drop_datagrams": ("session", "delay_ms", "msg_types", "text"),
+        }.get(self.kind, ("text",))
+        for name in foreign:
+            if getattr(self, name):
+                raise ValueError(f"{self.kind} takes no {name}")
+        return self
+
+
+class FaultState(BaseModel):
+    kind: Kind
+    session: str | None = Field(default=None, description="Null for every session.")
+    count: int | None = Field(description="The strikes that are left; null until cleared.")
+    delay_ms: int = 0
+    msg_types: tuple[str, ...] = ()
+    text: str = ""
+
+
+class FaultList(BaseModel):
+    faults: list[FaultState] = Field(description="Those in force after the call.")
+
+
+@router.get("/api/faults")
+async def list_faults(venue: VenueDep) -> FaultList:
+    """The faults in force. One whose count is spent is gone, but a hold stays until cleared."""
+    faults = [
+        FaultState.model_validate(fault, from_attributes=True)
+        for fault in venue.fix.gateway.faults.active
+    ]
+    faults += [
+        FaultState(kind="reject_orders", session=each.comp_id, count=each.count, text=each.text)
+        for each in venue.desk.rejections.active()
+    ]
+    if (datagrams := venue.feed.datagrams_to_drop) != 0:
+        faults.append(FaultState(kind="drop_datagrams", count=datagrams))
+    return FaultList(faults=faults)
+
+
+@router.post("/api/faults")
+async def set_fault(venue: VenueDep, body: FaultBody) -> FaultList:
+    """Sets a fault. It strikes nothing that came before it, and may name a session not yet seen."""
+    _check_aim(venue, body)
+    count = None if body.until_cleared else body.count or 1
+    venue.scheduler.flush()
+    try:
+        if isinstance(body.kind, FaultKind):
+            fault = Fault(body.kind, body.session, count, body.delay_ms, body.msg_types)
+            venue.fix.gateway.faults.add(fault)
+        elif body.kind == "reject_orders":
+            if len(venue.desk.rejections.active()) >= FAULT_LIMIT:
+                raise ValueError(f"{FAULT_LIMIT} faults are in force already: clear some")
+            venue.desk.rejections.add(body.session, count, body.text)
+        else:
+            venue.feed.drop_datagrams(count)
+    except ValueError as error:
+        raise HTTPException(422, str(error)) from None
+    venue.scheduler.flush()
+    return await list_faults(venue)
+
+
+@router.delete("/api/faults")
+async def clear_faults(
+    venue: VenueDep, kind: Kind | None = None, session: str | None = None
+) -> FaultList:
+    """Clears all faults, or those of a kind or set for a session, and lets go what they held."""
+    faults, rejections = venue.fix.gateway.faults, venue.desk.rejections
+    if kind in (None, "reject_orders"):
+        kept = [each for each in rejections.active() if session not in (None, each.comp_id)]
+        rejections.clear()
+        for each in kept:
+            rejections.add(each.comp_id, each.count, each.text)
+    if kind in (None, "drop_datagrams") and session is None:
+        venue.feed.clear_faults()
+    if kind is None:
+        faults.clear(session=session)
+    for fault in [fault for fault in faults.active if fault.kind == kind]:
+        faults.clear(fault.id, session)
+    venue.scheduler.flush()
+    return await list_faults(venue)
+
+
+def _check_aim(venue: "Venue", body: FaultBody) -> None:
+    """A fault that could never strike is a mistake."""
+    listed = venue.fix.gateway.config.listed
+    if body.session == HOUSE:
+        raise HTTPException(422, f"{HOUSE} has no FIX session for a fault to strike")
+    if listed and body.session is not None and body.session not in listed:
+        raise HTTPException(404, f"no session is named {body.session}")
+    for msg_type in body.msg_types:
+        if msg_type not in load_dictionary(FIX44, bats=True, options=False).messages:
+            raise HTTPException(422, f"msg_types: {msg_type[:20]!r} is not a MsgType(35)")

@@ -1,0 +1,250 @@
+"""Plays one scenario on a venue. Who sends the client's messages is left to a `Cast`."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Final, Protocol
+from urllib.parse import quote
+
+from fixvenue.client import Control, ControlError, FixError, Message
+from fixvenue.client.fix import instrument_tags
+from fixvenue.logs import printable
+from fixvenue.scenarios import checks, outcomes
+from fixvenue.scenarios.failure import Failure
+from fixvenue.scenarios.language import Step
+from fixvenue.scenarios.loading import Scenario
+from fixvenue.scenarios.outcomes import Outcome, Report
+from fixvenue.scenarios.scenery import Scenery
+from fixvenue.scenarios.terms import HOUSE, Fields, Order
+
+TEST_SYMBOL: Final = "ZVZZT"
+HISTORY_LIMIT: Final = 6  # orders whose history is shown with a failure
+
+_SIDE_WORDS: Final = {
+    "buy": "buy",
+    "sell": "sell",
+    "short": "short",
+    "short_exempt": "short-exempt",
+}
+_HOME_VENUES: Final = {"bzx": "BATS", "byx": "BYXX", "options": "BATS"}
+_CANCEL_TAGS: Final[tuple[int, ...]] = (55, 167, 200, 205, 201, 202, 54, 38)
+
+
+@dataclass
+class Ticket:
+    """What is known of one of the scenario's orders."""
+
+    name: str
+    by: str
+    fields: Fields
+    first_cl_ord_id: str = ""
+    cl_ord_id: str = ""  # the latest that the venue accepted
+    order_id: str = ""
+    exec_ids: list[str] = field(default_factory=list)  # of its fills that stand
+
+
+@dataclass(frozen=True)
+class Request:
+    msg_type: str
+    ticket: Ticket
+    fields: Fields  # all but ClOrdID, OrigClOrdID and TransactTime
+    words: str
+    note: str | None
+
+
+class Cast(Protocol):
+    def comp_id_of(self, who: str) -> str: ...
+
+    def send(self, request: Request) -> str:
+        """Has the request sent, and gives its ClOrdID."""
+
+    def attend(self, step: Step, tickets: dict[str, Ticket]) -> None:
+        """Does a step that only a client under certification can do."""
+
+    def reports(self) -> list[Message]:
+        """All that the venue has said about orders since the last call."""
+
+
+class Stage:
+    def __init__(
+        self, control: Control, cast: Cast, profile: str, scenario: Scenario, symbol: str | None
+    ) -> None:
+        self._control = control
+        self._cast = cast
+        self._profile = profile
+        self._scenario = scenario
+        self._day = control.clock().date()
+        self._symbol = scenario.script.symbol or symbol or self._list_test_symbol()
+        self._scenery = Scenery(control, self._symbol, cast.comp_id_of)
+        self._tickets: dict[str, Ticket] = {}
+        self._requests: dict[str, Request] = {}  # by ClOrdID
+        self._latest: Request | None = None  # of this step
+        self._involved: list[str] = []  # the orders of this step
+
+    def play(self) -> None:
+        """Raises Failure at the first step that goes wrong."""
+        for index, step in enumerate(self._scenario.script.steps):
+            try:
+                self._play_step(step)
+            except Failure as failure:
+                failure.place = self._scenario.place_of(index)
+                failure.histories = self._histories()
+                raise
+
+    def tidy(self) -> None:
+        """Leaves the venue ready for another scenario, with no reset."""
+        self._scenery.clear_faults()
+        self._read_reports()
+        for ticket in self._tickets.values():
+            if ticket.order_id:
+                with suppress(ControlError):  # it is done already
+                    self._cancel_unasked(ticket)
+        self._scenery.restore()
+
+    def _list_test_symbol(self) -> str:
+        if self._profile != "options":
+            return TEST_SYMBOL
+        first_possible = date(self._day.year + 1, 12, 15)
+        third_friday = first_possible + timedelta((4 - first_possible.weekday()) % 7)
+        series = f"{TEST_SYMBOL}{third_friday:%y%m%d}C00010000"
+        self._control.list_symbol(series)
+        return series
+
+    def _play_step(self, step: Step) -> None:
+        self._latest = None
+        self._involved = [outcome.order for outcome in step.expect]
+        try:
+            self._act(step)
+            reports = self._read_reports()
+        except (ControlError, FixError) as error:
+            raise Failure(f"{step.action}: {error}") from None
+        self._compare(step, reports)
+
+    def _act(self, step: Step) -> None:
+        control, argument = self._control, step.argument
+        if isinstance(argument, Order):
+            self._enter(step, argument)
+        elif step.replace:
+            ticket = self._ticket(step.replace.id)
+            words = f"replace order {ticket.first_cl_ord_id} with {step.replace.in_words()}"
+            self._send(
+                Request("G", ticket, ticket.fields | step.replace.changes(), words, step.note)
+            )
+        elif step.cancel or step.status:
+            ticket = self._ticket(str(argument))
+            fields = {tag: ticket.fields[tag] for tag in _CANCEL_TAGS if tag in ticket.fields}
+            msg_type, verb = ("F", "cancel") if step.cancel else ("H", "ask for the status of")
+            if step.status:
+                del fields[38]
+            words = f"{verb} order {ticket.first_cl_ord_id}"
+            self._send(Request(msg_type, ticket, fields, words, step.note))
+        elif step.cancel_unasked:
+            self._cancel_unasked(self._accepted(step.cancel_unasked))
+        elif step.bust:
+            control.request("POST", f"{self._latest_trade(step.bust)}/bust", {})
+            self._tickets[step.bust].exec_ids.pop()
+        elif step.correct:
+            path = f"{self._latest_trade(step.correct.id)}/correct"
+            control.request("POST", path, {"price": step.correct.price})
+        elif step.book:
+            self._involved += self._tickets
+            checks.check_book(step.book, control.symbol(self._symbol).book)
+        elif step.check:
+            checks.check_order(step.check, control.order(self._accepted(step.check.id).order_id))
+        elif step.market:
+            checks.check_market(step.market, control.symbol(self._symbol))
+        elif step.client or step.ask:
+            self._involved += [step.ask.id] if step.ask else []
+            self._cast.attend(step, self._tickets)
+        else:
+            self._scenery.change(step)
+
+    def _enter(self, step: Step, order: Order) -> None:
+        terms = order.fields(step.action, self._day)
+        instrument = {tag: str(value) for tag, value in instrument_tags(self._symbol).items()}
+        name = order.id or f"#{len(self._tickets) + 1}"
+        ticket = self._tickets[name] = Ticket(name, order.by, instrument | terms)
+        self._involved.append(name)
+        if order.by != HOUSE:
+            words = order.in_words(step.action, self._symbol)
+            self._send(Request("D", ticket, ticket.fields, words, step.note))
+            return
+        body = {"symbol": self._symbol, "side": _SIDE_WORDS[step.action], "price": order.price}
+        tags = {tag: value for tag, value in terms.items() if tag not in (38, 44, 54)}
+        entered = self._control.request(
+            "POST", "/api/orders", {**body, "quantity": order.quantity, "tags": tags}
+        )
+        ticket.order_id = entered["order_id"]
+
+    def _send(self, request: Request) -> None:
+        cl_ord_id = self._cast.send(request)
+        self._latest = request
+        if request.msg_type != "H":
+            self._requests[cl_ord_id] = request
+        if request.msg_type == "D":
+            request.ticket.first_cl_ord_id = request.ticket.cl_ord_id = cl_ord_id
+
+    def _ticket(self, name: str) -> Ticket:
+        self._involved.append(name)
+        return self._tickets[name]
+
+    def _accepted(self, name: str) -> Ticket:
+        ticket = self._ticket(name)
+        if not ticket.order_id:
+            raise Failure(f"the venue has not reported that it accepted {name}")
+        return ticket
+
+    def _cancel_unasked(self, ticket: Ticket) -> None:
+        self._control.request("DELETE", f"/api/orders/{ticket.order_id}")
+
+    def _latest_trade(self, name: str) -> str:
+        if not (exec_ids := self._ticket(name).exec_ids):
+            raise Failure(f"{name} has no fill to bust or correct")
+        return f"/api/trades/{quote(exec_ids[-1], safe='')}"
+
+    def _read_reports(self) -> list[Report]:
+        reports = []
+        for message in self._cast.reports():
+            if (ticket := self._subject_of(message)) is None:
+                continue
+            report = outcomes.read_report(ticket.name, message, _HOME_VENUES[self._profile])
+            if report.outcome.verb == "accepted":
+                ticket.order_id = message[37]
+            elif report.outcome.verb == "fills":
+                ticket.exec_ids.append(message[17])
+            elif report.outcome.verb == "replaced" and message[11] in self._requests:
+                ticket.cl_ord_id, ticket.fields = message[11], self._requests[message[11]].fields
+            reports.append(report)
+        return reports
+
+    def _subject_of(self, message: Message) -> Ticket | None:
+        """None for an order that is not this scenario's."""
+        if message.type in ("3", "j"):
+            return self._latest.ticket if self._latest else None
+        if message.get(150) != "8":  # a rejected duplicate may name the order that it copies
+            for ticket in self._tickets.values():
+                if ticket.order_id == message.get(37):
+                    return ticket
+        request = self._requests.get(message.get(11, ""))
+        return request.ticket if request else None
+
+    def _compare(self, step: Step, reports: list[Report]) -> None:
+        expected: list[Outcome] = step.expect
+        if (request := self._latest) is not None:
+            expected = outcomes.with_plain_answer(expected, request.ticket.name, request.msg_type)
+        sessions = {name: ticket.by for name, ticket in self._tickets.items()}
+        if reason := outcomes.difference(expected, reports, sessions):
+            self._involved += [report.outcome.order for report in reports]
+            raise Failure(reason, expected, [outcomes.describe(report) for report in reports])
+
+    def _histories(self) -> dict[str, list[str]]:
+        histories = {}
+        for name in list(dict.fromkeys(self._involved))[:HISTORY_LIMIT]:
+            if (ticket := self._tickets.get(name)) and ticket.order_id:
+                with suppress(ControlError):  # the failure may be that the venue is gone
+                    histories[name] = [
+                        printable(f"{entry.time:%H:%M:%S}  {entry.text}")
+                        + (f" ({entry.rule})" if entry.rule else "")
+                        for entry in self._control.order(ticket.order_id).history
+                    ]
+        return histories
