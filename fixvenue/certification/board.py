@@ -1,0 +1,89 @@
+"""The meeting place of the examiner's thread and the event loop. Its methods run on the loop."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from queue import SimpleQueue
+from typing import Final
+
+from fixvenue.certification.progress import Progress
+from gateway.notices import Notice
+
+BACKLOG_LIMIT: Final = 50_000  # notices that the examiner has yet to read
+
+
+@dataclass(frozen=True)
+class Answer:
+    step: int
+    value: Decimal
+
+
+@dataclass(frozen=True)
+class Skip:
+    step: int
+
+
+@dataclass(frozen=True)
+class Stop:
+    reason: str
+
+
+Event = Notice | Answer | Skip | Stop
+
+
+class Board:
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+        self.events: SimpleQueue[Event] = SimpleQueue()
+        self.watchers: list[Callable[[Progress], None]] = []
+        self._changed = asyncio.Event()
+        self._stopped = False
+        self._settled = 0  # the latest step that was answered or skipped
+
+    def post(self, progress: Progress) -> None:
+        self.progress = progress
+        self._changed.set()
+        self._changed = asyncio.Event()
+        for watcher in self.watchers:
+            watcher(progress)
+
+    async def wait_for_step(self, after: int, limit_s: float) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(limit_s):
+                while self.progress.state == "running":
+                    if self.progress.step and self.progress.step.number > after:
+                        return
+                    await self._changed.wait()
+
+    def observe(self, notice: Notice) -> None:
+        if self.events.qsize() >= BACKLOG_LIMIT:
+            self.stop(f"a client flooded the venue: over {BACKLOG_LIMIT:,} messages were unread")
+        elif not self._stopped:
+            self.events.put(notice)
+
+    def answer(self, step: int, value: Decimal) -> None:
+        if self._current_action(step) != "answer":
+            raise ValueError(f"step {step} asks no question")
+        self._settled = step
+        self.events.put(Answer(step, value))
+
+    def skip(self, step: int) -> None:
+        self._current_action(step)
+        self._settled = step
+        self.events.put(Skip(step))
+
+    def stop(self, reason: str) -> None:
+        if not self._stopped:
+            self._stopped = True
+            self.events.put(Stop(reason))
+
+    def _current_action(self, step: int) -> str:
+        current = self.progress.step
+        if current is None or current.number != step:
+            now = f"the current one is {current.number}" if current else "none is waiting"
+            raise ValueError(f"step {step} is not the current step: {now}")
+        if step == self._settled:
+            raise ValueError(f"step {step} has had its answer")
+        return current.action

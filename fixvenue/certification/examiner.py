@@ -1,0 +1,111 @@
+"""Takes a client through a plan, case by case. All of this runs on a thread of its own."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Final
+
+from fixvenue.certification.candidate import Candidate
+from fixvenue.certification.plans import Plan
+from fixvenue.certification.progress import Case, CaseState, Entry, Finding, Progress
+from fixvenue.certification.witness import Ended, Misconduct, Skipped, Witness, entry_of
+from fixvenue.client import Control, ControlError
+from fixvenue.scenarios.failure import Failure
+from fixvenue.scenarios.loading import Scenario
+from fixvenue.scenarios.stage import Stage
+
+CONTEXT_LIMIT: Final = 6  # the latest messages, shown with a failure that names none
+_CUTTING_FAULTS: Final = ("disconnect", "silence")
+
+
+class Record:
+    """The examiner's own copy of the progress. Each change is posted as a whole new value."""
+
+    def __init__(self, progress: Progress, post: Callable[[Progress], object]) -> None:
+        self.progress = progress
+        self.transcripts: dict[str, list[Entry]] = {}
+        self._post = post
+
+    def change(self, **changes: object) -> None:
+        self.progress = self.progress.model_copy(update=changes)
+        self._post(self.progress)
+
+    def change_case(self, case: Case, **changes: object) -> None:
+        changed = case.model_copy(update=changes)
+        self.change(cases=[changed if c.name == case.name else c for c in self.progress.cases])
+
+
+class Examiner:
+    def __init__(
+        self, plan: Plan, record: Record, control: Control, witness: Witness, candidate: Candidate
+    ) -> None:
+        self._plan = plan
+        self._record = record
+        self._control = control
+        self._witness = witness
+        self._candidate = candidate
+
+    def run(self) -> None:
+        record, has_ended = self._record, False
+        for scenario, case in zip(self._plan.scenarios, self._plan.cases, strict=True):
+            if case.state == "unsupported":
+                continue
+            if has_ended or self._witness.ended:
+                has_ended = True
+                record.change_case(case, state="not-reached")
+                continue
+            record.change_case(case, state="running")
+            started_s = time.monotonic()
+            failure = self._examine(scenario)
+            has_ended = isinstance(failure, Ended)
+            state: CaseState = "skipped" if isinstance(failure, Skipped) else "failed"
+            record.change_case(
+                case,
+                state=state if failure else "passed",
+                seconds=round(time.monotonic() - started_s, 3),
+                finding=failure and self._finding(failure),
+            )
+        record.change(state="failed" if any(c.blocks for c in record.progress.cases) else "passed")
+
+    def _examine(self, scenario: Scenario) -> Failure | None:
+        witness, judge = self._witness, self._witness.judge
+        witness.case, witness.lenient = scenario.name, False
+        witness.transcript.clear()
+        faults = [step.fault.kind for step in scenario.script.steps if step.fault]
+        stage, failure = None, None
+        try:
+            self._candidate.begin(may_be_cut_off=any(kind in _CUTTING_FAULTS for kind in faults))
+            profile = self._record.progress.profile
+            stage = Stage(self._control, self._candidate, profile, scenario, self._plan.symbol)
+            stage.play()
+            self._candidate.conclude()
+        except Failure as error:
+            failure = error
+        except ControlError as error:
+            failure = Failure(str(error))
+        self._record.transcripts[scenario.name] = list(witness.transcript)
+        witness.withdraw_prompt()
+        witness.lenient = True
+        if stage is not None:
+            with suppress(ControlError):
+                stage.tidy()
+        if failure is not None:
+            # One mistake fails one case: its consequences are not held against the next.
+            self._candidate.synchronize()
+            judge.offence, judge.missed = None, {}
+            judge.requests.clear()
+        return failure
+
+    def _finding(self, failure: Failure) -> Finding:
+        transcript = self._record.transcripts[self._witness.case]
+        messages = [entry for entry in transcript if entry.is_news][-CONTEXT_LIMIT:]
+        if isinstance(failure, Misconduct) and failure.evidence:
+            messages = [entry_of(notice) for notice in failure.evidence]
+        return Finding(
+            reason=failure.reason,
+            place=failure.place,
+            expected=failure.expected,
+            actual=failure.actual,
+            messages=[] if isinstance(failure, Skipped) else messages,
+            histories=failure.histories,
+        )

@@ -1,0 +1,265 @@
+"""The rules that a client must keep whatever the case, judged from the messages alone.
+
+The venue forgives much that would cost a broker money: it takes a ClOrdID again once its order is
+done, and believes any gap fill. The judge keeps its own account of both sides' sequence numbers
+and of each order's chain of ids, and holds the client to that.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Final, TypeVar
+
+from fixvenue.client.message import Message
+from gateway.codec import SOH, is_number
+from gateway.dictionary import SESSION_TYPES
+from gateway.notices import Notice, NoticeKind
+
+MEMORY_LIMIT: Final = 20_000  # messages each way, and ClOrdIDs, that later ones are checked against
+# Engines check their timers once a second, which is more than the venue allows a short interval.
+EXACT_HEARTBEAT_S: Final = 5
+
+_ENVELOPE: Final = frozenset(
+    {8, 9, 10, 34, 43, 49, 50, 52, 56, 57, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145, 369}
+)
+_NEEDING_NEW_IDS: Final = ("D", "F", "G")
+_REPORTS: Final = ("8", "9", "UCC")
+
+Key = TypeVar("Key")
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Seen:
+    notice: Notice
+    message: Message
+
+    @property
+    def number(self) -> int:
+        return self.integer(34)
+
+    def integer(self, tag: int) -> int:
+        digits = self.message.get(tag, "")
+        return int(digits) if is_number(digits) else 0
+
+
+@dataclass(frozen=True)
+class Offence:
+    reason: str
+    evidence: list[Notice]
+
+
+class Judge:
+    def __init__(self) -> None:
+        self.connected = False
+        self.heartbeat_s = 0
+        self.may_disconnect = False
+        self.offence: Offence | None = None
+        self.requests: deque[Seen] = deque(maxlen=MEMORY_LIMIT)  # new ones, for a step to take
+        self.reports: deque[Message] = deque(maxlen=MEMORY_LIMIT)  # each once, delivered or not
+        self.missed: dict[int, Seen] = {}  # by the client, and not yet resent
+        self.highest = 0  # of the client's numbers
+        self.owed = range(0)  # the numbers that the client has yet to resend or fill
+        self._from_client: dict[int, Seen] = {}
+        self._from_venue: dict[int, Seen] = {}
+        self._uses: dict[str, Seen] = {}  # the request that brought each ClOrdID
+        self._first_ids: dict[str, str] = {}  # from any ClOrdID to its order's first
+        self._retired: dict[str, tuple[str, Seen]] = {}  # why it no longer names an order
+        self._resend_request: Seen | None = None
+        self._latest: list[Notice] = []  # the client's latest message, if any
+        self._prods = 0  # times in a row that only a TestRequest got a word from the client
+
+    def first_id_of(self, cl_ord_id: str) -> str | None:
+        return self._first_ids.get(cl_ord_id)
+
+    def hear(self, notice: Notice) -> None:
+        kind = notice.kind
+        if kind is NoticeKind.IN:
+            self._latest = [notice]
+            self._hear_client(Seen(notice, parse(notice.text)))
+        elif kind in (NoticeKind.OUT, NoticeKind.UNSENT):
+            self._hear_venue(Seen(notice, parse(notice.text)))
+        elif kind is NoticeKind.LOGON:
+            self.connected = True
+        elif kind is NoticeKind.DISCONNECT:
+            self.connected, self.owed = False, range(0)
+            if not self.may_disconnect:
+                self._charge(f"the session was {notice.text}", *self._latest)
+        elif kind is NoticeKind.MISSED_HEARTBEAT:
+            self._prods += 1
+            if self._prods > (self.heartbeat_s < EXACT_HEARTBEAT_S):
+                interval = f"HeartBtInt(108) is {self.heartbeat_s}"
+                self._charge(f"missed heartbeat: {notice.text}, and {interval}", *self._latest)
+        elif kind is NoticeKind.REJECTED:
+            self._charge(f"the venue {notice.text}", *self._latest)
+        elif kind is NoticeKind.GARBLED:
+            self._charge(f"the venue {notice.text}")
+        elif kind is NoticeKind.VIOLATION:
+            self._charge(f"the venue ended the session: {notice.text}", *self._latest)
+
+    def _charge(self, reason: str, *evidence: Seen | Notice | None) -> None:
+        if self.offence is None:  # what follows the first is usually its consequence
+            notices = [each.notice if isinstance(each, Seen) else each for each in evidence if each]
+            self.offence = Offence(reason, notices)
+
+    # The venue's messages
+
+    def _hear_venue(self, seen: Seen) -> None:
+        message = seen.message
+        delivered = was_delivered(seen.notice)
+        if message.get(43) == "Y":
+            if delivered:
+                following = seen.integer(36) if message.type == "4" else seen.number + 1
+                resent = range(seen.number, following)
+                self.missed = {n: each for n, each in self.missed.items() if n not in resent}
+            return
+        if message.type == "A" and seen.number == 1:
+            self._start_again()
+        _remember(self._from_venue, seen.number, seen)
+        if not delivered:
+            _remember(self.missed, seen.number, seen)
+        elif message.type == "2":
+            self._resend_request, self.owed = seen, range(seen.integer(7), self.highest)
+        if message.type in _REPORTS and message.get(97) != "Y":
+            self.reports.append(message)
+            if delivered:
+                self._follow_ids(seen)
+
+    def _start_again(self) -> None:
+        lost = [seen for seen in self.missed.values() if seen.message.type in _REPORTS]
+        if lost:
+            self._charge(
+                "lost report: the sequence numbers were reset at Logon, so the client can never "
+                f"recover message {lost[0].number}",
+                lost[0],
+                *self._latest,
+            )
+        self.missed, self._from_venue = {}, {}
+
+    def _follow_ids(self, seen: Seen) -> None:
+        message = seen.message
+        if message.get(150) == "5" and 41 in message:
+            _remember(self._retired, message[41], (f"was replaced by {message.get(11)}", seen))
+        elif message.type == "9" and message.get(11) not in (None, message.get(41)):
+            _remember(self._retired, message[11], ("was a request that the venue refused", seen))
+
+    # The client's messages
+
+    def _hear_client(self, seen: Seen) -> None:
+        message = seen.message
+        if message.type != "0" or 112 not in message:
+            self._prods = 0
+        if message.type == "A":
+            if seen.number <= self.highest:
+                self._from_client = {}
+            self.highest, self.heartbeat_s = seen.number, seen.integer(108)
+        elif message.type == "4":
+            self._check_sequence_reset(seen)
+        elif message.get(43) == "Y":
+            self._check_resent(seen)
+        elif seen.number <= self.highest:
+            earlier = self._from_client.get(seen.number)
+            problem = f"MsgSeqNum(34) {seen.number} was used again without PossDupFlag(43)=Y"
+            self._charge(f"wrong sequence number: {problem}", earlier, seen)
+        else:
+            if self.highest and seen.number > self.highest + 1:
+                problem = f"MsgSeqNum(34) is {seen.number} where {self.highest + 1} was due"
+                self._charge(f"wrong sequence number: {problem}", seen)
+            self.highest = seen.number
+            self._hear_new(seen)
+
+    def _hear_new(self, seen: Seen) -> None:
+        message = seen.message
+        _remember(self._from_client, seen.number, seen)
+        if message.type in ("3", "j", "Q"):
+            words = f": {message[58]}" if 58 in message else ""
+            tag = f", tag {message[371]}" if 371 in message else ""
+            subject = self._from_venue.get(seen.integer(45))
+            what = "report" if not subject or subject.message.type in _REPORTS else "message"
+            number = f" (number {subject.number}{tag})" if subject else ""
+            self._charge(f"the client rejected a valid {what}{number}{words}", subject, seen)
+        elif message.type == "2":
+            self._check_resend_request(seen)
+        elif message.type not in SESSION_TYPES:
+            if message.get(97) == "Y" and message.get(11) in self._uses:
+                return
+            if message.type in _NEEDING_NEW_IDS and 11 in message:
+                self._check_ids(seen)
+            self.requests.append(seen)
+
+    def _check_ids(self, seen: Seen) -> None:
+        cl_ord_id, original = seen.message[11], seen.message.get(41, "")
+        if earlier := self._uses.get(cl_ord_id):
+            problem = f"{cl_ord_id} was already used in message {earlier.number}"
+            self._charge(f"reused ClOrdID(11): {problem}", earlier, seen)
+        elif original in self._retired:
+            why, report = self._retired[original]
+            self._charge(f"stale OrigClOrdID(41): {original} {why}", report, seen)
+        _remember(self._uses, cl_ord_id, seen)
+        _remember(self._first_ids, cl_ord_id, self._first_ids.get(original, cl_ord_id))
+
+    def _check_resend_request(self, seen: Seen) -> None:
+        first = min(self.missed, default=None)
+        if first is not None and seen.integer(7) > first:
+            problem = f"BeginSeqNo(7) is {seen.integer(7)}, but the client has not had {first}"
+            self._charge(f"wrong ResendRequest: {problem}", self.missed[first], seen)
+
+    def _check_resent(self, seen: Seen) -> None:
+        message, original = seen.message, self._from_client.get(seen.number)
+        problem = None
+        if message.type in SESSION_TYPES and message.type != "3":
+            problem = "a session message is to be covered by a gap fill, not sent again"
+        elif 122 not in message:
+            problem = "OrigSendingTime(122) is required with PossDupFlag(43)=Y"
+        elif original is None:
+            self._hear_new(seen)
+        elif _body(original.message) != _body(message):
+            problem = f"message {seen.number} is not what it was the first time"
+        if problem:
+            self._charge(f"wrong resend: {problem}", original, seen)
+        self._cover(seen, seen.number + 1, "resend")
+
+    def _check_sequence_reset(self, seen: Seen) -> None:
+        message, following = seen.message, seen.integer(36)
+        problem = None
+        if message.get(123) != "Y":
+            if self.owed:
+                problem = "GapFillFlag(123) must be Y; a plain reset throws away what was missed"
+        elif message.get(43) != "Y" and seen.number <= self.highest:
+            problem = "PossDupFlag(43) must be Y"
+        elif following <= seen.number:
+            problem = f"NewSeqNo(36) is {following}, which is not above its own number"
+        elif following > self.highest + 1 > seen.number:
+            problem = (
+                f"NewSeqNo(36) is {following}, but the next unused number is {self.highest + 1}"
+            )
+        if problem:
+            self._charge(f"wrong gap fill: {problem}", self._resend_request, seen)
+        self._cover(seen, following, "gap fill")
+        self.highest = max(self.highest, following - 1)
+
+    def _cover(self, seen: Seen, following: int, what: str) -> None:
+        if self.owed and seen.number > self.owed.start:
+            problem = f"it is numbered {seen.number}, which leaves out {self.owed.start}"
+            self._charge(f"wrong {what}: {problem}", self._resend_request, seen)
+        self.owed = range(max(self.owed.start, following), self.owed.stop)
+
+
+def parse(wire: str) -> Message:
+    pairs = (field.partition("=") for field in wire.split(SOH))
+    return Message([(int(tag), value) for tag, _, value in pairs if is_number(tag)])
+
+
+def was_delivered(notice: Notice) -> bool:
+    """A message that a fault garbled goes out, but the client must treat it as never sent."""
+    wire = notice.text
+    return notice.kind is NoticeKind.OUT and wire[-4:-1] == f"{sum(map(ord, wire[:-7])) % 256:03d}"
+
+
+def _body(message: Message) -> list[tuple[int, str]]:
+    return sorted(field for field in message.fields if field[0] not in _ENVELOPE)
+
+
+def _remember(memory: dict[Key, Item], key: Key, item: Item) -> None:
+    memory[key] = item
+    if len(memory) > MEMORY_LIMIT:
+        del memory[next(iter(memory))]

@@ -1,0 +1,137 @@
+"""Plans: which cases a client must pass, given its venue and what it supports."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+from pydantic import Field
+
+from fixvenue.certification.progress import Case
+from fixvenue.errors import UserError
+from fixvenue.logs import printable
+from fixvenue.scenarios.documents import Document, read_documents
+from fixvenue.scenarios.loading import Scenario, load_scenarios, select
+from fixvenue.scenarios.terms import CLIENT, HOUSE, Order
+from fixvenue.scenarios.values import FieldText, Name, Part
+from fixvenue.settings.mistakes import suggestion
+
+PLANS: Final = Path(__file__).with_name("plans")
+CASES: Final = Path(__file__).with_name("cases")
+
+
+class PlanFile(Part):
+    name: str | None = Field(default=None, min_length=1, max_length=200)
+    cases: list[str] = Field(min_length=1)
+    optional: list[str] = Field(default=[])
+    supports: list[Name] | None = None
+    symbol: FieldText | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    symbol: str | None
+    scenarios: list[Scenario]
+    cases: list[Case]  # one for each scenario
+
+
+@dataclass(frozen=True)
+class Choice:
+    only: Sequence[str] = ()
+    supports: Sequence[str] | None = None  # None: as the plan says, or else everything
+    without: Sequence[str] = ()
+
+
+def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
+    """A built-in plan, a plan file, or a file or folder of cases."""
+    path = _find(name_or_path)
+    documents = [] if path.is_dir() else read_documents(path)
+    if (
+        len(documents) == 1
+        and isinstance(documents[0].data, dict)
+        and "steps" not in documents[0].data
+    ):
+        plan = documents[0].read_as(PlanFile)
+        scenarios = _gather(plan, documents[0])
+        optional = [
+            scenario
+            for place, pattern in enumerate(plan.optional)
+            for scenario in _named(scenarios, pattern, documents[0], ("optional", place))
+        ]
+    else:
+        plan, scenarios, optional = PlanFile(cases=[str(path)]), load_scenarios([path]), []
+    supports = plan.supports if choice.supports is None else choice.supports
+    supported = _supported(scenarios, supports, choice.without)
+    chosen = [each for each in select(scenarios, choice.only, "case") if each.runs_on(profile)]
+    cases = []
+    for scenario in chosen:
+        _check_case(scenario, chosen)
+        script = scenario.script
+        applies = supported.issuperset(script.needs)
+        required = bool(choice.only) or not (script.optional or scenario in optional)
+        cases.append(
+            Case(
+                name=scenario.name,
+                group=printable(scenario.group),
+                about=printable(script.about.strip()),
+                required=applies and required,
+                needs=script.needs,
+                state="waiting" if applies else "unsupported",
+            )
+        )
+    if not any(case.required for case in cases):
+        raise UserError(f"that leaves no required case for {profile}, so nothing to certify")
+    return Plan(printable(plan.name or path.stem), plan.symbol, chosen, cases)
+
+
+def _find(name_or_path: str) -> Path:
+    builtin = {path.stem: path for path in sorted(PLANS.glob("*.yaml"))}
+    path = builtin.get(name_or_path, Path(name_or_path))
+    if not name_or_path or not path.exists():
+        raise UserError(
+            f"no plan or file is named {name_or_path!r}; there are {', '.join(builtin)}"
+        )
+    return path
+
+
+def _gather(plan: PlanFile, source: Document) -> list[Scenario]:
+    builtin = load_scenarios([CASES])
+    scenarios = []
+    for place, entry in enumerate(plan.cases):
+        if "/" in entry or entry.lower().endswith((".yaml", ".yml")):
+            scenarios += load_scenarios([source.path.parent / entry])
+        else:
+            scenarios += _named(builtin, entry, source, ("cases", place))
+    return list(dict.fromkeys(scenarios))
+
+
+def _named(
+    scenarios: list[Scenario], pattern: str, source: Document, location: tuple[str, int]
+) -> list[Scenario]:
+    try:
+        return select(scenarios, [pattern], "case")
+    except UserError as error:
+        raise source.mistake(location, str(error)) from None
+
+
+def _supported(
+    scenarios: list[Scenario], supports: Sequence[str] | None, without: Sequence[str]
+) -> set[str]:
+    known = {feature for scenario in scenarios for feature in scenario.script.needs}
+    if strangers := {*(supports or ()), *without} - known:
+        known |= {need for case in load_scenarios([CASES]) for need in case.script.needs}
+        for feature in sorted(strangers - known):
+            advice = suggestion(feature, known) or f" There are {', '.join(sorted(known))}."
+            raise UserError(f"no case needs a feature named {feature!r}.{advice}")
+    return (known if supports is None else set(supports)) - set(without)
+
+
+def _check_case(scenario: Scenario, all_cases: list[Scenario]) -> None:
+    namesake = next(other for other in all_cases if other.name == scenario.name)
+    if namesake is not scenario:
+        problem = f"{namesake.source.path} has a case named {scenario.name} too"
+        raise scenario.source.mistake(("name",), problem)
+    for index, step in enumerate(scenario.script.steps):
+        if isinstance(step.argument, Order) and step.argument.by not in (CLIENT, HOUSE):
+            raise scenario.mistake(index, f"in a certification, `by` is {CLIENT} or {HOUSE}")

@@ -1,0 +1,2 @@
+name: basic
+cases: [session, orders, recovery, closing]

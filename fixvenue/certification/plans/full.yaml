@@ -1,0 +1,2 @@
+name: full
+cases: [session, orders, order-types, instructions, market, recovery, closing]

@@ -1,0 +1,2 @@
+name: session
+cases: [session, closing]

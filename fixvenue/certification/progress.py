@@ -1,0 +1,111 @@
+"""Where a certification stands. The API, the checklist and the reports all show these values."""
+
+from datetime import datetime
+from typing import Final, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from fixvenue.scenarios.failure import side_by_side
+
+SYNC_PREFIX: Final = "SYNC-"  # of a TestReqID
+
+Action = Literal["log-on", "log-out", "send", "answer", "wait"]
+CaseState = Literal[
+    "waiting", "running", "passed", "failed", "skipped", "not-reached", "unsupported"
+]
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Prompt(Value):
+    """What the client, or the person driving it, is to do now."""
+
+    number: int = Field(description="Counts up through the run. Act on each number once.")
+    case: str
+    action: Action = Field(description="For `wait`, the client's engine must act by itself.")
+    text: str = Field(description="The instruction, in words.")
+    note: str | None = None
+    msg_type: str | None = Field(default=None, description="For `send`: D, F, G, H or 1.")
+    fields: dict[int, str] = Field(
+        default={}, description="For `send`: the terms by tag. The client adds its ids and times."
+    )
+    order: str | None = Field(
+        default=None, description="The order concerned, by the ClOrdID that it was entered with."
+    )
+    figure: str | None = Field(
+        default=None, description="For `answer`: position, leaves or average_price."
+    )
+
+
+class Entry(Value):
+    """A line of a case's transcript."""
+
+    time: datetime
+    source: Literal["client", "venue", "lost", "event", "step"] = Field(
+        description="`lost` is a message of the venue's that the client was not sent intact."
+    )
+    text: str = Field(description="A FIX message, with | for SOH, or words.")
+
+    @property
+    def is_news(self) -> bool:
+        """It is a message, and not one by which the venue only waits for the client to catch up."""
+        return self.source not in ("step", "event") and f"|112={SYNC_PREFIX}" not in self.text
+
+
+class Finding(Value):
+    reason: str
+    place: str = Field(default="", description="The file and line of the step.")
+    expected: list[str] = []
+    actual: list[str] = []
+    messages: list[Entry] = Field(default=[], description="Those that show the fault.")
+    histories: dict[str, list[str]] = {}
+
+    def as_text(self) -> str:
+        lines = [self.reason, *side_by_side(self.expected, self.actual)]
+        return "\n".join([*lines, *(f"  {each.source:7}{each.text}" for each in self.messages)])
+
+
+class Case(Value):
+    name: str
+    group: str
+    about: str
+    required: bool
+    needs: list[str] = Field(description="The features that a client needs for it.")
+    state: CaseState
+    seconds: float = 0
+    finding: Finding | None = Field(default=None, description="Why it did not pass.")
+
+    @property
+    def blocks(self) -> bool:
+        return self.required and self.state != "passed"
+
+
+class Progress(Value):
+    plan: str
+    profile: str
+    dialect: str
+    comp_id: str = Field(description="The venue's.")
+    started: datetime
+    state: Literal["running", "passed", "failed"] = "running"
+    client: str | None = Field(default=None, description="The first CompID to log on.")
+    fix_version: str | None = None
+    step: Prompt | None = Field(default=None, description="Null while the venue is acting.")
+    hint: str | None = Field(default=None, description="Why the latest Logon was refused.")
+    cases: list[Case]
+
+    def count(self, *states: CaseState) -> int:
+        return sum(case.state in states for case in self.cases)
+
+    def summary(self) -> str:
+        required = [case for case in self.cases if case.required]
+        optional = [c for c in self.cases if not c.required and c.state != "unsupported"]
+        parts = [
+            f"{sum(case.state == 'passed' for case in cases)} of {len(cases)} {kind} cases passed"
+            for kind, cases in (("required", required), ("optional", optional))
+            if cases
+        ]
+        if unsupported := self.count("unsupported"):
+            parts.append(f"{unsupported} left out as unsupported")
+        return "; ".join(parts)

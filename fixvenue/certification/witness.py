@@ -1,0 +1,144 @@
+"""The examiner's ears: waits on the client, tells the judge what it hears, keeps the record."""
+
+import itertools
+import time
+from collections import deque
+from collections.abc import Callable
+from datetime import UTC, datetime
+from queue import Empty, SimpleQueue
+from typing import Any, Final
+
+from fixvenue.certification.board import Answer, Event, Skip, Stop
+from fixvenue.certification.judge import Judge, parse, was_delivered
+from fixvenue.certification.progress import Action, Entry, Prompt
+from fixvenue.client.message import Message
+from fixvenue.logs import printable
+from fixvenue.scenarios.failure import Failure
+from gateway.codec import SOH
+from gateway.notices import MESSAGE_KINDS, Notice, NoticeKind
+
+TRANSCRIPT_LIMIT: Final = 400  # lines kept of a case: the latest
+LINE_LIMIT: Final = 2000  # characters kept of a line
+
+
+class Misconduct(Failure):
+    def __init__(self, reason: str, evidence: list[Notice]) -> None:
+        super().__init__(reason[:LINE_LIMIT])
+        self.evidence = evidence
+
+
+class Skipped(Failure):
+    pass
+
+
+class Ended(Failure):
+    """The run cannot go on."""
+
+
+class Witness:
+    def __init__(
+        self,
+        events: SimpleQueue[Event],
+        announce: Callable[..., None],
+        is_candidate: Callable[[str], bool],
+    ) -> None:
+        """`announce` takes changes to the run's progress, by keyword."""
+        self.judge = Judge()
+        self.client: str | None = None
+        self.case = ""
+        self.transcript: deque[Entry] = deque(maxlen=TRANSCRIPT_LIMIT)
+        self.heard: deque[Message] = deque(maxlen=TRANSCRIPT_LIMIT)  # since it was last cleared
+        self.answer: Answer | None = None
+        self.ended: str | None = None
+        self.hint: str | None = None
+        self.lenient = False  # nothing is raised while a case is being tidied away
+        self._events = events
+        self._announce = announce
+        self._is_candidate = is_candidate
+        self._prompt: Prompt | None = None
+        self._numbers = itertools.count(1)
+
+    def prompt(self, action: Action, text: str, **details: Any) -> None:
+        text = printable(text)
+        self.answer = None
+        self._prompt = Prompt(
+            number=next(self._numbers), case=self.case, action=action, text=text, **details
+        )
+        self.note("step", text)
+        self._announce(step=self._prompt)
+
+    def withdraw_prompt(self) -> None:
+        if self._prompt is not None:
+            self._prompt = None
+            self._announce(step=None)
+
+    def note(self, source: Any, text: str) -> None:
+        self.transcript.append(Entry(time=datetime.now(UTC), source=source, text=printable(text)))
+
+    def wait(self, done: Callable[[], object], limit_s: float) -> bool:
+        """False if the time runs out. Raises as soon as the client offends or the run ends."""
+        deadline_s = time.monotonic() + limit_s
+        self.catch_up()
+        while not done():
+            left_s = deadline_s - time.monotonic()
+            if left_s <= 0 or self.ended:
+                return False
+            try:
+                self._take(self._events.get(timeout=min(left_s, 60)))
+            except Empty:
+                continue
+            self.catch_up()
+        return True
+
+    def catch_up(self) -> None:
+        for _ in range(self._events.qsize()):
+            self._take(self._events.get())
+        if self.lenient:
+            return
+        if (offence := self.judge.offence) is not None:
+            raise Misconduct(offence.reason, offence.evidence)
+        if self.ended:
+            step = f" at the step: {self._prompt.text}" if self._prompt else ""
+            hint = f" (the venue {self.hint})" if self.hint else ""
+            raise Ended(f"{self.ended}{step}{hint}")
+
+    def _take(self, event: Event) -> None:
+        if isinstance(event, Notice):
+            self._hear(event)
+        elif isinstance(event, Stop):
+            self.ended = event.reason
+        elif self._prompt is not None and event.step == self._prompt.number:
+            if isinstance(event, Skip):
+                raise Skipped(f"skipped at the step: {self._prompt.text}")
+            self.answer = event
+
+    def _hear(self, notice: Notice) -> None:
+        if notice.kind is NoticeKind.REFUSED:
+            self.hint = printable(notice.text)
+            self._announce(hint=self.hint)
+            self.transcript.append(entry_of(notice))
+            return
+        if self.client is None and notice.kind is NoticeKind.IN:
+            logon = parse(notice.text)
+            if self._is_candidate(notice.comp_id):
+                self.client = notice.comp_id
+                self._announce(client=printable(self.client), fix_version=logon.get(8))
+        if notice.comp_id != self.client:
+            return
+        if notice.kind is NoticeKind.LOGON and self.hint:
+            self.hint = None
+            self._announce(hint=None)
+        if notice.kind is NoticeKind.IN:
+            self.heard.append(parse(notice.text))
+        self.transcript.append(entry_of(notice))
+        self.judge.hear(notice)
+
+
+def entry_of(notice: Notice) -> Entry:
+    source: Any = "event"
+    if notice.kind is NoticeKind.IN:
+        source = "client"
+    elif notice.kind in MESSAGE_KINDS:
+        source = "venue" if was_delivered(notice) else "lost"
+    text = printable(notice.text[:LINE_LIMIT].replace(SOH, "|"))
+    return Entry(time=datetime.fromtimestamp(notice.time_ns / 1e9, UTC), source=source, text=text)
