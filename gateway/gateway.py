@@ -145,6 +145,7 @@ class Gateway:
             connection.outlet.discard()
             connection.close("the venue was reset")
             connection.outlet.abort()
+        self.scheduler.drain()  # or the reports of cancel on disconnect would outlive the reset
         for session in list(self.sessions.values()):
             session.forget()
             if session.comp_id != HOUSE and session.comp_id not in self.config.listed:

@@ -169,6 +169,7 @@ async def test_resetting_the_venue_closes_connections_and_empties_the_store():
     rig = Rig(database, listed={"B1": SessionConfig()})
     client = rig.log_on()
     client.order("a")
+    rig.gateway.on_disconnect.append(lambda session: rig.inbox.put((session, rig.requests[0])))
     rig.gateway.reset()
     rig.scheduler.flush()
     assert client.closed
