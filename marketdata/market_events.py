@@ -61,16 +61,16 @@ class MarketEvents:
         clock: Clock,
         scheduler: Scheduler,
         on_new_price: Callable[[str, int], None],
-        self_quoting: bool,
+        replaying: bool,
     ) -> None:
-        """`self_quoting`: a venue that comes back from the dark will quote again by itself."""
+        """While `replaying`, a venue that comes back from the dark waits for its next row."""
         self._away = away
         self._exchange = away.exchange
         self._sip = sip
         self._clock = clock
         self._scheduler = scheduler
         self._on_new_price = on_new_price
-        self._self_quoting = self_quoting
+        self._replaying = replaying
         self._running: dict[_Key, tuple[MarketEvent, _Script]] = {}
         self._tidies_up = True
 
@@ -242,9 +242,11 @@ class MarketEvents:
             yield event.duration_ns
         finally:
             self._away.dark.discard(venue)
-            if self._tidies_up and not self._self_quoting:
+            if self._tidies_up and not self._replaying:
                 for symbol, quote in withdrawn.items():
-                    if venue not in self._away.quotes(symbol):
+                    state = exchange.engine(symbol).state
+                    locks = 0 < state.ask <= quote.bid or 0 < quote.ask <= state.bid
+                    if not locks and venue not in self._away.quotes(symbol):
                         exchange.submit(symbol, quote)
 
     @contextmanager

@@ -12,6 +12,8 @@ from fixvenue.errors import UserError
 
 
 class Kind(StrEnum):
+    """The API's kinds and `end`, spelled out here so that the command need not load an engine."""
+
     LIMIT_UP = "limit-up"
     LIMIT_DOWN = "limit-down"
     FALL = "fall"

@@ -1,5 +1,6 @@
 """Reads tape files once, before the venue opens, so that every mistake in them shows at once."""
 
+import os
 import re
 import tempfile
 import time
@@ -29,6 +30,7 @@ from fixvenue.settings.market import MarketSettings
 from marketdata.tape import TRADE, Row, Tape
 
 EXAMPLES_FOR_EACH_CAUSE: Final = 3  # in each file
+MAX_WARNINGS: Final = 200
 _MAX_WARNING_CHARACTERS: Final = 500
 _TRAILER: Final = re.compile(r'"?END"?\s*[|,;\t]\W*([0-9]{8})\W+([0-9]{1,15})\W*', re.I)
 _DATE_IN_NAME: Final = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])")
@@ -45,7 +47,7 @@ class TapeReport:
 def read_tapes(settings: MarketSettings, profile: Profile) -> tuple[Tape, TapeReport]:
     """A row that cannot be read is skipped and counted. A file that cannot be is a UserError."""
     report = TapeReport()
-    for path, count in Counter(path.resolve() for path in settings.tapes).items():
+    for path, count in Counter(map(os.path.realpath, settings.tapes)).items():
         if count > 1:
             raise UserError(f"{path}: given twice as a tape, which would double its trades")
     files = (_TapeFile(path, settings, profile, report) for path in settings.tapes)
@@ -122,7 +124,8 @@ class _TapeFile:
             self._warn(table.locate(f"skipped: {skip}"))
 
     def _warn(self, words: str) -> None:
-        self._report.warnings.append(words[: len(str(self._path)) + _MAX_WARNING_CHARACTERS])
+        if len(self._report.warnings) < MAX_WARNINGS:
+            self._report.warnings.append(words[: len(str(self._path)) + _MAX_WARNING_CHARACTERS])
 
     def _undated_day(self) -> date:
         day = self._settings.tape_date or self._day_in_trailer() or self._day_in_name()

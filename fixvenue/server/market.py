@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from contextlib import suppress
 from datetime import time as time_of_day
 from functools import lru_cache
 from typing import Any, Final
@@ -49,11 +50,9 @@ def always_open(settings: Settings) -> bool:
 
 @lru_cache(maxsize=1)  # the clock needs the first row before there is a service, and at each reset
 def _load_tapes(settings: MarketSettings, venue: str) -> tuple[Tape, TapeReport]:
-    if (
-        sum(path.stat().st_size for path in settings.tapes if path.exists())
-        > _NOTICEABLE_TAPE_BYTES
-    ):
-        log.info("reading the tapes; the venue opens when they have been checked and sorted")
+    with suppress(OSError):  # reading the file will name the cause
+        if sum(path.stat().st_size for path in settings.tapes) > _NOTICEABLE_TAPE_BYTES:
+            log.info("reading the tapes; the venue opens when they have been checked and sorted")
     tape, report = read_tapes(settings, PROFILES[venue])
     for warning in report.warnings:
         log.warning("%s", warning)
@@ -73,7 +72,7 @@ class MarketService:
         self.sip = Sip(exchange, clock, scheduler)
         self.catalog = Catalog(settings, exchange, self.sip.relist)
         self.events = MarketEvents(
-            away, self.sip, clock, scheduler, self._settle_at, self_quoting=self.mode != "manual"
+            away, self.sip, clock, scheduler, self._settle_at, replaying=self.mode == "replay"
         )
         self._random: RandomMarket | None = None
         if self.mode == "random":

@@ -140,6 +140,8 @@ class RandomMarket:
         for symbol, mover in list(self._movers.items()):
             if not mover.dynamics.activity or time_s < mover.rests_until_s:
                 mover.due_s = time_s
+                if not self._exchange.engine(symbol).market.quotes:  # it started closed or halted
+                    self._quote(symbol, mover)
                 continue
             if mover.used and mover.due_s > time_s and mover.quoter.was_hit():
                 self._quote(symbol, mover)

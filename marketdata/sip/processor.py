@@ -207,8 +207,12 @@ class Sip:
     # The task
 
     def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
-        if events and symbol in self._automatic:
-            self._inbox.put((symbol, now_ns, events))
+        """This is on the order path, where most batches should not wake the task."""
+        if symbol in self._automatic:
+            for event in events:
+                if type(event) is MarketState or type(event) is Trade:
+                    self._inbox.put((symbol, now_ns, events))
+                    return
 
     def _handle(self, observations: list[_Observation]) -> None:
         for symbol, now_ns, events in observations:

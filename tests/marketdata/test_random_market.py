@@ -73,7 +73,9 @@ async def test_quotes_that_routing_used_up_come_back(start_market):
 
 
 async def test_no_activity_holds_a_symbol_still(start_market):
-    rig = await start_market("random", symbols=[{"symbol": "ZVZZT", "activity": 0}])
+    still = [{"symbol": "ZVZZT", "activity": 0}]
+    rig = await start_market("random", symbols=still, timetable=True, start="07:59:59")
+    rig.run_for(2)
     before = rig.state
     rig.run_for(20)
     assert before.bid and rig.state is before
