@@ -78,7 +78,9 @@ def _as_text(data: bytes) -> str:
 
 
 def _show(lines: list[str]) -> None:
-    print("\n".join(printable(line).rstrip() for line in lines), flush=True)
+    text = "\n".join(printable(line).rstrip() for line in lines)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def _title(message: Decoded) -> str:

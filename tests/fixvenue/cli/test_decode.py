@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from fixvenue.cli.decode import decode
 from tests.support.commands import fixvenue
 from tests.support.wire import frame
 
@@ -70,3 +71,10 @@ def test_nothing_to_decode(source, words):
     code, _, error = fixvenue("decode", source)
     assert code == 2
     assert words in error
+
+
+def test_a_terminal_that_knows_only_ascii(monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), "ascii")
+    monkeypatch.setattr(sys, "stdout", terminal)
+    decode(["35=5|58=caf\xe9|34=1"], brief=True)
+    assert terminal.buffer.getvalue() == b"#1 Logout  Text=caf\\xe9\n"
