@@ -2,10 +2,37 @@
 
 import asyncio
 import socket
+import ssl
 from contextlib import suppress
 
 from gateway.connection import Connection
 from gateway.gateway import Gateway
+from gateway.notices import NoticeKind
+
+_TLS_ADVICE = {
+    "WRONG_VERSION_NUMBER": "this port speaks only TLS, so turn it on in the client",
+    "PEER_DID_NOT_RETURN_A_CERTIFICATE": "fix.tls_client_ca asks for a client certificate",
+    "CERTIFICATE_VERIFY_FAILED": "the client's certificate must be signed by fix.tls_client_ca",
+    "TLSV1_ALERT_UNKNOWN_CA": "the client must trust fix.tls_certificate",
+}
+
+
+def report_failed_handshakes(context: ssl.SSLContext, gateway: Gateway) -> None:
+    """asyncio drops such a connection without a word to its protocol."""
+
+    class Reporting(ssl.SSLObject):
+        def do_handshake(self) -> None:
+            try:
+                super().do_handshake()
+            except (ssl.SSLWantReadError, ssl.SSLWantWriteError):
+                raise
+            except ssl.SSLError as error:
+                advice = _TLS_ADVICE.get(error.reason, "check the client's TLS settings")
+                text = f"a TLS handshake failed with {error.reason}: {advice}"
+                gateway.report(NoticeKind.REFUSED, "", text)
+                raise
+
+    context.sslobject_class = Reporting
 
 
 class FixProtocol(asyncio.Protocol):

@@ -12,7 +12,7 @@ from fixvenue.errors import UserError
 from fixvenue.server.listening import BACKLOG, endpoint, listen
 from fixvenue.settings.fix import FixSettings, SessionOptions
 from fixvenue.settings.model import Settings
-from gateway.acceptor import FixProtocol
+from gateway.acceptor import FixProtocol, report_failed_handshakes
 from gateway.archive import Archive
 from gateway.gateway import Gateway, GatewayConfig
 from gateway.message_log import MessageLog
@@ -38,6 +38,8 @@ class FixService:
         self._port = 0
         self._log: MessageLog | None = None
         self.gateway = Gateway(_gateway_config(settings, profile), scheduler, Archive(database))
+        if self._tls is not None:
+            report_failed_handshakes(self._tls, self.gateway)
         if settings.fix.log_dir is not None:
             self._log = MessageLog(_writable_folder(settings.fix.log_dir), self.gateway.comp_id)
             self.gateway.observers.append(self._log)

@@ -84,6 +84,8 @@ async def test_tls_with_client_certificates(certificate):
             except OSError:
                 answer = b""
             assert b"35=A" not in answer
+        plain, anonymous = service.gateway.refusals
+        assert "only TLS" in plain.text and "client certificate" in anonymous.text
         context.load_cert_chain(certificate)
         assert b"\x01112=x\x01" in await converse(port, LOGON, "35=1|112=x|", tls=context)
         assert "TLS" in service.describe()[0]
