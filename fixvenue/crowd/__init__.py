@@ -1,0 +1,1 @@
+"""A simulated crowd, which trades on the venue for the house account."""
