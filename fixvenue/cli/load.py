@@ -69,7 +69,7 @@ def load(
     tag: Annotated[Texts, _option("TAG=VALUE", "For each order, or header. Repeatable.")] = None,
     logon_tag: Annotated[Texts, _option("TAG=VALUE", "For each Logon. Repeatable.")] = None,
     tls_ca: Annotated[str | None, _option("FILE", "Use TLS, trusting this PEM file.")] = None,
-    timeout: Annotated[float, _number("SECONDS", "Give up after this silence.", 0.01, 3600)] = 5,
+    timeout: Annotated[float, _number("SECONDS", "Give up after this silence.", 0.01, 3600)] = 10,
     min_rate: Annotated[float | None, _number("N", "Fail below this achieved rate.")] = None,
     max_p50_ms: Annotated[float | None, _number("MS", "Fail above this median.")] = None,
     max_p99_ms: Annotated[float | None, _number("MS", "Fail above this p99.")] = None,

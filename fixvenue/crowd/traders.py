@@ -44,7 +44,7 @@ class Traders:
         self._with_users: SortedSet[str] = SortedSet()
 
     def act(self) -> None:
-        """Makes one request, or none if the symbol that it draws is not trading or has no price left."""
+        """Makes one request, unless the symbol that it draws is not trading or has no price."""
         resting = self._resting
         while resting and resting[0].done:
             resting.popleft()

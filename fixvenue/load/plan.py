@@ -38,7 +38,7 @@ class Plan:
     max_open: int = 200  # for each session
     seed: int = 1
     processes: int = 1
-    timeout_s: float = 5
+    timeout_s: float = 10
     tags: dict[int, str] = field(default_factory=dict)
     logon_tags: dict[int, str] = field(default_factory=dict, repr=False)
     tls_ca: str | None = None

@@ -159,7 +159,7 @@ def duration(time_us: float | None) -> str:
         return "-"
     if time_us < 1000:
         return f"{time_us:.0f} us"
-    return f"{time_us / 1000:.3g} ms" if time_us < 999_500 else f"{time_us / 1e6:,.2f} s"
+    return f"{time_us / 1000:.3g} ms" if time_us < 999_500 else f"{time_us / 1e6:.4g} s"
 
 
 def _was_late(latency: Percentiles, lateness: Percentiles) -> bool:
