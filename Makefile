@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt \
 	$(BIN)/python -m pip --disable-pip-version-check install --quiet
 
-# The editable install compiles these in place, so a change to one means installing again.
-COMPILED := $(shell find exchange gateway marketdata -name '*.py')
+# The editable install compiles modules in place, so a change to one means installing again.
+FIND_EXTENSIONS := find exchange fixvenue gateway marketdata -name '*.so'
+COMPILED := $(shell $(FIND_EXTENSIONS) | sed 's/\..*/.py/')
 BUILD := $(if $(filter 0,$(FIXVENUE_COMPILE)),plain,compiled)
 INSTALLED := $(VENV)/installed-$(BUILD)
 TOOLS := $(VENV)/tools
@@ -47,18 +48,21 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 2; }
 
 $(INSTALLED): pyproject.toml constraints.txt $(wildcard setup.py) $(COMPILED) | $(BIN)/python
-	@echo "Installing fixvenue ($(BUILD)). Compiling takes a minute or two, and is done once."
+	@echo "Installing fixvenue$(if $(filter compiled,$(BUILD)), and compiling it: a minute or two)"
 	@rm -f $(VENV)/installed-*
 	@$(remove-compiled)
 	$(PIP) --editable .
 	@touch $@
+
+# A compiled module whose source is gone counts as changed.
+$(COMPILED):
 
 $(TOOLS): pyproject.toml constraints.txt | $(BIN)/python
 	@$(call requirements,$(VENV)) | $(PIP) -r /dev/stdin
 	@touch $@
 
 # A stale extension module would be imported in place of its changed source.
-remove-compiled = rm -rf build *.so; find exchange gateway marketdata -name '*.so' -delete
+remove-compiled = rm -rf build *.so; $(FIND_EXTENSIONS) -delete
 
 requirements = $(1)/bin/python -c 'import tomllib; \
 	file = tomllib.load(open("pyproject.toml", "rb")); project = file["project"]; \

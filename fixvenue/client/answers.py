@@ -64,6 +64,12 @@ class Session(Answer):
     last_disconnect: str | None
 
 
+class Fault(Answer):
+    kind: str
+    session: str | None
+    count: int | None
+
+
 class MarketThen(Nbbo, Bands):
     short_sale_restriction: bool
     halted: bool

@@ -1,11 +1,12 @@
 """The control API as methods. Each returns once the venue has acted on it in full."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from fixvenue.client.answers import (
+    Fault,
     Order,
     OrderSummary,
     ReplayProgress,
@@ -165,6 +166,45 @@ class Control(JsonApi):
     def reset_session(self, comp_id: str) -> None:
         """Closes its connection and restarts both of its numbers at 1."""
         self.request("POST", _path("sessions", comp_id, "reset"))
+
+    def set_fault(
+        self,
+        kind: str,
+        session: str | None = None,
+        *,
+        count: int | None = None,
+        until_cleared: bool | None = None,
+        delay_ms: int | None = None,
+        msg_types: Sequence[str] | None = None,
+        text: str | None = None,
+    ) -> None:
+        """By default it strikes once, on any session."""
+        body = _given(kind=kind, session=session, count=count, until_cleared=until_cleared)
+        body |= _given(delay_ms=delay_ms, msg_types=msg_types, text=text)
+        self.request("POST", "/api/faults", body)
+
+    def faults(self) -> list[Fault]:
+        return list(map(Fault.model_validate, self.request("GET", "/api/faults")["faults"]))
+
+    def clear_faults(self, kind: str | None = None, session: str | None = None) -> None:
+        """Lets go whatever they held."""
+        self.request("DELETE", f"/api/faults?{urlencode(_given(kind=kind, session=session))}")
+
+    def start_crowd(
+        self,
+        symbols: Sequence[str] | None = None,
+        *,
+        rate: float | None = None,
+        max_piece: int | None = None,
+        duration_s: float | None = None,
+        seed: int | None = None,
+    ) -> None:
+        """Starts a crowd of house orders, as `fixvenue crowd` does."""
+        body = _given(symbols=symbols, rate=rate, max_piece=max_piece, duration_s=duration_s)
+        self.request("PUT", "/api/crowd", body | _given(seed=seed))
+
+    def stop_crowd(self) -> None:
+        self.request("DELETE", "/api/crowd")
 
     def order(self, order_id: str) -> Order:
         """An order and its history, by OrderID(37)."""

@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 from fixvenue import Control, FeedReader, FixClient
-from tests.support.checkout import ROOT
-from tests.support.containers import available_engine, wait_until
+from tests.support.checkout import ROOT, wait_until
+from tests.support.containers import available_engine
 
 pytestmark = pytest.mark.container
 

@@ -1,7 +1,9 @@
 """Each way to install the project, on each Python, used from outside the checkout."""
 
+import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from contextlib import suppress
@@ -11,7 +13,7 @@ import pytest
 
 import fixvenue
 from fixvenue.testing.process import environment_without_settings
-from tests.support.checkout import ROOT, copy_checkout, run
+from tests.support.checkout import ROOT, copy_checkout, run, wait_until
 
 pytestmark = pytest.mark.package
 
@@ -28,7 +30,7 @@ WAYS = [
 PINS = dict.fromkeys(("PIP_CONSTRAINT", "PIP_BUILD_CONSTRAINT"), str(ROOT / "constraints.txt"))
 
 USERS_TEST = """
-import subprocess, sys
+import re, subprocess, sys
 from pathlib import Path
 
 import config, gateway
@@ -41,6 +43,10 @@ def test_a_fill(venue):
     broker.order("buy", 100, "ZVZZT")
     assert broker.settle()[-1][31] == "10.02"
     assert "/api/reset" in venue.request("GET", "/docs")
+
+def test_the_console(venue):
+    files = re.findall(r'(?:src|href)="/?(console/.*?)"', venue.request("GET", "/"))
+    assert files and all(venue.request("GET", "/" + name) for name in files)
 
 def test_the_command_line(venue):
     command = [Path(sys.executable).with_name("fixvenue"), "send", "buy", "1", "ZVZZT"]
@@ -102,6 +108,36 @@ def test_the_version(installed, tmp_path):
     assert run(programs / "fixvenue", "--version", cwd=tmp_path).split()[1] == fixvenue.__version__
 
 
+def test_every_file_of_the_packages_is_installed(installed):
+    programs, _ = installed
+    packages = ("exchange", "fixvenue", "gateway", "marketdata")
+    (site,) = programs.parent.glob("lib/*/site-packages")
+    files = run("git", "ls-files", *packages, cwd=ROOT).split()
+    assert files
+    assert [name for name in files if not (site / name).exists()] == []
+
+
+def test_the_built_in_scenarios(installed, tmp_path):
+    programs, _ = installed
+    run(programs / "fixvenue", "scenario", "run", "--builtin", "--junit=out.xml", cwd=tmp_path)
+    assert (tmp_path / "out.xml").read_text().count("<testcase ") >= 30
+
+
+def test_certification(installed, tmp_path):
+    programs, _ = installed
+    ready = tmp_path / "ready.json"
+    command = [programs / "fixvenue", "certify", "--only=logon", "--timeout=30", "--report=out"]
+    with socket.socket(type=socket.SOCK_DGRAM) as feed:
+        feed.bind(("127.0.0.1", 0))
+        command += ["--feed={}:{}".format(*feed.getsockname()), "--ephemeral-ports"]
+        with subprocess.Popen([*command, "--ready-file", ready], cwd=tmp_path) as certify:
+            wait_until(ready.exists, "the venue")
+            with fixvenue.FixClient(port=json.loads(ready.read_text())["fix"]) as client:
+                assert client.receive().type == "5"
+    assert certify.returncode == 0
+    assert "BROKER1" in (tmp_path / "out" / "report.html").read_text()
+
+
 def test_the_fixture_in_a_project_with_its_own_gateway_and_config(installed, tmp_path):
     programs, compiled = installed
     for package in ("gateway", "config"):
@@ -109,4 +145,4 @@ def test_the_fixture_in_a_project_with_its_own_gateway_and_config(installed, tmp
         (tmp_path / package / "__init__.py").write_text('OWNER = "the user"')
     (tmp_path / "test_orders.py").write_text(USERS_TEST.format(compiled=compiled))
     env = {"PATH": os.defpath}
-    assert "2 passed" in run(programs / "python", "-m", "pytest", cwd=tmp_path, env=env)
+    assert "3 passed" in run(programs / "python", "-m", "pytest", cwd=tmp_path, env=env)

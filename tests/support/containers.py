@@ -11,7 +11,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import tomllib
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -128,13 +127,6 @@ def _download_wheels(context, python_version):
         *project["build-system"]["requires"],
         *project["project"]["dependencies"],
     )
-
-
-def wait_until(condition, what, timeout_s=60):
-    deadline = time.monotonic() + timeout_s
-    while not condition():
-        assert time.monotonic() < deadline, f"waited {timeout_s} s for {what}"
-        time.sleep(0.2)
 
 
 @contextmanager

@@ -110,6 +110,37 @@ def test_the_client_crosses_a_gap_each_way(venue):
     assert [(each.state, each.next_out) for each in venue.sessions()] == [("disconnected", 1)]
 
 
+@pytest.mark.parametrize("kind", ["drop", "garble", "duplicate", "drop_requests"])
+def test_the_client_sees_each_report_once_through_a_fault(venue, kind):
+    broker = venue.connect()
+    venue.set_fault(kind, "BROKER1")
+    assert [(fault.kind, fault.count) for fault in venue.faults()] == [(kind, 1)]
+    sent = [broker.order("buy", 100, "ZVZZT", "10.00") for _ in range(2)]
+    assert [report[11] for report in broker.settle()] == sent
+    assert venue.faults() == []
+
+
+def test_a_fill_overtakes_a_held_cancel(venue):
+    broker = venue.connect()
+    resting = broker.order("buy", 100, "ZVZZT", "10.00")
+    broker.settle()
+    venue.set_fault("hold_requests", msg_types=["F"])
+    broker.cancel(resting)
+    venue.house_order("sell", 100, "ZVZZT", "10.00")
+    venue.clear_faults("hold_requests")
+    assert [message.type for message in broker.settle()] == ["8", "9"]
+
+
+def test_the_crowd_fills_a_resting_order(venue):
+    broker = venue.connect()
+    broker.order("buy", 100, "ZVZZT", "10.00")
+    broker.settle()
+    venue.start_crowd(["ZVZZT"], max_piece=3)
+    assert int(broker.receive()[32]) <= 3
+    venue.stop_crowd()
+    assert venue.orders(session="HOUSE", open=True) == []
+
+
 def test_a_refused_logon_points_to_the_log(venue):
     with pytest.raises(FixError, match="could not log on to NYSE"):
         venue.connect(target="NYSE")
