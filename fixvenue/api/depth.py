@@ -1,0 +1,113 @@
+"""The top of a book with all that the feed keeps secret: hidden, reserve and pegged size, stops.
+
+A level already knows its displayed size, and the rest stands at the back of its queue. So the cost
+of a look depends on the undisplayed orders near the top, and never on the depth of the book.
+"""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Final
+
+from pydantic import BaseModel, Field
+
+from exchange.book import Book, Level
+from exchange.engine import Engine
+from exchange.ids import order_id_text
+from exchange.order import DISPLAYED, RESERVE, Order
+from exchange.prices import format_price
+
+USUAL_LEVELS: Final = 20
+COUNTED_LIMIT: Final = 2000  # undisplayed orders added up on each side
+
+
+class DepthLevel(BaseModel):
+    price: str
+    displayed: int = Field(description="What the feed shows at this price.")
+    displayed_pegged: int = Field(description="The part of `displayed` that is pegged.")
+    hidden: int = 0
+    reserve: int = 0
+    pegged: int = Field(default=0, description="Pegs that are not displayed.")
+    slid: int = Field(default=0, description="Ranked here, and displayed at another price.")
+    partial: bool = Field(
+        default=False,
+        description=f"The side has over {COUNTED_LIMIT} undisplayed orders, and some here are not "
+        "counted. `displayed` is always whole.",
+    )
+
+
+class WaitingStop(BaseModel):
+    order_id: str
+    side: str
+    quantity: int
+    stop_price: str
+    price: str | None = Field(description="Its limit once elected.")
+
+
+class Depth(BaseModel):
+    bids: list[DepthLevel] = Field(description="Best first.")
+    asks: list[DepthLevel]
+    more_bids: int = Field(description="Levels beyond those given.")
+    more_asks: int
+    stops: list[WaitingStop] = Field(description="Buys and then sells, the next to go first.")
+    more_stops: int
+
+
+def depth_of(engine: Engine, levels: int = USUAL_LEVELS) -> Depth:
+    bids, asks = engine.market.buyers.book, engine.market.sellers.book
+    sides = (engine.ledger.stops._buys, engine.ledger.stops._sells)
+    stops = [stop for side in sides for stop in _stops(islice(side.values(), levels))]
+    return Depth(
+        bids=_top_levels(bids, levels),
+        asks=_top_levels(asks, levels),
+        more_bids=max(len(bids.levels) - levels, 0),
+        more_asks=max(len(asks.levels) - levels, 0),
+        stops=stops,
+        more_stops=sum(map(len, sides)) - len(stops),
+    )
+
+
+def _top_levels(book: Book, count: int) -> list[DepthLevel]:
+    shown, allowance = [], COUNTED_LIMIT
+    for level in islice(reversed(book.levels), count):
+        sizes = {"hidden": 0, "reserve": 0, "pegged": 0, "slid": 0}
+        index = len(level.orders) - 1
+        while allowance and _is_undisplayed(level, index):
+            kind, size = _undisplayed_size(level.orders[index], level.class_at(index))
+            sizes[kind] += size
+            index -= 1
+            allowance -= 1
+        shown.append(
+            DepthLevel(
+                price=format_price(abs(level.price)),
+                displayed=level.shown,
+                displayed_pegged=level.shown - level.shown_unpegged,
+                partial=_is_undisplayed(level, index),
+                **sizes,
+            )
+        )
+    return shown
+
+
+def _is_undisplayed(level: Level, index: int) -> bool:
+    return index >= 0 and level.class_at(index) != DISPLAYED
+
+
+def _undisplayed_size(order: Order, priority_class: int) -> tuple[str, int]:
+    if priority_class == RESERVE:
+        return "reserve", order.leaves - order.front_size()
+    if not order.hidden:
+        return "slid", order.shown
+    return "pegged" if order.handling.pegged else "hidden", order.leaves
+
+
+def _stops(orders: Iterable[Order]) -> list[WaitingStop]:
+    return [
+        WaitingStop(
+            order_id=order_id_text(order.id),
+            side=order.terms.side,
+            quantity=order.leaves,
+            stop_price=format_price(order.terms.stop),
+            price=format_price(order.terms.limit) if order.terms.limit else None,
+        )
+        for order in orders
+    ]

@@ -1,0 +1,47 @@
+// Says whether what is on the page is live, and asks for the token when the venue wants one.
+
+import { get, token } from "./api.js";
+import { byId, refresh } from "./dom.js";
+import { poll } from "./poll.js";
+import { stream } from "./stream.js";
+
+const dialog = byId("token-dialog");
+
+function showLink(label, tone, trouble = "") {
+  refresh(byId("link"), label);
+  byId("link").className = `badge ${tone}`;
+  document.body.classList.toggle("stale", !stream.connected);
+  showTrouble(trouble);
+}
+
+function showTrouble(trouble) {
+  refresh(byId("alert"), trouble);
+  byId("alert").hidden = !trouble;
+}
+
+stream.on("connected", () => showLink("Live", "good"));
+
+stream.on("lost", (problem) => {
+  if (problem.status !== 401) {
+    showLink("Reconnecting", "bad", `This page is out of date: ${problem.message}. Trying again.`);
+    return;
+  }
+  showLink("Needs the token", "warn");
+  refresh(byId("token-problem"), token.get() && "That token is wrong.");
+  dialog.showModal();
+});
+
+dialog.addEventListener("submit", (event) => {
+  event.preventDefault();
+  token.set(event.target.elements.token.value.trim());
+  event.target.reset();
+  dialog.close();
+});
+dialog.addEventListener("close", () => stream.open());
+
+function sickness(error) {
+  if (error.status === 503) return `The venue is unwell: ${error.message}`;
+  throw error;
+}
+
+poll(document.body, 5000, () => get("health").then(() => "", sickness), showTrouble);

@@ -1,0 +1,75 @@
+// The list of symbols, and which of them is chosen.
+
+import { get } from "../api.js";
+import { byId, refresh } from "../dom.js";
+import { count } from "../format.js";
+import { poll } from "../poll.js";
+import { go } from "../route.js";
+import { stream } from "../stream.js";
+import { Table } from "../table.js";
+
+const SHOWN_LIMIT = 200;
+const TEST_SYMBOL = "ZVZZT";
+
+/** Emits `change`. `listed` is false once the venue has said that there is no such symbol. */
+export const chosen = Object.assign(new EventTarget(), { symbol: null, listed: true });
+
+const search = byId("symbol-search");
+const table = new Table(byId("symbol-list"), {
+  columns: [["Symbol", "mono", ({ symbol }) => symbol]],
+  key: ({ symbol }) => symbol,
+  pick: ({ symbol }) => go("market", { symbol }),
+});
+
+export function chooseSymbol(symbol) {
+  if (symbol === chosen.symbol && chosen.listed) return;
+  Object.assign(chosen, { symbol, listed: true });
+  table.choose(symbol);
+  table.row(symbol)?.scrollIntoView({ block: "nearest" });
+  chosen.dispatchEvent(new Event("change"));
+}
+
+const prefix = () => search.value.replaceAll(" ", "").toUpperCase();
+const find = (start, limit) => get("api/symbols", { prefix: start, limit });
+
+/** Whoever opens the console after a test wants the symbol that the test last traded. */
+async function likeliestSymbol() {
+  const { orders } = await get("api/orders", { limit: 1 });
+  for (const start of [orders[0]?.symbol ?? TEST_SYMBOL, ""]) {
+    const { symbols } = await find(start, 1);
+    if (symbols.length) return symbols[0].symbol;
+  }
+  return null;
+}
+
+async function load() {
+  if (chosen.symbol === null) {
+    const symbol = await likeliestSymbol();
+    if (chosen.symbol === null) chooseSymbol(symbol);
+  } else if (!chosen.listed && (await find(chosen.symbol, 1)).symbols[0]?.symbol === chosen.symbol) {
+    chooseSymbol(chosen.symbol);
+  }
+  return find(prefix(), SHOWN_LIMIT);
+}
+
+const reload = poll(search, 5000, load, ({ symbols, total }) => {
+  table.show(symbols, "None");
+  refresh(byId("symbol-count"), total > symbols.length && `${symbols.length} of ${count(total)}`);
+});
+
+stream.on("unlisted", () => {
+  chosen.listed = false;
+  chosen.dispatchEvent(new Event("unlisted"));
+});
+
+search.addEventListener("input", reload);
+search.addEventListener("keydown", async ({ key }) => {
+  if (key === "ArrowDown") table.focus();
+  if (key !== "Enter") return;
+  const [first] = (await find(prefix(), 1)).symbols;
+  if (!first) return;
+  search.value = "";
+  search.blur();
+  go("market", { symbol: first.symbol });
+  reload();
+});

@@ -1,0 +1,26 @@
+// Where the user is, kept in the address so that it can be bookmarked: `#orders?cl_ord_id=A1`.
+
+import { query } from "./api.js";
+
+const remembered = new Map(); // each view's latest parameters, for coming back to it
+
+export const link = (view, parameters = {}) => `#${view}${query(parameters)}`;
+
+export function here() {
+  const [, view, search] = location.hash.match(/^#?([^?]*)(.*)$/s);
+  return { view: view || "market", parameters: Object.fromEntries(new URLSearchParams(search)) };
+}
+
+export function go(view, parameters = remembered.get(view)) {
+  location.hash = link(view, parameters);
+}
+
+/** Calls `arrive` with the view's parameters whenever the user comes to it, or they change. */
+export function onArrival(view, arrive) {
+  addEventListener("hashchange", () => {
+    const place = here();
+    if (place.view !== view) return;
+    remembered.set(view, place.parameters);
+    arrive(place.parameters);
+  });
+}
