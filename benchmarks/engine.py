@@ -1,0 +1,102 @@
+"""Shows that the engine's work follows what a command affects, not the size of the book.
+
+    python benchmarks/engine.py [--orders 10000] [--rounds 5]
+
+It drives one engine directly, with no FIX and no sockets. Each result is a ratio of processor times
+from this run: the median of the rounds, with the two sides taken in turn in each.
+"""
+
+import argparse
+import gc
+import statistics
+import time
+from collections.abc import Callable, Sequence
+
+from exchange.commands import AwayQuote, AwayTrade, Command, Enter
+from exchange.engine import Engine
+from exchange.ids import Ids
+from exchange.listing import Listing
+from exchange.prices import CENT, DOLLAR
+from exchange.profiles import BZX
+from exchange.reports import Kind, Progress
+from exchange.terms import Handling, OrderType, Side, Terms
+from exchange.timetable import Timetable
+
+MIDDLE = 500 * DOLLAR
+QUOTES = 20_000
+PRICES_A_SIDE = 500
+
+
+class Bench:
+    def __init__(self) -> None:
+        self.ids = Ids()
+        timetable = Timetable(after_hours=True, always_open=True)
+        self.engine = Engine(BZX, Listing("ZVZZT"), timetable, self.ids, seed=1, now_ns=0)
+
+    def enter(self, side: Side, limit: int = 0, stop: int = 0) -> None:
+        order_type = OrderType.STOP if stop else OrderType.LIMIT
+        terms = Terms(side, order_type, 100, limit, stop, 0, Handling())
+        self.engine.handle(Enter(self.ids.next_order(), terms))
+
+    def seconds_for(self, commands: Sequence[Command]) -> float:
+        """Afterwards, the engine holds the reports of these commands alone."""
+        self.engine.take_reports()
+        self.engine.take_events()
+        gc.collect()
+        started = time.process_time()
+        for command in commands:
+            self.engine.handle(command)
+        return time.process_time() - started
+
+
+def seconds_a_quote(resting: int) -> float:
+    """Every quote changes both sides of the NBBO, and none reaches an order."""
+    bench = Bench()
+    for number in range(resting // 2):
+        distance = (10 + number % PRICES_A_SIDE) * CENT
+        bench.enter(Side.BUY, MIDDLE - distance)
+        bench.enter(Side.SELL, MIDDLE + distance)
+    spreads = [(1 + number % 5) * CENT for number in range(QUOTES)]
+    quotes = [AwayQuote("ARCA", MIDDLE - each, 100, MIDDLE + each, 100) for each in spreads]
+    seconds = bench.seconds_for(quotes)
+    if bench.engine.take_reports() or len(bench.engine.ledger.orders) != resting // 2 * 2:
+        raise SystemExit("the quotes affected resting orders, so the run shows nothing")
+    return seconds / QUOTES
+
+
+def seconds_a_stop(stops: int) -> float:
+    """One sale elects the first stop, whose own trade elects the second, and so on."""
+    bench = Bench()
+    for number in range(stops):
+        bench.enter(Side.SELL, limit=MIDDLE + (number + 1) * CENT)
+        bench.enter(Side.BUY, stop=MIDDLE + number * CENT)
+    seconds = bench.seconds_for([AwayTrade("NYSE", MIDDLE, 100)])
+    kinds = [each.kind for each in bench.engine.take_reports() if isinstance(each, Progress)]
+    if kinds != [Kind.ELECTED, Kind.FILLED, Kind.FILLED] * stops:
+        raise SystemExit("the stops did not each fill and elect the next")
+    return seconds / stops
+
+
+def compare(measure: Callable[[int], float], large: int, small: int, rounds: int) -> str:
+    pairs = [(measure(large), measure(small)) for _ in range(rounds)]
+    ratio = statistics.median(first / second for first, second in pairs)
+    large_us, small_us = (statistics.median(side) * 1e6 for side in zip(*pairs, strict=True))
+    return f"{ratio:.2f} ({large_us:.1f} us against {small_us:.1f} us)"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("--orders", type=int, default=10_000, help="resting orders, and stops")
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    orders, rounds = arguments.orders, arguments.rounds
+    if orders < 10 or rounds < 1:
+        parser.error("--orders must be at least 10, and --rounds at least 1")
+    quote = compare(seconds_a_quote, orders, 0, rounds)
+    print(f"A quote with {orders:,} orders resting, to one on an empty book: {quote}")
+    stop = compare(seconds_a_stop, orders, orders // 10, rounds)
+    print(f"A stop in a cascade of {orders:,}, to one in a cascade of {orders // 10:,}: {stop}")
+
+
+if __name__ == "__main__":
+    main()
