@@ -1,0 +1,183 @@
+"""The venue is killed, and comes back with all that it had reported."""
+
+import random
+import resource
+import sys
+import zipfile
+from collections import Counter
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from fixvenue import FixError
+from tests.support.reports import reconnect, send_together, shown
+
+FORMAT_1 = Path(__file__).with_name("format-1.zip")
+
+
+def crash(venue):
+    venue.kill()
+    venue.start()
+
+
+def set_up_every_kind_of_state(venue):
+    """Also what the stored fixture holds."""
+    venue.set_clock("2030-01-15T10:00:00-05:00")
+    venue.list_symbol("NEW", round_lot=10)
+    venue.set_away_venue("NYSE", latency_ms=500)
+    venue.quote("ZVZZT", "10.00", "10.05")
+    venue.quote("NEW", "5.00", "5.01", venue="NYSE")
+    venue.set_bands("ZVZZT", "9.50", "10.50")
+    venue.restrict_short_sales("ZVZZT")
+    venue.halt("ZWZZT")
+    broker = venue.connect()
+    buy = "55=ZVZZT|54=1|40=2|44=10.01"
+    send_together(
+        broker,
+        f"D 11=first|{buy}|38=100",
+        f"D 11=reserve|{buy}|38=500|111=200",
+        "G 11=last|41=first|38=200",
+        "D 11=filled|55=ZVZZT|54=2|40=2|44=10.01|38=100",
+        "D 11=peg|55=ZVZZT|54=1|40=P|18=R|211=-0.05|38=100",
+        "D 11=stop|55=ZVZZT|54=1|40=4|99=10.20|44=9.60|38=100",
+        "D 11=timed|55=ZXZZT|54=1|40=2|44=1|38=100|59=6|126=20300115-15:05:00",
+    )
+    broker.settle()
+    send_together(broker, "D 11=routed|55=NEW|54=1|40=2|44=5.01|38=30", "G 11=less|41=routed|38=20")
+    broker.settle()
+    return broker
+
+
+def check_every_kind_of_state(venue, broker):
+    state = venue.symbol("ZVZZT")
+    assert (state.nbbo.bid, state.nbbo.ask) == (Decimal("10.01"), Decimal("10.05"))
+    assert (state.bands.upper, state.last_sale) == (Decimal("10.50"), Decimal("10.01"))
+    assert state.short_sale_restriction
+    assert venue.symbol("ZWZZT").halted
+    assert broker.settle() == []
+
+    send_together(broker, "F 11=x|41=filled", "D 11=sweep|55=ZVZZT|54=2|40=2|44=10.01|38=600")
+    answers = [m for m in broker.settle() if m[11] != "sweep"]
+    assert shown(answers, 11, 102, 32, 14) == [
+        "11=x|102=0",
+        "11=reserve|32=100|14=200",
+        "11=last|32=200|14=200",
+        "11=reserve|32=300|14=500",
+    ]
+    assert venue.orders(cl_ord_id="peg")[0].ranked_price == Decimal("9.95")
+    venue.trade("ZVZZT", "10.20")
+    assert venue.orders(cl_ord_id="stop")[0].ranked_price == Decimal("9.60")
+    venue.set_clock("10:05:00")
+    assert shown(broker.settle(), 11, 150, 375, 151) == [
+        "11=routed|150=1|375=NYSE|151=20",
+        "11=less|150=5|151=10",
+        "11=timed|150=4|151=0",
+    ]
+
+
+def test_every_kind_of_state_comes_back(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path)
+    broker = set_up_every_kind_of_state(venue)
+    crash(venue)
+    crash(venue)
+    check_every_kind_of_state(venue, reconnect(venue, broker))
+
+
+def test_a_folder_in_format_1_opens_whole(start_venue, tmp_path):
+    with zipfile.ZipFile(FORMAT_1) as archive:
+        archive.extractall(tmp_path)
+    venue = start_venue("--data-dir", tmp_path)
+    broker = venue.connect(logon=False)
+    broker.next_out = 100
+    broker.logon(reset=False)
+    resent = broker.settle()
+    assert (len(resent), resent[0][11], resent[-1][11]) == (11, "first", "less")
+    check_every_kind_of_state(venue, broker)
+
+
+def test_a_reset_is_stored_too(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path)
+    set_up_every_kind_of_state(venue)
+    venue.reset()
+    crash(venue)
+    assert venue.orders() == []
+    assert "NEW" not in venue.symbols()
+    assert venue.symbol("ZVZZT").bands is None
+    assert venue.connect(logon=False).logon(reset=False)[34] == "1"
+
+
+def test_a_crash_counts_as_a_disconnect(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path, settings="[fix]\ncancel_on_disconnect = true")
+    broker = venue.connect()
+    broker.order("buy", 100, "ZVZZT", "10.00")
+    broker.settle()
+    crash(venue)
+    assert shown(reconnect(venue, broker).settle(), 150) == ["150=4"]
+
+
+def random_requests(draw, names):
+    for name in names:
+        symbol, side = draw.choice(["ZVZZT", "ZWZZT"]), draw.choice("12")
+        if draw.random() < 0.2:
+            yield f"F 11=c{name}|41={name - draw.randint(1, 30)}"
+        else:
+            extra = draw.choice(["", "", "|111=100", "|9479=I", "|59=3"])
+            size, cents = 100 * draw.randint(1, 5), draw.randint(0, 5)
+            yield f"D 11={name}|55={symbol}|54={side}|38={size}|40=2|44=10.0{cents}{extra}"
+
+
+def check_against_reports(venue, reports):
+    """The reports, with those recovered by resend, must add up to just what the venue holds."""
+    reports = [report for report in reports if report.type == "8"]
+    assert len({report[17] for report in reports}) == len(reports)
+    filled, by_side = Counter(), Counter()
+    for report in reports:
+        filled[report[37]] += int(report.get(32, 0))
+        by_side[report[55], report[54]] += int(report.get(32, 0))
+        assert int(report[14]) == filled[report[37]]
+    assert all(by_side[symbol, "1"] == by_side[symbol, "2"] > 0 for symbol, _ in by_side)
+    told = {report[37]: (int(report[14]), int(report[151])) for report in reports}
+    held = {order.order_id: (order.filled, order.leaves) for order in venue.orders(limit=10_000)}
+    assert held == told
+
+
+def read_until_closed(broker):
+    reports = []
+    with pytest.raises(FixError):
+        while True:
+            reports.append(broker.receive())
+    return reports
+
+
+def test_killed_at_random_under_load_it_loses_no_order_and_doubles_no_fill(start_venue, tmp_path):
+    draw = random.Random(6)
+    venue = start_venue("--data-dir", tmp_path)
+    broker, reports = venue.connect(), []
+    for start in range(0, 4000, 1000):
+        last = start + draw.randint(100, 1000)
+        for first in range(start, last, 50):
+            send_together(broker, *random_requests(draw, range(first, first + 50)))
+        venue.kill()
+        reports += read_until_closed(broker)
+        venue.start()
+        broker = reconnect(venue, broker)
+        reports += broker.settle()
+        check_against_reports(venue, reports)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit another process")
+def test_a_full_disk_stops_the_venue_with_nothing_sent_that_is_not_stored(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path)
+    broker, reports, draw = venue.connect(), [], random.Random(7)
+    resource.prlimit(venue.process.pid, resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+    with pytest.raises(FixError):
+        for first in range(0, 10_000, 50):
+            send_together(broker, *random_requests(draw, range(first, first + 50)))
+            reports += broker.settle()
+    assert venue.process.wait(10) == 1
+    assert "cannot write to the data folder" in venue.log()
+    assert "Traceback" not in venue.log()
+    venue.start()
+    broker = reconnect(venue, broker)
+    check_against_reports(venue, reports + broker.settle())
