@@ -105,11 +105,10 @@ def _check_price(term: str, price: int, market: Market) -> Fault | None:
 
 def _check_type(terms: Terms) -> Fault | None:
     order_type, handling = terms.type, terms.handling
-    if order_type is OrderType.MARKET or order_type is OrderType.STOP:
-        if handling.posts_only:
-            return _invalid("{routing} may not be Post Only on a market or stop order")
-        if handling.iso:
-            return _invalid("{iso} makes an ISO, which must be a limit order")
+    if handling.posts_only and (order_type is OrderType.MARKET or order_type is OrderType.STOP):
+        return _invalid("{routing} may not be Post Only on a market or stop order")
+    if handling.iso and order_type is not OrderType.LIMIT:
+        return _invalid("{iso} makes an ISO, which must be a limit order")
     if handling.immediate and (order_type is OrderType.STOP or order_type is OrderType.STOP_LIMIT):
         return _invalid("{time_in_force} may not be IOC or FOK on a stop order")
     return None

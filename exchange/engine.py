@@ -107,6 +107,7 @@ class Engine:
         self.ledger.events.append(self.market.state)
         for order in sorted(self.ledger.orders.values(), key=time_priority):
             self.ledger.publish(order)
+        self._repricer.run()  # moves nothing, but notes the market that the orders are priced for
 
     def take_reports(self) -> list[Report]:
         reports, self.ledger.reports = self.ledger.reports, []

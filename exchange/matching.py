@@ -141,7 +141,9 @@ def _price_inside_lock(own_book: Book, market: Market, price: int) -> int:
                 break  # nothing behind it in the queue is shown at a better price
     if locking < price:
         return price
-    return locking + max(market.ticks.step(locking) >> 1, 1)
+    # The tick toward the hidden side: half a cent under $1.00 would pass better-priced bids.
+    tick = -market.ticks.behind(-locking) - locking
+    return locking + max(tick >> 1, 1)
 
 
 def _reserve_is_held(maker: Order, market: Market) -> bool:

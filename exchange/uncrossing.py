@@ -64,7 +64,11 @@ def uncross_unmoved(ledger: Ledger, refiller: Refiller) -> bool:
     if best_bid + best_offer < 0:
         return False
     reports_before = len(ledger.reports)
-    uncross(ledger, refiller, bids.orders_from(-best_offer) + offers.orders_from(-best_bid))
+    met = bids.orders_from(-best_offer) + offers.orders_from(-best_bid)
+    if bids.best_shown() + offers.best_shown() < 0:
+        # Hidden size trades only inside the displayed orders that lock it, so never with them.
+        met = [order for order in met if order.display != order.ranked]
+    uncross(ledger, refiller, met)
     return len(ledger.reports) > reports_before
 
 
