@@ -66,10 +66,15 @@ class Candidate:
 
     def conclude(self) -> None:
         self.synchronize()
-        if self._judge.requests:
-            stray = self._judge.requests[0]
-            problem = f"the client sent {type_name(stray.message.type)}, which no step asked for"
-            raise Misconduct(problem, [stray.notice])
+        if stray := self.stray_request():
+            raise stray
+
+    def stray_request(self) -> Misconduct | None:
+        if not self._judge.requests:
+            return None
+        stray = self._judge.requests[0]
+        problem = f"the client sent {type_name(stray.message.type)}, which no step asked for"
+        return Misconduct(problem, [stray.notice])
 
     def synchronize(self) -> None:
         """A client that answers a TestRequest has read and reacted to all that came before."""
@@ -112,9 +117,7 @@ class Candidate:
 
     def reports(self) -> list[Message]:
         self._witness.catch_up()
-        reports = list(self._judge.reports)
-        self._judge.reports.clear()
-        return reports
+        return self._judge.take_reports()
 
     # Duties
 

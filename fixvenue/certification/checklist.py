@@ -35,7 +35,8 @@ def show_checklist(board: Board) -> Iterator[None]:
     first = board.progress
     due = len(first.cases) - first.count("unsupported")
     console.print(
-        f"\nCertifying on {first.profile}: plan {first.plan}, {due} cases\n", style="bold"
+        f"\nCertifying on {first.profile}: plan {first.plan}, {due} case{'s' * (due > 1)}\n",
+        style="bold",
     )
     with ExitStack() as stack:
         board.watchers.append(checklist.print_finished)

@@ -68,19 +68,22 @@ class Examiner:
         record.change(state="failed" if any(c.blocks for c in record.progress.cases) else "passed")
 
     def _examine(self, scenario: Scenario) -> Failure | None:
-        witness, judge = self._witness, self._witness.judge
+        witness = self._witness
         witness.case, witness.lenient = scenario.name, False
         witness.transcript.clear()
         faults = [step.fault.kind for step in scenario.script.steps if step.fault]
-        stage, failure = None, None
+        stage: Stage | None = None
+        failure: Failure | None = None
         try:
             self._candidate.begin(may_be_cut_off=any(kind in _CUTTING_FAULTS for kind in faults))
             profile = self._record.progress.profile
             stage = Stage(self._control, self._candidate, profile, scenario, self._plan.symbol)
             stage.play()
             self._candidate.conclude()
-        except Failure as error:
+        except (Misconduct, Skipped, Ended) as error:
             failure = error
+        except Failure as error:  # a request out of turn is the likelier cause of what was seen
+            failure = self._candidate.stray_request() or error
         except ControlError as error:
             failure = Failure(str(error))
         self._record.transcripts[scenario.name] = list(witness.transcript)
@@ -88,12 +91,10 @@ class Examiner:
         witness.lenient = True
         if stage is not None:
             with suppress(ControlError):
-                stage.tidy()
+                stage.tidy(witness.client)
         if failure is not None:
-            # One mistake fails one case: its consequences are not held against the next.
             self._candidate.synchronize()
-            judge.offence, judge.missed = None, {}
-            judge.requests.clear()
+            witness.judge.forgive()
         return failure
 
     def _finding(self, failure: Failure) -> Finding:

@@ -38,14 +38,14 @@ def check_request(request: Request, sent: Message, first_id: str | None) -> None
         wanted |= {tag: value for tag, value in _UNWANTED.items() if tag in sent.keys() - wanted}
     else:  # a term that stays as it was may be left out
         wanted = {t: v for t, v in wanted.items() if t in sent or ticket.fields.get(t) != v}
-    for tag, value in wanted.items():
-        if not _says(sent, tag, value):
-            raise Failure(
-                f"wrong terms: {label(tag)} is {sent.get(tag, 'absent')}, "
-                f"where the step asked for {request.fields.get(tag, 'none')}",
-                [f"{label(tag)} = {request.fields.get(tag, '(absent)')}" for tag in wanted],
-                [f"{label(tag)} = {sent.get(tag, '(absent)')}" for tag in wanted],
-            )
+    if wrong := [tag for tag, value in wanted.items() if not _says(sent, tag, value)]:
+        tag = wrong[0]
+        raise Failure(
+            f"wrong terms: {label(tag)} is {sent.get(tag, 'absent')}, "
+            f"where the step asked for {request.fields.get(tag, 'none')}",
+            [f"{label(tag)} = {request.fields.get(tag, '(absent)')}" for tag in wrong],
+            [f"{label(tag)} = {sent.get(tag, '(absent)')}" for tag in wrong],
+        )
 
 
 def _says(sent: Message, tag: int, wanted: str) -> bool:

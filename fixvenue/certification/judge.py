@@ -16,7 +16,7 @@ from gateway.notices import Notice, NoticeKind
 
 MEMORY_LIMIT: Final = 20_000  # messages each way, and ClOrdIDs, that later ones are checked against
 # Engines check their timers once a second, which is more than the venue allows a short interval.
-EXACT_HEARTBEAT_S: Final = 5
+EXACT_HEARTBEAT_S: Final = 10
 
 _ENVELOPE: Final = frozenset(
     {8, 9, 10, 34, 43, 49, 50, 52, 56, 57, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145, 369}
@@ -55,10 +55,12 @@ class Judge:
         self.may_disconnect = False
         self.offence: Offence | None = None
         self.requests: deque[Seen] = deque(maxlen=MEMORY_LIMIT)  # new ones, for a step to take
-        self.reports: deque[Message] = deque(maxlen=MEMORY_LIMIT)  # each once, delivered or not
         self.missed: dict[int, Seen] = {}  # by the client, and not yet resent
         self.highest = 0  # of the client's numbers
         self.owed = range(0)  # the numbers that the client has yet to resend or fill
+        self._requests_heard = 0
+        # Each report once, delivered or not, with the number of requests that came before it.
+        self._reports: deque[tuple[int, Message]] = deque(maxlen=MEMORY_LIMIT)
         self._from_client: dict[int, Seen] = {}
         self._from_venue: dict[int, Seen] = {}
         self._uses: dict[str, Seen] = {}  # the request that brought each ClOrdID
@@ -70,6 +72,19 @@ class Judge:
 
     def first_id_of(self, cl_ord_id: str) -> str | None:
         return self._first_ids.get(cl_ord_id)
+
+    def take_reports(self) -> list[Message]:
+        """A client may run ahead. What follows a request waits until a step has taken it."""
+        taken, reports = self._requests_heard - len(self.requests), []
+        while self._reports and self._reports[0][0] <= taken:
+            reports.append(self._reports.popleft()[1])
+        return reports
+
+    def forgive(self) -> None:
+        """One mistake fails one case: its consequences are not held against the next."""
+        self.offence, self.missed = None, {}
+        self.requests.clear()
+        self._reports.clear()
 
     def hear(self, notice: Notice) -> None:
         kind = notice.kind
@@ -120,7 +135,7 @@ class Judge:
         elif message.type == "2":
             self._resend_request, self.owed = seen, range(seen.integer(7), self.highest)
         if message.type in _REPORTS and message.get(97) != "Y":
-            self.reports.append(message)
+            self._reports.append((self._requests_heard, message))
             if delivered:
                 self._follow_ids(seen)
 
@@ -185,6 +200,7 @@ class Judge:
             if message.type in _NEEDING_NEW_IDS and 11 in message:
                 self._check_ids(seen)
             self.requests.append(seen)
+            self._requests_heard += 1
 
     def _check_ids(self, seen: Seen) -> None:
         cl_ord_id, original = seen.message[11], seen.message.get(41, "")

@@ -7,11 +7,10 @@ from xml.etree.ElementTree import Element, tostring
 
 import fixvenue
 from fixvenue.certification.instructions import type_name
-from fixvenue.certification.progress import Case, Entry, Finding, Progress
+from fixvenue.certification.progress import ROUTINE_TAGS, Case, Entry, Finding, Progress
 
 _POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"
 _SOURCES: Final = {"client": "Client", "venue": "Venue", "lost": "Venue (lost)", "step": "Step"}
-_ENVELOPE: Final = ("8", "9", "10", "49", "52", "56", "60")
 
 Content = Element | str | None
 
@@ -138,7 +137,7 @@ def _message(entry: Entry) -> Element:
     fields = [field.partition("=") for field in entry.text.removesuffix("|").split("|")]
     msg_type = next((value for tag, _, value in fields if tag == "35"), "")
     wire = (
-        _tag("span", f"{tag}{equals}{value}|", kind="envelope" * (tag in _ENVELOPE))
+        _tag("span", f"{tag}{equals}{value}|", kind="envelope" * (tag in ROUTINE_TAGS))
         for tag, equals, value in fields
     )
     cells = (*lead, _tag("td", type_name(msg_type)), _tag("td", _tag("code", *wire)))

@@ -82,7 +82,10 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
         )
     if not any(case.required for case in cases):
         raise UserError(f"that leaves no required case for {profile}, so nothing to certify")
-    return Plan(printable(plan.name or path.stem), plan.symbol, chosen, cases)
+    name = plan.name or path.resolve().stem
+    if choice.only:  # so that nobody takes the report for one of the whole plan
+        name += f" (only {', '.join(choice.only)})"
+    return Plan(printable(name), plan.symbol, chosen, cases)
 
 
 def _find(name_or_path: str) -> Path:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from fixvenue.scenarios.failure import side_by_side
 
 SYNC_PREFIX: Final = "SYNC-"  # of a TestReqID
+ROUTINE_TAGS: Final = ("8", "9", "10", "49", "52", "56", "60")
 
 Action = Literal["log-on", "log-out", "send", "answer", "wait"]
 CaseState = Literal[
@@ -49,6 +50,11 @@ class Entry(Value):
     text: str = Field(description="A FIX message, with | for SOH, or words.")
 
     @property
+    def gist(self) -> str:
+        fields = self.text.split("|")
+        return "|".join(field for field in fields if field.partition("=")[0] not in ROUTINE_TAGS)
+
+    @property
     def is_news(self) -> bool:
         """It is a message, and not one by which the venue only waits for the client to catch up."""
         return self.source not in ("step", "event") and f"|112={SYNC_PREFIX}" not in self.text
@@ -64,7 +70,7 @@ class Finding(Value):
 
     def as_text(self) -> str:
         lines = [self.reason, *side_by_side(self.expected, self.actual)]
-        return "\n".join([*lines, *(f"  {each.source:7}{each.text}" for each in self.messages)])
+        return "\n".join([*lines, *(f"  {each.source:7}{each.gist}" for each in self.messages)])
 
 
 class Case(Value):

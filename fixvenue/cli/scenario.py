@@ -86,6 +86,7 @@ def run(
     from fixvenue.client import Control
     from fixvenue.scenarios import running
     from fixvenue.scenarios.output import check_writable
+    from fixvenue.settings.loading import load_settings
 
     if url and (venue or config):
         raise UserError("--venue and --config are for a fresh venue, so they cannot go with --url")
@@ -107,7 +108,8 @@ def run(
             yield running.play(control, each, login, tidy=not keep)
 
     flags = ["--config", str(config.absolute())] if config else []
-    fresh = running.play_on_fresh_venues(scenarios, venue, flags, login)
+    usual = load_settings(config).venue
+    fresh = running.play_on_fresh_venues(scenarios, venue, usual, flags, login)
     raise typer.Exit(_report(on_the_running_venue(Control(url, token)) if url else fresh, junit))
 
 

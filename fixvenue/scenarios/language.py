@@ -4,6 +4,7 @@ from typing import Any, Final, Literal, Self, get_args
 
 from pydantic import ConfigDict, Field, model_validator
 
+from fixvenue.scenarios.fault_names import FaultName
 from fixvenue.scenarios.outcomes import Expectation
 from fixvenue.scenarios.terms import CLIENT, Order, Replace
 from fixvenue.scenarios.values import (
@@ -19,11 +20,6 @@ from fixvenue.scenarios.values import (
 )
 
 Profile = Literal["bzx", "byx", "options"]
-FaultName = Literal[
-    "delay_reports", "hold_reports", "delay_requests", "hold_requests", "reject_orders", "drop",
-    "drop_requests", "duplicate", "possible_resend", "garble", "silence", "disconnect",
-    "drop_datagrams",
-]  # fmt: skip
 Duty = Literal[
     "logs-on", "sends-heartbeat", "sends-test-request", "answers-test-request", "asks-for-resend",
     "resends", "notices-silence", "answers-logout", "logs-out",
@@ -36,6 +32,8 @@ AWAY_VENUE: Final = "ARCA"  # the one that every profile has
 
 class Quote(Part):
     """An away venue's quote. A side that is left out has none."""
+
+    nullable = ("bid", "ask")
 
     bid: Dollars | None = None
     bid_size: Count = 100
@@ -53,6 +51,8 @@ class Trade(Part):
 
 class Bands(Part):
     """With neither price, there are no bands."""
+
+    nullable = ("lower", "upper")
 
     lower: Dollars | None = None
     upper: Dollars | None = None
@@ -95,8 +95,18 @@ class Book(Part):
     asks: list[BookLevel] = Field(default=[])
 
 
-class OrderCheck(Part):
+class Check(Part):
+    @model_validator(mode="after")
+    def _checks_something(self) -> Self:
+        if self.model_fields_set <= {"id"}:
+            raise ValueError("names no figure to check")
+        return self
+
+
+class OrderCheck(Check):
     """Only what is given is checked. A price of null means that the order has none."""
+
+    nullable = ("ranked_price", "display_price")
 
     id: Name
     filled: SizeSpan | None = None
@@ -106,8 +116,10 @@ class OrderCheck(Part):
     display_price: Dollars | None = None
 
 
-class MarketCheck(Part):
+class MarketCheck(Check):
     """Only what is given is checked. A price of null means that there is none."""
+
+    nullable = ("bid", "ask", "last_sale", "lower", "upper")
 
     bid: Dollars | None = Field(default=None, description="The national best bid.")
     ask: Dollars | None = Field(default=None, description="The national best offer.")
@@ -177,8 +189,6 @@ class Step(Part):
             raise ValueError(f"has both {given[0]} and {given[1]}; start each step with a dash")
         if not given:
             raise ValueError(f"each step needs one of {', '.join(ACTIONS)}")
-        if self.argument is None:
-            raise ValueError(f"{given[0]} needs a value (for an empty one, write {{}})")
         return self
 
     @property

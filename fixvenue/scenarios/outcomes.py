@@ -142,10 +142,10 @@ def difference(
     for outcome in due:
         found = next((each for each in unmatched if each[1].outcome.order == outcome.order), None)
         if found is None:
-            return f"`{outcome}` did not happen"
+            return f'"{outcome}" did not happen'
         place, report = found
         if not report.satisfies(outcome):
-            return f"expected `{outcome}`, but `{describe(report, outcome)}`"
+            return f'expected "{outcome}", but "{describe(report, outcome)}"'
         unmatched.remove(found)
         if outcome.other and not any(outcome is each for each in expected):
             # Only within one session does the order of arrival show who traded first.
@@ -153,7 +153,7 @@ def difference(
             if place < earlier_place:
                 return f"{outcome.order} traded ahead of {earlier}"
             latest_resting[sessions[outcome.order]] = place, outcome.order
-    return f"`{describe(unmatched[0][1])}` was not expected" if unmatched else None
+    return f'"{describe(unmatched[0][1])}" was not expected' if unmatched else None
 
 
 def describe(report: Report, beside: Outcome | None = None) -> str:

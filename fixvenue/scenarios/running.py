@@ -11,7 +11,7 @@ from fixvenue.client import Control, FixClient, FixError, Message
 from fixvenue.client.answers import VenueInfo
 from fixvenue.client.initiator import utc_timestamp
 from fixvenue.scenarios.failure import Failure
-from fixvenue.scenarios.language import ALL_SESSIONS, PROFILES, Step
+from fixvenue.scenarios.language import ALL_SESSIONS, PROFILES, Profile, Step
 from fixvenue.scenarios.loading import Scenario
 from fixvenue.scenarios.stage import Request, Stage, Ticket
 from fixvenue.scenarios.terms import CLIENT, Order
@@ -143,14 +143,18 @@ def play(control: Control, scenario: Scenario, login: Login, *, tidy: bool) -> R
 
 
 def play_on_fresh_venues(
-    scenarios: Sequence[Scenario], profile: str | None, flags: Sequence[str], login: Login
+    scenarios: Sequence[Scenario],
+    profile: str | None,
+    usual: Profile,
+    flags: Sequence[str],
+    login: Login,
 ) -> Iterator[Result]:
-    """Each on every profile that it names, or only on `profile`. A venue is reset between them."""
+    """Each on every profile that it names (or on the `usual` one), or all only on `profile`."""
     for name in [profile] if profile else PROFILES:
         due = [
             scenario
             for scenario in scenarios
-            if profile or name in (scenario.script.profiles or PROFILES[:1])
+            if profile or name in (scenario.script.profiles or [usual])
         ]
         if due:
             with LocalVenue(*flags, profile=name) as venue:

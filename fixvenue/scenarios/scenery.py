@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from urllib.parse import urlencode
 
 from fixvenue.client import Control, ControlError
-from fixvenue.scenarios.language import ALL_SESSIONS, Fault, Step
+from fixvenue.scenarios.language import ALL_SESSIONS, Away, Bands, Fault, Step
 
 
 class Scenery:
@@ -17,45 +17,46 @@ class Scenery:
         self._comp_id_of = comp_id_of
         self._undo: dict[str, Callable[[], None]] = {}
         self._faults: list[dict[str, str]] = []
+        self._start: datetime | None = None  # the clock, before it was first moved
+        self._latency_ms = 0
 
     def change(self, step: Step) -> None:
-        control, symbol, undo = self._control, self._symbol, self._undo
+        control, symbol = self._control, self._symbol
         if step.quote:
-            quote = step.quote
-            control.quote(symbol, **dict(quote))
-            withdraw = partial(control.quote, symbol, None, None, venue=quote.venue)
-            undo[f"quote {quote.venue}"] = withdraw
+            control.quote(symbol, **dict(step.quote))
+            withdraw = partial(control.quote, symbol, None, None, venue=step.quote.venue)
+            self._undo[f"quote {step.quote.venue}"] = withdraw
         elif step.trade:
             control.trade(symbol, **dict(step.trade))
         elif step.bands:
+            bands = control.symbol(symbol).bands or Bands()
             control.set_bands(symbol, step.bands.lower, step.bands.upper)
-            undo["bands"] = partial(control.set_bands, symbol, None, None)
+            self._undo.setdefault(
+                "bands", partial(control.set_bands, symbol, bands.lower, bands.upper)
+            )
         elif step.restriction is not None:
+            active = control.symbol(symbol).short_sale_restriction
             control.restrict_short_sales(symbol, step.restriction)
-            undo["restriction"] = partial(control.restrict_short_sales, symbol, False)
+            self._undo.setdefault("short", partial(control.restrict_short_sales, symbol, active))
         elif step.halt is not None:
-            (control.halt if step.halt else control.resume)(symbol)
-            undo["halt"] = partial(control.resume, symbol)
+            setters = {True: control.halt, False: control.resume}
+            self._undo.setdefault("halt", partial(setters[control.symbol(symbol).halted], symbol))
+            setters[step.halt](symbol)
         elif step.circuit_breaker is not None:
             control.circuit_breaker(step.circuit_breaker)
-        elif step.clock or step.advance_s is not None:
-            now = control.clock()
-            control.set_clock(step.clock or now + timedelta(seconds=float(step.advance_s or 0)))
-            undo.setdefault("clock", partial(control.set_clock, now))
+        elif step.clock:
+            self._set_clock(step.clock)
+        elif step.advance_s is not None:
+            self._set_clock(control.clock() + timedelta(seconds=float(step.advance_s)))
         elif step.away:
-            name = step.away.venue
-            control.set_away_venue(name, **step.away.model_dump(exclude={"venue"}))
-            undo[f"away {name}"] = lambda: control.set_away_venue(
-                name, latency_ms=0, fill_ratio=1, accessible=True, self_help=False
-            )
+            self._set_away_venue(step.away)
         elif step.listing:
             control.list_symbol(symbol, **dict(step.listing))
         elif step.fault:
-            self._set(step.fault)
-        elif step.clear:
-            self.clear_faults()
+            self._set_fault(step.fault)
         else:
-            raise NotImplementedError(step.action)
+            assert step.clear, step.action
+            self.clear_faults()
 
     def clear_faults(self) -> None:
         """Only this scenario's. What they held is let go."""
@@ -65,11 +66,29 @@ class Scenery:
     def restore(self) -> None:
         """Trades, listings and circuit breakers cannot be taken back."""
         while self._undo:
-            # The clock will not go back while somebody else has an order open.
-            with suppress(ControlError):
-                self._undo.popitem()[1]()
+            self._undo.popitem()[1]()
+        # A clock that runs by itself cannot be set, and none goes back while an order is open.
+        with suppress(ControlError):
+            if self._latency_ms:  # brings home any shares that are still away
+                self._set_clock(self._control.clock() + timedelta(milliseconds=self._latency_ms))
+            if self._start is not None:
+                self._control.set_clock(self._start)
 
-    def _set(self, fault: Fault) -> None:
+    def _set_clock(self, moment: datetime | str) -> None:
+        self._start = self._start or self._control.clock()
+        self._control.set_clock(moment)
+
+    def _set_away_venue(self, away: Away) -> None:
+        control, changes = self._control, away.model_dump(exclude={"venue"})
+        venues = {each["name"]: each for each in control.request("GET", "/api/away-venues")}
+        control.set_away_venue(away.venue, **changes)
+        before = {name: venues[away.venue][name] for name in changes}
+        self._undo.setdefault(
+            f"away {away.venue}", partial(control.set_away_venue, away.venue, **before)
+        )
+        self._latency_ms = max(self._latency_ms, away.latency_ms or 0)
+
+    def _set_fault(self, fault: Fault) -> None:
         aim: dict[str, str] = {"kind": fault.kind}
         of_the_feed = fault.kind == "drop_datagrams" and "session" not in fault.model_fields_set
         if fault.session != ALL_SESSIONS and not of_the_feed:

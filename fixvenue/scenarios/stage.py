@@ -91,14 +91,15 @@ class Stage:
                 failure.histories = self._histories()
                 raise
 
-    def tidy(self) -> None:
-        """Leaves the venue ready for another scenario, with no reset."""
+    def tidy(self, session: str | None = None) -> None:
+        """Readies the venue for another scenario. With `session`, all its open orders go too."""
         self._scenery.clear_faults()
         self._read_reports()
-        for ticket in self._tickets.values():
-            if ticket.order_id:
-                with suppress(ControlError):  # it is done already
-                    self._cancel_unasked(ticket)
+        ours = {ticket.order_id for ticket in self._tickets.values() if ticket.order_id}
+        strays = self._control.orders(session=session, open=True) if session else []
+        for order_id in sorted(ours.union(order.order_id for order in strays)):
+            with suppress(ControlError):  # it is done already
+                self._cancel_unasked(order_id)
         self._scenery.restore()
 
     def _list_test_symbol(self) -> str:
@@ -139,7 +140,7 @@ class Stage:
             words = f"{verb} order {ticket.first_cl_ord_id}"
             self._send(Request(msg_type, ticket, fields, words, step.note))
         elif step.cancel_unasked:
-            self._cancel_unasked(self._accepted(step.cancel_unasked))
+            self._cancel_unasked(self._accepted(step.cancel_unasked).order_id)
         elif step.bust:
             control.request("POST", f"{self._latest_trade(step.bust)}/bust", {})
             self._tickets[step.bust].exec_ids.pop()
@@ -194,8 +195,8 @@ class Stage:
             raise Failure(f"the venue has not reported that it accepted {name}")
         return ticket
 
-    def _cancel_unasked(self, ticket: Ticket) -> None:
-        self._control.request("DELETE", f"/api/orders/{ticket.order_id}")
+    def _cancel_unasked(self, order_id: str) -> None:
+        self._control.request("DELETE", f"/api/orders/{order_id}")
 
     def _latest_trade(self, name: str) -> str:
         if not (exec_ids := self._ticket(name).exec_ids):

@@ -2,9 +2,16 @@
 
 import re
 from decimal import Decimal
-from typing import Annotated, Final, NamedTuple
+from typing import Annotated, ClassVar, Final, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
 
 NAME_PATTERN: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
 DOLLARS_PATTERN: Final = r"(?:[0-9]{1,9}(?:\.[0-9]{0,9})?|\.[0-9]{1,9})"
@@ -14,7 +21,18 @@ _DATED_TIME: Final = rf"[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}T{_TIME_OF_DAY}(?:Z|[+-]
 
 
 class Part(BaseModel):
+    nullable: ClassVar[tuple[str, ...]] = ()  # the keys for which null means something
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_empty_key(cls, given: object) -> object:
+        """`price:` with nothing after it must not make a market order."""
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if value is None and key in cls.model_fields and key not in cls.nullable:
+                raise ValueError(f"{key} has no value")
+        return given
 
 
 class Level(NamedTuple):

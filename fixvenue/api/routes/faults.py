@@ -1,11 +1,12 @@
 """Faults: things that go wrong on purpose, for one session or all, once or until cleared."""
 
-from typing import TYPE_CHECKING, Final, Literal, Self
+from typing import TYPE_CHECKING, Final, Self
 
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field, model_validator
 
 from fixvenue.api.dependencies import VenueDep
+from fixvenue.scenarios.fault_names import FaultName
 from fixvenue.settings.base import Section
 from fixvenue.settings.fix import CompId
 from gateway.dictionary import FIX44, load_dictionary
@@ -17,13 +18,11 @@ if TYPE_CHECKING:
 
 router = APIRouter(tags=["Faults"])
 
-Kind = FaultKind | Literal["reject_orders", "drop_datagrams"]
-
 _COUNT_LIMIT: Final = 1_000_000_000
 
 
 class FaultBody(Section):
-    kind: Kind
+    kind: FaultName
     session: CompId | None = Field(default=None, description="A CompID. By default, every session.")
     count: int | None = Field(
         default=None, ge=1, le=_COUNT_LIMIT, description="How often it strikes. By default, once."
@@ -50,7 +49,7 @@ class FaultBody(Section):
 
 
 class FaultState(BaseModel):
-    kind: Kind
+    kind: FaultName
     session: str | None = Field(default=None, description="Null for every session.")
     count: int | None = Field(description="The strikes that are left; null until cleared.")
     delay_ms: int = 0
@@ -66,7 +65,7 @@ class FaultList(BaseModel):
 async def list_faults(venue: VenueDep) -> FaultList:
     """The faults in force. One whose count is spent is gone, but a hold stays until cleared."""
     faults = [
-        FaultState.model_validate(fault, from_attributes=True)
+        FaultState.model_validate(vars(fault) | {"kind": fault.kind.value})
         for fault in venue.fix.gateway.faults.active
     ]
     faults += [
@@ -85,15 +84,15 @@ async def set_fault(venue: VenueDep, body: FaultBody) -> FaultList:
     count = None if body.until_cleared else body.count or 1
     venue.scheduler.flush()
     try:
-        if isinstance(body.kind, FaultKind):
-            fault = Fault(body.kind, body.session, count, body.delay_ms, body.msg_types)
-            venue.fix.gateway.faults.add(fault)
+        if body.kind == "drop_datagrams":
+            venue.feed.drop_datagrams(count)
         elif body.kind == "reject_orders":
             if len(venue.desk.rejections.active()) >= FAULT_LIMIT:
                 raise ValueError(f"{FAULT_LIMIT} faults are in force already: clear some")
             venue.desk.rejections.add(body.session, count, body.text)
         else:
-            venue.feed.drop_datagrams(count)
+            fault = Fault(FaultKind(body.kind), body.session, count, body.delay_ms, body.msg_types)
+            venue.fix.gateway.faults.add(fault)
     except ValueError as error:
         raise HTTPException(422, str(error)) from None
     venue.scheduler.flush()
@@ -102,7 +101,7 @@ async def set_fault(venue: VenueDep, body: FaultBody) -> FaultList:
 
 @router.delete("/api/faults")
 async def clear_faults(
-    venue: VenueDep, kind: Kind | None = None, session: str | None = None
+    venue: VenueDep, kind: FaultName | None = None, session: str | None = None
 ) -> FaultList:
     """Clears all faults, or those of a kind or set for a session, and lets go what they held."""
     faults, rejections = venue.fix.gateway.faults, venue.desk.rejections
@@ -115,8 +114,9 @@ async def clear_faults(
         venue.feed.clear_faults()
     if kind is None:
         faults.clear(session=session)
-    for fault in [fault for fault in faults.active if fault.kind == kind]:
-        faults.clear(fault.id, session)
+    for fault in list(faults.active):
+        if fault.kind == kind:
+            faults.clear(fault.id, session)
     venue.scheduler.flush()
     return await list_faults(venue)
 
