@@ -60,7 +60,8 @@ class Document:
 
 def read_documents(path: Path) -> list[Document]:
     """Each document of the file that is not empty."""
-    documents, text = [], read_text(path)
+    documents = []
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as in an example pasted from a page
     for root in _compose(path, text):
         document = Document(path, text[root.start_mark.index : root.end_mark.index])
         document.data = _value_of(root, (), root.start_mark.line + 1, document)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Final
 from urllib.parse import urlsplit
@@ -137,8 +137,7 @@ def play(control: Control, scenario: Scenario, login: Login, *, tidy: bool) -> R
             failure = error
         finally:
             if tidy:
-                with suppress(FixError):
-                    stage.tidy()
+                stage.tidy()
     return Result(scenario, venue.profile, time.monotonic() - started_s, failure)
 
 

@@ -94,7 +94,8 @@ class Stage:
     def tidy(self, session: str | None = None) -> None:
         """Readies the venue for another scenario. With `session`, all its open orders go too."""
         self._scenery.clear_faults()
-        self._read_reports()
+        with suppress(FixError):
+            self._read_reports()
         ours = {ticket.order_id for ticket in self._tickets.values() if ticket.order_id}
         strays = self._control.orders(session=session, open=True) if session else []
         for order_id in sorted(ours.union(order.order_id for order in strays)):

@@ -9,8 +9,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainValidator,
+    ValidationInfo,
     WithJsonSchema,
-    model_validator,
+    field_validator,
 )
 
 NAME_PATTERN: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
@@ -25,14 +26,13 @@ class Part(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    @model_validator(mode="before")
+    @field_validator("*", mode="before")
     @classmethod
-    def _has_no_empty_key(cls, given: object) -> object:
+    def _is_not_empty(cls, value: object, info: ValidationInfo) -> object:
         """`price:` with nothing after it must not make a market order."""
-        for key, value in given.items() if isinstance(given, dict) else ():
-            if value is None and key in cls.model_fields and key not in cls.nullable:
-                raise ValueError(f"{key} has no value")
-        return given
+        if value is None and info.field_name not in cls.nullable:
+            raise ValueError("has no value")
+        return value
 
 
 class Level(NamedTuple):

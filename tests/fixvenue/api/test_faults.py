@@ -46,11 +46,11 @@ def test_a_delayed_report_comes_by_itself(venue):
     assert client.receive()[150] == "0"
 
 
-def test_clearing_a_kind_lets_go_what_a_spent_delay_still_holds(venue):
+def test_clearing_lets_go_what_a_spent_delay_still_holds(venue):
     client = venue.connect()
-    set_fault(venue, "delay_reports", delay_ms=3_600_000)
+    set_fault(venue, "delay_reports", session="BROKER1", delay_ms=3_600_000)
     assert exec_types(client) == []
-    in_force(venue, "DELETE", "?kind=delay_reports")
+    in_force(venue, "DELETE", "?session=BROKER1")
     assert [report[150] for report in client.settle()] == ["0"]
 
 

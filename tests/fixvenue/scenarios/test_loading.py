@@ -23,10 +23,10 @@ def load(tmp_path, text, encoding="utf-8"):
         ("  - sell: {quantity: 1,000}", "3: sell.000 is not a known key. Write numbers with no"),
         ("  - sell: {quantity: 1, price: 1e2}", "3: sell.price: must be a price"),
         ("  - sell: {quantity: 1, tif: soon}", "3: sell.tif must be 'day', "),
-        ("  - sell: {quantity: 1, price: }", "3: sell: price has no value"),
+        ("  - sell: {quantity: 1, price: }", "3: sell.price: has no value"),
         ("  - sell: {quantity: 1, quantity: 2}", "3: quantity was already given on line 3"),
         ("    halt: true", "2: steps: has both buy and halt"),
-        ("  - halt:", "3: steps: halt has no value"),
+        ("  - halt:", "3: halt: has no value"),
         ("  - note: hello", "3: steps: each step needs one of buy, sell"),
         ("  - cancel: mien", "3: no order so far has the id mien. Did you mean mine?"),
         ("  - sell: {id: mine, quantity: 1}", "3: an earlier order has the id mine"),
@@ -58,7 +58,9 @@ def test_values_are_read_as_typed_and_not_as_yaml_guesses(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_saved_on_windows(tmp_path, encoding):
-    (scenario,) = load(tmp_path, f"name: café\n{ORDER}".replace("\n", "\r\n"), encoding)
+    (scenario,) = load(
+        tmp_path, f"name: café\n{ORDER}".replace("\n", "\r\n").replace(": ", ":\xa0"), encoding
+    )
     assert (scenario.name, scenario.script.steps[0].buy.price) == ("café", Decimal("10.10"))
 
 
