@@ -1,0 +1,126 @@
+"""The crowd's choices and its pace, on a venue in this process that has no listener."""
+
+import pytest
+
+from exchange.commands import AwayQuote, SetHalt
+from exchange.reasons import Reason
+from exchange.reports import Fill, Liquidity
+from fixvenue.crowd.pace import BATCH_LIMIT, Pace
+from fixvenue.crowd.traders import RESTING_PER_SYMBOL, Traders
+from fixvenue.server.venue import Venue
+from fixvenue.settings.model import Settings
+from gateway.message import Layout, Message
+
+SETTINGS = {"market": {"mode": "manual"}, "feed": {"address": "127.0.0.1:9"}}
+
+
+@pytest.fixture
+async def house():
+    venue = Venue(Settings.model_validate(SETTINGS), stop=print)
+    await venue.market.start()
+    yield venue
+    await venue.close()
+
+
+def rest(venue, side, price, more=None):
+    fields = {11: "mine", 55: "ZVZZT", 54: side, 38: "100000", 40: "2", 44: price} | (more or {})
+    message = Message(Layout("D", tuple(fields), set(), {}, None), tuple(fields.values()), 0)
+    ticket = venue.desk.enter(venue.desk.member("USER"), message)
+    venue.scheduler.drain()
+    return ticket
+
+
+def quote(venue, bid, ask):
+    venue.exchange.submit("ZVZZT", AwayQuote("ARCA", bid, 100, ask, 100))
+    venue.scheduler.drain()
+
+
+def trade(venue, turns=500, symbols=("ZVZZT",), seed=1):
+    traders = Traders(venue.desk, [*symbols], 10, seed)
+    for _ in range(turns):
+        traders.act()
+    return traders
+
+
+def fills(*tickets):
+    return [step for ticket in tickets for step in ticket.history() if isinstance(step, Fill)]
+
+
+async def test_alone_it_trades_with_itself_within_its_bound_and_leaves_nothing(house):
+    traders = trade(house)
+    assert (traders.requests, traders.rejected) == (500, 0) and traders.shares_taken > 500
+    assert 0 < house.exchange.open_orders() <= RESTING_PER_SYMBOL
+    traders.withdraw()
+    house.scheduler.drain()
+    assert house.exchange.open_orders() == 0
+
+
+@pytest.mark.parametrize(
+    ("side", "price", "more"),
+    [("1", "9.50", {}), ("2", "10.50", {}), ("1", "55", {}), ("2", "10", {9479: "I"})],
+)
+async def test_a_users_order_is_filled_in_small_pieces_wherever_it_is(house, side, price, more):
+    trade(house, seed=2).withdraw()
+    house.scheduler.drain()
+    mine = rest(house, side, price, more)
+    trade(house)
+    assert {fill.size for fill in fills(mine)} == set(range(1, 11))
+    assert mine.last.filled > 400
+
+
+async def test_a_midpoint_peg_between_ticks_is_reached(house):
+    quote(house, 10_0000, 10_0100)
+    mine = rest(house, "1", "11", {40: "P", 18: "M"})
+    assert trade(house).rejected == 0
+    assert {fill.price for fill in fills(mine)} == {10_0050}
+
+
+async def test_it_neither_trades_through_an_away_quote_nor_routes(house):
+    quote(house, 10_0000, 10_0500)
+    mine = rest(house, "1", "9.99")
+    trade(house)
+    everyones = fills(*house.desk.blotter.tickets.values())
+    assert not fills(mine) and everyones
+    assert all(10_0000 <= fill.price <= 10_0500 for fill in everyones)
+    assert all(fill.liquidity is not Liquidity.ROUTED for fill in everyones)
+
+
+async def test_among_many_symbols_it_favours_the_users(house):
+    mine = rest(house, "1", "10")
+    trade(house, symbols=sorted(house.exchange.listings))
+    assert len(fills(mine)) > 50
+
+
+async def test_it_sends_nothing_to_a_halted_symbol(house):
+    house.exchange.submit("ZVZZT", SetHalt(Reason.HALT))
+    house.scheduler.drain()
+    assert trade(house).requests == 0
+
+
+async def test_the_seed_fixes_its_trades(house):
+    def tape(seed):
+        house.reset()
+        trade(house, seed=seed)
+        return [(fill.price, fill.size) for fill in fills(*house.desk.blotter.tickets.values())]
+
+    assert tape(1) == tape(1) != tape(2)
+
+
+async def test_the_pace_keeps_its_rate_yields_and_owns_up_to_what_it_drops(house):
+    turns = []
+    pace = Pace(house.scheduler, lambda: turns.append(1), rate=200, duration_s=10)
+    assert pace.catch_up(0) == pytest.approx(0.005) and len(turns) == 1
+    assert pace.catch_up(0.25) > 0 and len(turns) == 51
+    assert pace.catch_up(5) == 0 and len(turns) == 51 + BATCH_LIMIT
+    assert pace.missed == 750
+    while pace.catch_up(60) is not None:
+        pass
+    assert len(turns) + pace.missed == 2000
+
+
+async def test_the_pace_waits_while_a_queue_is_full(house):
+    turns = []
+    house.scheduler.congested = True
+    pace = Pace(house.scheduler, lambda: turns.append(1), rate=200, duration_s=None)
+    assert pace.catch_up(0) == 0 and not turns
+    assert pace.catch_up(0) > 0 and turns == [1]
