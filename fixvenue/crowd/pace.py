@@ -33,10 +33,8 @@ class Pace:
     def catch_up(self, elapsed_s: float) -> float | None:
         """Takes the turns that are due. Gives the time until the next, or None after the last."""
         self.elapsed_s = elapsed_s
-        owed = int(min(elapsed_s * self._rate + 1, self._total)) - self.taken - self.missed
-        dropped = max(owed - math.ceil(BACKLOG_LIMIT_S * self._rate), 0)
-        self.missed += dropped
-        owed -= dropped
+        self.missed = max(self.missed, self._due_by(elapsed_s - BACKLOG_LIMIT_S) - self.taken)
+        owed = self._due_by(elapsed_s) - self.taken - self.missed
         for _ in range(min(owed, BATCH_LIMIT)):
             if self._scheduler.congested:
                 break
@@ -48,3 +46,6 @@ class Pace:
         if done >= self._total:
             return None
         return 0 if owed else max(done / self._rate - elapsed_s, _SHORTEST_WAIT_S)
+
+    def _due_by(self, elapsed_s: float) -> int:
+        return math.floor(min(elapsed_s * self._rate + 1, self._total))

@@ -20,7 +20,7 @@ def load(*arguments):
 
 
 def test_every_kind_is_accepted_from_two_processes_and_nothing_is_left_open(venue, tmp_path):
-    venue.quote("ZVZZT", "9.95", "10.05")
+    venue.quote("ZVZZT", "9.95", "10.05", bid_size=900_000, ask_size=900_000)  # never used up
     process = load(
         *(venue.fix_port, "--rate", 2000, "--duration", 0.4, "--sessions", 3, "--processes", 2),
         *("--symbols", "ZVZZT", "--mix", ",".join(DEFAULT_MIX), "--max-rejected-pct", 0),

@@ -113,9 +113,8 @@ async def test_the_pace_keeps_its_rate_yields_and_owns_up_to_what_it_drops(house
     assert pace.catch_up(0.25) > 0 and len(turns) == 51
     assert pace.catch_up(5) == 0 and len(turns) == 51 + BATCH_LIMIT
     assert pace.missed == 750
-    while pace.catch_up(60) is not None:
-        pass
-    assert len(turns) + pace.missed == 2000
+    assert pace.catch_up(11) is None
+    assert (len(turns), len(turns) + pace.missed) == (51 + BATCH_LIMIT, 2000)
 
 
 async def test_the_pace_waits_while_a_queue_is_full(house):
