@@ -15,7 +15,7 @@ from collections.abc import Callable
 from time import perf_counter_ns
 from typing import Any, Final, Generic, TypeVar
 
-INBOX_LIMIT: Final = 4096  # items waiting in one inbox before producers are told to stop
+INBOX_LIMIT: Final = 4096  # items waiting, in all inboxes together, before producers must stop
 
 Item = TypeVar("Item")
 
@@ -47,17 +47,22 @@ class Stats:
 class Scheduler:
     def __init__(self, on_flush: Callable[[], None]) -> None:
         self.loop = asyncio.get_running_loop()
-        self.congested = False  # some inbox is full: producers must wait for the next flush
+        self.queued = 0
         self.waiting: deque[Inbox[Any]] = deque()
         self.stats = Stats()
         self._on_flush = on_flush
         self._flush_requested = False
 
+    @property
+    def congested(self) -> bool:
+        """Producers must wait for the next flush. This also bounds how long a cycle can last."""
+        return self.queued >= INBOX_LIMIT
+
     def drain(self) -> None:
         """Runs all queued work, and all that it causes. A batch handler must not call this."""
         while self.waiting:
             self.waiting.popleft().run()
-        self.congested = False
+        self.queued = 0
 
     def flush(self) -> None:
         """Finishes the cycle now. When this returns, all output has been stored and handed on."""
@@ -106,13 +111,12 @@ class Inbox(Generic[Item]):
     def put(self, item: Item) -> None:
         items = self.items
         items.append(item)
+        self._scheduler.queued += 1
         if len(items) == 1:
             self._scheduler.enlist(self)
             if not self._awake and self._wakeup is not None:
                 self._awake = True
                 self._wakeup.set_result(None)
-        elif len(items) >= INBOX_LIMIT:
-            self._scheduler.congested = True
 
     def run(self) -> None:
         batch = self.items
