@@ -1,0 +1,52 @@
+"""Compiles the order path with mypyc where it can. The same source runs uncompiled where it cannot.
+
+FIXVENUE_COMPILE=0 asks for the plain build.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
+
+COMPILED = [
+    "exchange/*.py",
+    "gateway/orders/*.py",
+    *(f"gateway/{name}.py" for name in ("archive", "codec", "connection", "conversation")),
+    *(f"gateway/{name}.py" for name in ("faults", "gateway", "message", "outlet", "parser")),
+    "gateway/session.py",
+    *(f"marketdata/feed/{name}.py" for name in ("blocks", "encoder", "layouts", "publisher")),
+    "marketdata/feed/sequencer.py",
+    "marketdata/clock.py",
+    "fixvenue/store/records.py",
+    "fixvenue/store/writer.py",
+]
+
+
+class CompileIfPossible(build_ext):
+    def run(self) -> None:
+        try:
+            super().run()
+        except (BaseError, CCompilerError, OSError) as error:
+            print(f"fixvenue: not compiled ({error}); it will run as plain Python", file=sys.stderr)
+            # A compiled module needs all the others, so none may be left behind.
+            for extension in self.extensions:
+                Path(self.build_lib, self.get_ext_filename(extension.name)).unlink(missing_ok=True)
+            self.extensions = []
+
+
+def extensions() -> list[Extension]:
+    if os.environ.get("FIXVENUE_COMPILE") == "0" or sys.implementation.name != "cpython":
+        return []
+    from mypyc.build import mypycify
+
+    paths = [path for pattern in COMPILED for path in sorted(Path().glob(pattern))]
+    modules = [path.as_posix() for path in paths if path.name != "__init__.py"]
+    # The build sees none of the project's dependencies, and needs none of their types.
+    options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    return mypycify([*options, *modules], opt_level="2", debug_level="0", group_name="fixvenue")
+
+
+setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})
