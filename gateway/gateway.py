@@ -74,6 +74,7 @@ class Gateway:
         self.refusals: deque[Notice] = deque(maxlen=REFUSAL_LIMIT)
         self.messages_in = 0
         self.messages_out = 0
+        self.notice_counts: dict[NoticeKind, int] = {}
         self.connections: set[Connection] = set()
         self.pending: set[Connection] = set()  # not yet logged on
         self.paused: list[Connection] = []
@@ -319,6 +320,7 @@ class Gateway:
                 self._tell(Notice(kind, comp_id, message.decode("latin-1"), now_ns))
 
     def report(self, kind: NoticeKind, comp_id: str, text: str, quiet: bool = False) -> None:
+        self.notice_counts[kind] = self.notice_counts.get(kind, 0) + 1
         if len(comp_id) > COMP_ID_LIMIT or not (comp_id.isascii() and comp_id.isprintable()):
             comp_id = quoted(comp_id)
         if not text.isprintable():

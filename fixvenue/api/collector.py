@@ -53,6 +53,8 @@ class VenueCollector(Collector):
         gateway = self._venue.gateway
         messages = {"in": gateway.messages_in, "out": gateway.messages_out}
         yield _counters("fix_messages", "FIX messages of every type.", "direction", messages)
+        events = {str(kind): count for kind, count in gateway.notice_counts.items()}
+        yield _counters("fix_session_events", "Logons, Rejects, gaps and the like.", "kind", events)
         connected = sum(session.connected for session in gateway.sessions.values())
         yield _gauge("sessions_connected", "FIX sessions that are logged on.", connected)
         yield _gauge("sessions", "FIX sessions, logged on or not.", len(gateway.sessions))

@@ -32,6 +32,7 @@ def test_the_metrics_follow_what_happens(venue):
     growth = after - before
     assert (growth["fix_messages_total in"], growth["fix_messages_total out"]) == (5, 7)
     assert (growth["rejections_total unknown_symbol"], growth["fills_total"]) == (1, 2)
+    assert growth["fix_session_events_total rejected"] == 1
     assert (after["sessions_connected"], after["open_orders"], after["healthy"]) == (1, 1, 1)
     assert growth["queue_items_total"] >= 2 and after["queue_depth_peak"] >= 1
     assert growth["feed_messages_total"] >= 2 and growth["processing_seconds_sum"] > 0
