@@ -2,9 +2,10 @@
 
 import pytest
 
-from exchange.commands import AwayQuote, SetHalt
+from exchange.commands import AwayQuote, SetHalt, Tick
 from exchange.reasons import Reason
 from exchange.reports import Fill, Liquidity
+from exchange.tasks import INBOX_LIMIT
 from fixvenue.crowd.pace import BATCH_LIMIT, Pace
 from fixvenue.crowd.traders import RESTING_PER_SYMBOL, Traders
 from fixvenue.server.venue import Venue
@@ -119,7 +120,8 @@ async def test_the_pace_keeps_its_rate_yields_and_owns_up_to_what_it_drops(house
 
 async def test_the_pace_waits_while_a_queue_is_full(house):
     turns = []
-    house.scheduler.congested = True
+    for _ in range(INBOX_LIMIT):
+        house.exchange.submit("ZVZZT", Tick())
     pace = Pace(house.scheduler, lambda: turns.append(1), rate=200, duration_s=None)
     assert pace.catch_up(0) == 0 and not turns
     assert pace.catch_up(0) > 0 and turns == [1]
