@@ -11,6 +11,7 @@ const THEMES = ["system", "light", "dark"];
 
 onVenue((info) => {
   const profile = info.profile === "options" ? "Options" : info.profile.toUpperCase();
+  document.body.classList.toggle("options", info.profile === "options");
   document.title = `${profile} · fixvenue`;
   refresh(byId("identity"), `${profile} · ${info.market} market · FIX port ${info.ports.fix}`);
 });

@@ -1,6 +1,6 @@
 // The certification that is running: what the client is to do now, and how each case has gone.
 
-import { ApiError, call, get, nullIfMissing } from "./api.js";
+import { call, get, nullIfMissing } from "./api.js";
 import { badge, byId, el, facts, fill, refresh } from "./dom.js";
 import { Form, text } from "./form.js";
 import { words } from "./format.js";
@@ -57,18 +57,17 @@ const cases = new Table(byId("cases"), {
 });
 
 function finding({ reason, expected, actual, messages }) {
-  const line = (label, words) => el("div.mono", el("span.quiet", `${label} `), words);
+  const line = (label, content) => el("div.line.mono", el("span.quiet", label), content);
   return [
     el("div.bad", reason),
-    expected.length > 0 && line("expected", expected.join("  ")),
-    actual.length > 0 && line("actual", actual.join("  ")),
+    expected.length > 0 && line("expected", expected.join(" · ")),
+    actual.length > 0 && line("actual", actual.join(" · ")),
     messages.map(({ source, text }) => line(source, text)),
   ];
 }
 
 function show(progress) {
   document.querySelector("[data-view='certification']").hidden = !progress;
-  byId("certification").classList.toggle("finished", progress?.state !== "running");
   if (step?.number !== progress?.step?.number) {
     for (const form of [answering, skipping]) form.say("");
   }
@@ -87,7 +86,8 @@ function show(progress) {
 
 function showOverview({ plan, state, client, fix_version, cases: all }) {
   const supported = all.filter((each) => each.state !== "unsupported");
-  const passed = (some) => `${some.filter((each) => each.state === "passed").length}/${some.length}`;
+  const optional = supported.filter((each) => !each.required);
+  const passed = (some) => `${some.filter((one) => one.state === "passed").length}/${some.length}`;
   refresh(byId("certification-count"), passed(supported));
   refresh(
     overview,
@@ -97,7 +97,7 @@ function showOverview({ plan, state, client, fix_version, cases: all }) {
       ["Client", client],
       ["Version", fix_version],
       ["Required cases passed", passed(supported.filter((each) => each.required))],
-      ["Optional cases passed", passed(supported.filter((each) => !each.required))],
+      optional.length > 0 && ["Optional cases passed", passed(optional)],
     ),
     el(
       "div.progress",
@@ -134,12 +134,6 @@ async function watch() {
 stream.on("connected", async () => {
   if (watching) return;
   watching = true;
-  try {
-    await watch();
-  } catch (error) {
-    if (!(error instanceof ApiError)) throw error; // the stream tells of a lost venue
-  } finally {
-    watching = false;
-  }
+  await watch().finally(() => (watching = false));
 });
 show(null);

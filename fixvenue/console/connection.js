@@ -39,6 +39,11 @@ dialog.addEventListener("submit", (event) => {
 });
 dialog.addEventListener("close", () => stream.open());
 
+// A call that gets no answer needs no word of its own: the stream's loss says it for all of them.
+addEventListener("unhandledrejection", (event) => {
+  if (event.reason?.status === 0) event.preventDefault();
+});
+
 function sickness(error) {
   if (error.status === 503) return `The venue is unwell: ${error.message}`;
   throw error;

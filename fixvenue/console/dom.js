@@ -29,6 +29,12 @@ export function facts(...pairs) {
   return el("dl.facts", pairs.filter(Boolean).map(fact));
 }
 
+/** Puts the caret in a field, so that typing replaces what is there. */
+export function edit(input) {
+  input?.focus();
+  input?.select();
+}
+
 export const badge = (text, tone = "") => el(`span.badge.${tone}`, text);
 
 /** Gives a select these `[value, label]` pairs or plain values, and keeps its choice if it can. */

@@ -1,4 +1,4 @@
-// Small forms that each make a call to the API. The venue judges the values, and says what is wrong.
+// Small forms that each call the API. The venue judges the values, and says what is wrong.
 
 import { el, fill, offer } from "./dom.js";
 import { refreshAll } from "./poll.js";
@@ -61,7 +61,8 @@ export class Form {
 
   values() {
     const given = this.#fields.filter(({ holder, input }) => !holder.hidden && input.value.trim());
-    return Object.fromEntries(given.map(({ name, read, input }) => [name, read(input.value.trim())]));
+    const entry = ({ name, read, input }) => [name, read(input.value.trim())];
+    return Object.fromEntries(given.map(entry));
   }
 
   #showWhatApplies() {
@@ -78,7 +79,7 @@ export class Form {
       this.say((await action(this.values())) ?? "Done.", "good");
       refreshAll();
     } catch (error) {
-      this.say(`Not done: ${error.message}`, "bad");
+      this.say(`Not done: ${error.message.replace(/^the body: /, "")}`, "bad");
     } finally {
       this.#busy = false;
     }

@@ -1,6 +1,6 @@
 // The single-key shortcuts. They do nothing while the user is typing.
 
-import { byId } from "./dom.js";
+import { byId, edit } from "./dom.js";
 import { openTicket } from "./market/ticket.js";
 import { go } from "./route.js";
 
@@ -11,7 +11,7 @@ const SHORTCUTS = new Map([
   ["2", () => go("sessions")],
   ["3", () => go("orders")],
   ["4", () => go("certification")],
-  ["/", () => document.querySelector("main:not([hidden]) [data-search]")?.select()],
+  ["/", () => edit(document.querySelector("main:not([hidden]) [data-search]"))],
   ["t", () => openTicket()],
   ["?", showKeys],
 ]);

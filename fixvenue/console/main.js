@@ -32,3 +32,7 @@ for (const tab of tabs) {
 addEventListener("hashchange", showView);
 dispatchEvent(new HashChangeEvent("hashchange"));
 stream.open();
+
+// A browser keeps a page that the user has left, in case of a return, and with it the stream.
+addEventListener("pagehide", () => stream.close());
+addEventListener("pageshow", ({ persisted }) => persisted && stream.open());

@@ -17,6 +17,7 @@ class Stream extends EventTarget {
   connected = false;
   #wanted = { fix: true };
   #current = null;
+  #connections = new Set(); // the current one, and any that it is replacing
   #retry = null;
 
   on(name, listener) {
@@ -33,6 +34,7 @@ class Stream extends EventTarget {
     clearTimeout(this.#retry);
     const [previous, connection] = [this.#current, new AbortController()];
     this.#current = connection;
+    this.#connections.add(connection);
     const retire = () => setTimeout(() => previous?.abort(), OVERLAP_MS);
     let problem = new ApiError(0, "the venue did not answer");
     try {
@@ -44,7 +46,15 @@ class Stream extends EventTarget {
     } catch (error) {
       if (error instanceof ApiError) problem = error;
     }
+    this.#connections.delete(connection);
     if (connection === this.#current) this.#recover(problem);
+  }
+
+  close() {
+    clearTimeout(this.#retry);
+    for (const connection of this.#connections) connection.abort();
+    this.#current = null;
+    this.connected = false;
   }
 
   #receive(name, data) {

@@ -59,18 +59,11 @@ class Browser:
 
     def until(self, look, wanted):
         """Waits for `look()` to give what is wanted."""
-        try:
-            WebDriverWait(self.driver, WAIT_LIMIT_S, 0.05).until(lambda _: look() == wanted)
-        except TimeoutException:
-            assert look() == wanted
+        assert self._waited(lambda: look() == wanted), f"{look()!r} is not {wanted!r}"
 
     def sees(self, selector, words):
-        try:
-            WebDriverWait(self.driver, WAIT_LIMIT_S, 0.05).until(
-                lambda _: words in self.text(selector)
-            )
-        except TimeoutException:
-            assert words in self.text(selector)
+        seen = self._waited(lambda: words in self.text(selector))
+        assert seen, f"{words!r} is not in {selector}: {self.text(selector)!r}"
 
     def press(self, *keys):
         webdriver.ActionChains(self.driver, duration=0).send_keys(*keys).perform()
@@ -93,6 +86,12 @@ class Browser:
         """Errors in scripts, and breaches of the page's policy, since the last call."""
         entries = self.driver.get_log("browser")
         return [entry["message"] for entry in entries if entry["source"] != "network"]
+
+    def _waited(self, holds):
+        try:
+            return WebDriverWait(self.driver, WAIT_LIMIT_S, 0.05).until(lambda _: holds())
+        except TimeoutException:
+            return False
 
 
 def _on_path(name):

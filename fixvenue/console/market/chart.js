@@ -1,4 +1,4 @@
-// The NBBO, trades and price bands. It runs on real time, since the venue's clock may stand or leap.
+// The NBBO, trades and price bands. It runs on real time, as the venue's clock may stand or leap.
 
 import { byId, el, refresh } from "../dom.js";
 
@@ -41,7 +41,7 @@ const plot = new uPlot(
   {
     width: 0,
     height: 0,
-    padding: [10, 0, 0, 18],
+    padding: [10, (_, __, [, hasAxis]) => (hasAxis ? 0 : 24), 0, 24],
     legend: { show: false },
     cursor: { show: false },
     scales: { x: { time: false, range: timeRange }, y: { range: priceRange } },

@@ -1,7 +1,7 @@
 // The rail of the market view: a form for each way in which the API can move the market.
 
 import { call, get, path } from "../api.js";
-import { byId, fill } from "../dom.js";
+import { byId, edit, fill } from "../dom.js";
 import { Form, choice, fold, number, text } from "../form.js";
 import { count, counted, words } from "../format.js";
 import { poll } from "../poll.js";
@@ -225,7 +225,7 @@ function showRouting() {
 export function editQuote({ venue, bid, ask, bid_size, ask_size }) {
   quote.set({ venue, bid, ask, bid_size: bid_size || null, ask_size: ask_size || null });
   folds.get(quote).open = true;
-  quote.input("bid").select();
+  edit(quote.input("bid"));
 }
 
 let startedFrom = null; // the symbol whose prices the forms were first filled with

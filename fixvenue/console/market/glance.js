@@ -7,7 +7,7 @@ import { chosen } from "./symbols.js";
 const holder = byId("glance");
 
 export function show({ state }) {
-  const { nbbo, bands } = state;
+  const { nbbo, bands, series } = state;
   refresh(
     holder,
     el("h2", state.symbol),
@@ -15,8 +15,9 @@ export function show({ state }) {
       ["Bid", quote(nbbo.bid, nbbo.bid_size, "bid")],
       ["Offer", quote(nbbo.ask, nbbo.ask_size, "ask")],
       ["Last sale", state.last_sale],
+      series && ["Series", `${series.expiry} ${series.strike} ${series.put_call}`],
       state.prev_close && ["Previous close", state.prev_close],
-      !state.series && ["Price bands", bands && `${bands.lower} – ${bands.upper}`],
+      !series && ["Price bands", bands && `${bands.lower} – ${bands.upper}`],
     ),
     el("div.flags", flags(state)),
   );

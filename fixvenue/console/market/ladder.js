@@ -6,7 +6,12 @@ import { Table } from "../table.js";
 import { openTicket } from "./ticket.js";
 
 const holder = byId("ladder");
-const MARKS = { nbb: "National best bid", nbo: "National best offer", band: "Price band" };
+const MARKS = {
+  nbb: "National best bid",
+  nbo: "National best offer",
+  lower: "Lower price band",
+  upper: "Upper price band",
+};
 let centre = null; // the price that is kept in the middle
 
 // From the price outwards. Each gives a size, and one that is counted under Shown as well.
@@ -96,7 +101,7 @@ function rowsOf(state, depth) {
   if (state.nbbo.bid) at(state.nbbo.bid).marks.push("nbb");
   if (state.nbbo.ask) at(state.nbbo.ask).marks.push("nbo");
   if (state.bands && rows.size) {
-    for (const price of [state.bands.lower, state.bands.upper]) at(price).marks.push("band");
+    for (const [band, price] of Object.entries(state.bands)) at(price).marks.push(band);
   }
   return aligned([...rows.values()].sort((one, other) => other.price - one.price));
 }

@@ -8,8 +8,9 @@ import { go } from "../route.js";
 import { stream } from "../stream.js";
 import { Table } from "../table.js";
 
-const SHOWN_LIMIT = 200;
+const SHOWN_LIMIT = 500;
 const TEST_SYMBOL = "ZVZZT";
+const TEST_SERIES = /^ZVZZT\d{6}C00010000$/; // the call that a newcomer is told to buy
 
 /** Emits `change`. `listed` is false once the venue has said that there is no such symbol. */
 export const chosen = Object.assign(new EventTarget(), { symbol: null, listed: true });
@@ -25,10 +26,11 @@ export function chooseSymbol(symbol) {
   if (symbol === chosen.symbol && chosen.listed) return;
   Object.assign(chosen, { symbol, listed: true });
   table.choose(symbol);
-  table.row(symbol)?.scrollIntoView({ block: "nearest" });
+  revealChosen();
   chosen.dispatchEvent(new Event("change"));
 }
 
+const revealChosen = () => table.row(chosen.symbol)?.scrollIntoView({ block: "nearest" });
 const prefix = () => search.value.replaceAll(" ", "").toUpperCase();
 const find = (start, limit) => get("api/symbols", { prefix: start, limit });
 
@@ -36,8 +38,8 @@ const find = (start, limit) => get("api/symbols", { prefix: start, limit });
 async function likeliestSymbol() {
   const { orders } = await get("api/orders", { limit: 1 });
   for (const start of [orders[0]?.symbol ?? TEST_SYMBOL, ""]) {
-    const { symbols } = await find(start, 1);
-    if (symbols.length) return symbols[0].symbol;
+    const names = (await find(start, SHOWN_LIMIT)).symbols.map(({ symbol }) => symbol);
+    if (names.length) return names.find((name) => TEST_SERIES.test(name)) ?? names[0];
   }
   return null;
 }
@@ -46,14 +48,17 @@ async function load() {
   if (chosen.symbol === null) {
     const symbol = await likeliestSymbol();
     if (chosen.symbol === null) chooseSymbol(symbol);
-  } else if (!chosen.listed && (await find(chosen.symbol, 1)).symbols[0]?.symbol === chosen.symbol) {
-    chooseSymbol(chosen.symbol);
+  } else if (!chosen.listed) {
+    const [first] = (await find(chosen.symbol, 1)).symbols;
+    if (first?.symbol === chosen.symbol) chooseSymbol(chosen.symbol);
   }
   return find(prefix(), SHOWN_LIMIT);
 }
 
 const reload = poll(search, 5000, load, ({ symbols, total }) => {
+  const wasOffered = table.row(chosen.symbol);
   table.show(symbols, "None");
+  if (!wasOffered) revealChosen();
   refresh(byId("symbol-count"), total > symbols.length && `${symbols.length} of ${count(total)}`);
 });
 

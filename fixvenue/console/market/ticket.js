@@ -1,7 +1,7 @@
 // The house account's order ticket, for trading against a client's orders.
 
 import { call } from "../api.js";
-import { el } from "../dom.js";
+import { edit, el } from "../dom.js";
 import { Form, choice, fold, number, text } from "../form.js";
 import { count, words } from "../format.js";
 import { go, here, link } from "../route.js";
@@ -40,7 +40,7 @@ export const ticket = fold("House order", form.element, { open: true });
 export function openTicket({ symbol, ...values } = {}) {
   form.set(values);
   ticket.open = true;
-  const focus = () => form.input("quantity").select();
+  const focus = () => edit(form.input("quantity"));
   if (here().view === "market") return focus();
   addEventListener("hashchange", focus, { once: true });
   go("market", symbol && { symbol });

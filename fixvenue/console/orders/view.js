@@ -45,7 +45,8 @@ poll(form, 1000, search, (orders) => {
     ? "No order matches. Each name must be whole and exact, and done orders are forgotten in time."
     : "No orders yet. Those sent over FIX, and the house's, will be listed here.";
   table.show(orders, whenEmpty);
-  const found = (orders.length === FOUND_LIMIT ? "The newest " : "") + counted(orders.length, "order");
+  const which = orders.length === FOUND_LIMIT ? "The newest " : "";
+  const found = which + counted(orders.length, "order");
   refresh(byId("order-note"), `${found}. A ClOrdID that has been replaced still finds its order.`);
   if (chosenId === null && orders.length) {
     choose(orders[0].order_id);

@@ -101,7 +101,8 @@ const numbers = new Form({
   actions: {
     "Set numbers": ({ session, ...values }) =>
       call("PUT", `${sessionPath(session)}/sequence-numbers`, values).then(nextNumbers),
-    "Reset session": ({ session }) => call("POST", `${sessionPath(session)}/reset`).then(nextNumbers),
+    "Reset session": ({ session }) =>
+      call("POST", `${sessionPath(session)}/reset`).then(nextNumbers),
   },
   dangerous: ["Reset session"],
 });

@@ -1,4 +1,4 @@
-// The sessions view: each session's state and numbers, refused logons, and which one the log follows.
+// The sessions view: states and numbers, refused logons, and which session the log shows.
 
 import { badge, byId, offer, refresh } from "../dom.js";
 import { count, timeOfDay, words } from "../format.js";
@@ -85,7 +85,8 @@ onArrival("sessions", ({ session = "", search }) => {
 
 chooser.addEventListener("change", () => go("sessions", { session: chooser.value }));
 
-// A logon or a refusal shows at once, not at the next time of asking.
-stream.on("fix", ({ entries }) => {
-  if (entries.some(({ kind }) => ["logon", "refused", "disconnect"].includes(kind))) refreshSessions();
+// Unless the venue is under load, the table keeps up with the log, and a logon shows at once.
+stream.on("fix", ({ entries, skipped }) => {
+  const matters = !byId("sessions").hidden || entries.some(({ kind }) => kind === "logon");
+  if (matters && !skipped) refreshSessions();
 });

@@ -1,0 +1,56 @@
+"""The certification view, in Chromium, on a real run of `fixvenue certify`."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from fixvenue import FixClient
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def ports(browser, venue, tmp_path):
+    """Of a run with two cases. Its feed goes to the socket that `venue` holds."""
+    ready = tmp_path / "ready.json"
+    feed = "{}:{}".format(*venue.feed_socket.getsockname())
+    flags = ["--only=logon", "--only=limit-order", "--ephemeral-ports", f"--feed={feed}"]
+    command = [sys.executable, "-m", "fixvenue", "certify", *flags, f"--ready-file={ready}"]
+    with subprocess.Popen([*command, f"--report={tmp_path}"], stdout=subprocess.DEVNULL) as run:
+        try:
+            browser.until(ready.exists, True)
+            yield json.loads(ready.read_text())
+        finally:
+            run.kill()
+
+
+def states(browser):
+    return {row[2]: row[0] for row in browser.rows("#cases")}
+
+
+def test_progress_is_shown_step_by_step_and_the_verdict_outlives_the_venue(browser, ports):
+    browser.open(f"http://127.0.0.1:{ports['http']}")
+    browser.sees("#certification h2", "running")
+    assert states(browser) == {"logon": "running", "limit-order": "waiting"}
+
+    client = FixClient("127.0.0.1", ports["fix"], "BROKER1")
+    client.logon()
+
+    def states_once_answered():
+        client.settle()  # the venue waits for the answers to its TestRequests
+        return states(browser), "35=D" in browser.text(".instruction")
+
+    browser.until(states_once_answered, ({"logon": "passed", "limit-order": "running"}, True))
+    browser.submit("skip", "Skip this case")
+    client.disconnect()
+    browser.sees("#certification h2", "failed")
+    browser.sees("#link", "Reconnecting")
+    assert states(browser) == {"logon": "passed", "limit-order": "skipped"}
+
+
+def test_with_none_running_there_is_no_tab_and_the_view_says_how_to_start_one(console):
+    assert "Certification" not in console.text("nav")
+    console.press("4")
+    console.sees("#certification", "fixvenue certify")
