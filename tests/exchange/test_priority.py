@@ -126,3 +126,17 @@ def test_the_incoming_order_finishes_then_pegs_move_then_stops_enter(play):
             stop takes 100 from b at 10.04
             stop takes 100 from p at 10.04
     """)
+
+
+def test_an_order_that_moves_trades_before_pegs_answer_its_new_display(play):
+    play("""
+        quote ARCA 10.00 10.01
+        buy a 100 10.08 book_only adjust_multiple
+            a rests at 10.00
+        sell m 100 peg=midpoint
+            m rests at 10.005
+        quote ARCA 10.00 10.10
+            a moves to 10.08
+            m moves to 10.05
+            m takes 100 from a at 10.08
+    """)
