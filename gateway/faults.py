@@ -2,7 +2,7 @@
 
     fault = gateway.faults.add(Fault(FaultKind.DROP, session="BROKER1", count=2))
     gateway.faults.active                       # those that still apply, oldest first
-    gateway.faults.clear(fault_id=fault.id)     # or session="BROKER1"; or neither, for all
+    gateway.faults.clear(fault_id=fault.id)     # or by session or kind; with none, all
 
 A fault strikes one session, or all if `session` is None; `count` times, or until cleared if that
 is None. It strikes application messages, unless `msg_types` names the types that it should.
@@ -72,8 +72,12 @@ class Fault:
     def covers(self, comp_id: str) -> bool:
         return self.count != 0 and comp_id != HOUSE and self.session in (None, comp_id)
 
-    def is_meant(self, fault_id: int | None, session: str | None) -> bool:
-        return fault_id in (None, self.id) and session in (None, self.session)
+    def is_meant(self, fault_id: int | None, session: str | None, kind: str | None) -> bool:
+        return (
+            fault_id in (None, self.id)
+            and session in (None, self.session)
+            and kind in (None, self.kind)
+        )
 
     def check(self) -> None:
         if self.count is not None and self.count < 1:
@@ -120,15 +124,17 @@ class Faults:
         self.settle()
         return fault
 
-    def clear(self, fault_id: int | None = None, session: str | None = None) -> list[Fault]:
+    def clear(
+        self, fault_id: int | None = None, session: str | None = None, kind: str | None = None
+    ) -> list[Fault]:
         """Lets go of whatever the faults detained, and returns them."""
         self._gateway.scheduler.flush()
-        cleared = [fault for fault in self.active if fault.is_meant(fault_id, session)]
+        cleared = [fault for fault in self.active if fault.is_meant(fault_id, session, kind)]
         self.active = [fault for fault in self.active if fault not in cleared]
         for line in self._lines.values():
             for detained in line:
                 # Its fault may be a delay whose count is spent, and so no longer active.
-                if detained.fault is not None and detained.fault.is_meant(fault_id, session):
+                if detained.fault is not None and detained.fault.is_meant(fault_id, session, kind):
                     detained.due_ns = 0
         self.settle()
         return cleared

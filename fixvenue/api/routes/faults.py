@@ -112,11 +112,7 @@ async def clear_faults(
             rejections.add(each.comp_id, each.count, each.text)
     if kind in (None, "drop_datagrams") and session is None:
         venue.feed.clear_faults()
-    if kind is None:
-        faults.clear(session=session)
-    for fault in list(faults.active):
-        if fault.kind == kind:
-            faults.clear(fault.id, session)
+    faults.clear(session=session, kind=kind)
     venue.scheduler.flush()
     return await list_faults(venue)
 

@@ -46,11 +46,14 @@ def test_a_delayed_report_comes_by_itself(venue):
     assert client.receive()[150] == "0"
 
 
-def test_clearing_lets_go_what_a_spent_delay_still_holds(venue):
+@pytest.mark.parametrize("query", ["?session=BROKER1", "?kind=delay_reports"])
+def test_clearing_lets_go_what_a_spent_delay_still_holds(venue, query):
     client = venue.connect()
     set_fault(venue, "delay_reports", session="BROKER1", delay_ms=3_600_000)
     assert exec_types(client) == []
-    in_force(venue, "DELETE", "?session=BROKER1")
+    in_force(venue, "DELETE", "?kind=hold_reports")
+    assert client.settle() == []
+    in_force(venue, "DELETE", query)
     assert [report[150] for report in client.settle()] == ["0"]
 
 
