@@ -98,7 +98,7 @@ def _reopen(record: Record, exchange: Exchange, desk: Desk) -> None:
     engine = exchange.engine(record.instrument.symbol)
     order = snapshot.load_order(engine, record.order_id, record.last.terms, record.working)
     if order.trip is not None and isinstance(order.trip.request, Replace):
-        member.awaited[order.trip.request.request.partition("\x01")[0]] = ticket
+        member.await_replace(order.trip.request.request.partition("\x01")[0], ticket)
 
 
 def recall_done(database: sqlite3.Connection, desk: Desk, up_to: int) -> None:

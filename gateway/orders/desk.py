@@ -7,7 +7,7 @@ so the answer never depends on how the client's bytes happened to be split into 
 
 from typing import Final
 
-from exchange.commands import Cancel, Enter
+from exchange.commands import Cancel, Enter, Replace
 from exchange.events import MarketState
 from exchange.exchange import Exchange
 from exchange.order import Order
@@ -19,7 +19,7 @@ from gateway.gateway import Gateway
 from gateway.message import Message
 from gateway.orders import messages
 from gateway.orders.instructions import Instructions
-from gateway.orders.instruments import as_named
+from gateway.orders.instruments import as_asked
 from gateway.orders.refusal import Refusal, invalid, quoted
 from gateway.orders.rejections import Rejections
 from gateway.orders.reporter import Reporter, request_token
@@ -120,9 +120,11 @@ class Desk:
         ticket = None
         try:
             ticket = self._find_latest(member, message)
-            _check_open(ticket)
-            _check_length(member, message.get(11) or "")
-            self._translator.check_symbol(message, ticket)
+            if ticket.done:
+                self._check_has_engine(ticket)
+            else:
+                _check_length(member, message.get(11) or "")
+                self._translator.check_symbol(message, ticket)
         except Refusal as refusal:
             self._refuse(session, message, ticket, refusal)
             return
@@ -139,21 +141,28 @@ class Desk:
             ticket = self._find_latest(member, message)
             if ticket.status == PENDING_NEW:
                 self._scheduler.drain()
-            _check_open(ticket)
-            self._admit(member, cl_ord_id)
             request = request_token(cl_ord_id, message.reply_header)
-            command = self._translator.replacement(message, ticket, request)
+            if ticket.done:
+                self._check_has_engine(ticket)
+                command = Replace(ticket.order_id, request)
+            else:
+                self._admit(member, cl_ord_id)
+                command = self._translator.replacement(message, ticket, request)
+                member.await_replace(cl_ord_id, ticket)
         except Refusal as refusal:
             self._refuse(session, message, ticket, refusal)
             if ticket is not None and not ticket.done and message.get(9619) == "Y":
                 self.cancel_unasked(ticket, Reason.REPLACE_REFUSED)
             return
-        member.awaited[cl_ord_id] = ticket
         self.exchange.submit(ticket.instrument.symbol, command)
 
     def _on_status_request(self, session: Session, message: Message) -> None:
         self._scheduler.drain()
-        ticket = self._find(self.member(session.comp_id), message.get(11), message.get(37))
+        member, cl_ord_id, order_id = self.member(session.comp_id), message.get(11), message.get(37)
+        # The OrderID goes first: the ClOrdID may since have been given to another order.
+        ticket = None if order_id is None else self._find(member, None, order_id)
+        if ticket is None and cl_ord_id is not None:
+            ticket = self._find(member, cl_ord_id, None)
         now_ns = self.exchange.clock.now_ns()
         if ticket is None:
             body = messages.unknown_order_status(session, message, now_ns)
@@ -189,6 +198,11 @@ class Desk:
                 detail = f"ClOrdID(11) {quoted(cl_ord_id)} belongs to a live order; use a new one"
                 raise Refusal(Reason.DUPLICATE, detail)
 
+    def _check_has_engine(self, ticket: Ticket) -> None:
+        """A done order's engine says "too late", so that the answer keeps its place in line."""
+        if ticket.instrument.symbol not in self.exchange.engines:
+            raise Refusal(Reason.TOO_LATE, "")
+
     def _check_room(self) -> None:
         self._scheduler.drain()
         if self.blotter.open_count >= self._open_limit:
@@ -214,7 +228,7 @@ class Desk:
         """The order that a cancel or replace is about."""
         cl_ord_id, order_id = message.get(41), message.get(37)
         ticket = self._find(member, cl_ord_id, order_id)
-        if ticket is not None and member.awaited and ticket in member.awaited.values():
+        if ticket is not None and ticket.replaces_awaited:
             self._scheduler.drain()
             ticket = self._find(member, cl_ord_id, order_id)
         if ticket is None:
@@ -234,7 +248,7 @@ class Desk:
     def _reject(self, member: Member, message: Message, order_id: int, refusal: Refusal) -> Ticket:
         """Rejects an order that never reached an engine, echoing the client's own fields."""
         self._scheduler.drain()
-        cl_ord_id, instrument = message.get(11) or "", as_named(message.get)
+        cl_ord_id, instrument = message.get(11) or "", as_asked(message.get)
         ticket = Ticket(
             order_id, member, cl_ord_id, instrument, _NO_INSTRUCTIONS, message.reply_header
         )
@@ -253,8 +267,9 @@ class Desk:
     def _refuse(
         self, session: Session, message: Message, ticket: Ticket | None, refusal: Refusal
     ) -> None:
-        if refusal.reason is not Reason.TOO_LATE:
-            self._scheduler.drain()
+        self._scheduler.drain()
+        if ticket is not None and ticket.done:  # perhaps by a request just before this one
+            refusal = Refusal(Reason.TOO_LATE, "")
         cl_ord_id = message.get(11) or ""
         report = Refused(
             0 if ticket is None else ticket.order_id,
@@ -271,11 +286,6 @@ class Desk:
         self.reporter.reject_request(
             session, ticket, report, cl_ord_id, original, message.reply_header
         )
-
-
-def _check_open(ticket: Ticket) -> None:
-    if ticket.done:
-        raise Refusal(Reason.TOO_LATE, "too late: the order is done")
 
 
 def _check_length(member: Member, cl_ord_id: str) -> None:

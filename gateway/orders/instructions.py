@@ -41,7 +41,19 @@ _NOT_SERVED: Final = {
     63: ("SettlmntTyp(63)", "0"),
     835: ("PegMoveType(835)", "0"),
     836: ("PegOffsetType(836)", "0"),
+    837: ("PegLimitType(837)", "0"),
+    838: ("PegRoundDirection(838)", "2"),
+    840: ("PegScope(840)", "2"),
+    841: ("DiscretionMoveType(841)", ""),
+    842: ("DiscretionOffsetType(842)", ""),
+    843: ("DiscretionLimitType(843)", ""),
+    844: ("DiscretionRoundDirection(844)", ""),
+    846: ("DiscretionScope(846)", ""),
     847: ("TargetStrategy(847)", ""),
+    849: ("ParticipationRate(849)", ""),
+    516: ("OrderPercent(516)", ""),
+    423: ("PriceType(423)", "2"),
+    121: ("ForexReq(121)", "N"),
 }
 INSTRUCTION_TAGS: Final = (*_SERVED, *_NOT_SERVED)
 
@@ -98,7 +110,7 @@ _OPEN_CLOSE: Final = {code: code for code in "OCN"}
 
 _PASSED_THROUGH: Final = (1, 47, 528, 77)  # they mean nothing to matching
 _STANDARD_ECHO: Final = (1, 77, 59, 126, 18, 211, 110)
-_VENUE_ECHO: Final = (8020, 9303, 9618, 9400, 9479, 7928)
+_VENUE_ECHO: Final = (8020, 9303, 9618, 9400, 100, 9479, 7928)
 _NOT_STANDARD: Final = {(77, "N"), (59, "R"), (18, "f"), (18, "m")}
 
 

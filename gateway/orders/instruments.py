@@ -53,6 +53,41 @@ def as_named(get: Getter) -> Instrument:
     return Instrument(symbol if suffix is None else f"{symbol}.{suffix}", fields, fields, NEVER)
 
 
+def as_asked(get: Getter) -> Instrument:
+    """For a rejection: with whatever the client said of a series, in each version's own tags."""
+    named = as_named(get)
+    return Instrument(
+        named.symbol,
+        named.fields + _given(get, (167, 200, 205, 201, 202)),
+        named.fields + _given(get, (167, 200, 541, 201, 202)),
+        NEVER,
+    )
+
+
+def _given(get: Getter, tags: tuple[int, ...]) -> str:
+    return "".join([f"{tag}={get(tag)}\x01" for tag in tags if get(tag) is not None])
+
+
+def could_name(get: Getter, instrument: Instrument) -> bool:
+    """Whether a name that leaves parts out is right in all the parts that it gives."""
+    pairs = [field.split("=", 1) for field in instrument.fields.split("\x01")[:-1]]
+    own = {int(tag): value for tag, value in pairs}
+    if get(55) not in (None, own[55], instrument.symbol):
+        return False
+    if 202 not in own:
+        suffix = get(65)
+        return suffix is None or instrument.symbol.endswith(f".{suffix}")
+    expiry, day, strike = own[200] + own[205], get(205), get(202)
+    return (
+        get(167) in (None, own[167])
+        and get(200) in (None, own[200], expiry)
+        and get(541) in (None, expiry)
+        and get(201) in (None, own[201])
+        and (day is None or int(day) == int(own[205]))
+        and (strike is None or format_price(read_price("StrikePrice(202)", strike)) == own[202])
+    )
+
+
 def find_listing(get: Getter, exchange: Exchange, now_ns: int) -> Listing:
     """Raises Refusal, saying which part of the name is wrong."""
     if exchange.profile.lists_series:

@@ -73,9 +73,9 @@ class Reporter:
     def refused(self, ticket: Ticket, report: Refused) -> None:
         ticket.note(report)
         cl_ord_id, _, reply_header = report.request.partition("\x01")
-        if report.replace and ticket.member.awaited.get(cl_ord_id) is ticket:
-            del ticket.member.awaited[cl_ord_id]
-            if ticket.status == PENDING_REPLACE and report.reason is not Reason.ALREADY_PENDING:
+        if report.replace:
+            ticket.member.replace_answered(cl_ord_id, ticket)
+            if ticket.status == PENDING_REPLACE and not ticket.replaces_awaited:
                 ticket.status = working_status(ticket.last)
         if ticket.member.session is not None:
             self.reject_request(
@@ -130,7 +130,7 @@ class Reporter:
         if ticket.status == REPLACED:
             ticket.status = NEW
         cl_ord_id = report.request.partition("\x01")[0]
-        ticket.member.awaited.pop(cl_ord_id, None)
+        ticket.member.replace_answered(cl_ord_id, ticket)
         ticket.rename(cl_ord_id)
 
     def _restate(self, ticket: Ticket, report: Progress) -> None:
@@ -184,4 +184,7 @@ def _is_restatement(report: Progress) -> bool:
 def _header(session: Session, ticket: Ticket, reply_header: str) -> str:
     """A drop copy says whose report it is, in OnBehalfOfCompID(115)."""
     member = ticket.member
-    return reply_header if session is member.session else f"115={member.name}\x01"
+    if session is member.session:
+        return reply_header
+    sub_ids = [each for each in session.sub_ids.split("\x01") if each.startswith(("50=", "57="))]
+    return "\x01".join([*sub_ids, f"115={member.name}\x01"])

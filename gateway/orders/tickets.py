@@ -50,6 +50,15 @@ class Member:
             return True
         return cl_ord_id in self.awaited
 
+    def await_replace(self, cl_ord_id: str, ticket: "Ticket") -> None:
+        self.awaited[cl_ord_id] = ticket
+        ticket.replaces_awaited += 1
+
+    def replace_answered(self, cl_ord_id: str, ticket: "Ticket") -> None:
+        if self.awaited.get(cl_ord_id) is ticket:
+            del self.awaited[cl_ord_id]
+            ticket.replaces_awaited -= 1
+
 
 class Ticket:
     __slots__ = (
@@ -62,6 +71,7 @@ class Ticket:
         "status",
         "done",
         "stored_open",
+        "replaces_awaited",
         "last",
         "_past",
     )
@@ -86,6 +96,7 @@ class Ticket:
         self.status = PENDING_NEW
         self.done = False
         self.stored_open = False
+        self.replaces_awaited = 0
         self._past: Past | None = None
 
     @property

@@ -13,7 +13,7 @@ from gateway.orders.instructions import (
     check_unchanged,
     read_instructions,
 )
-from gateway.orders.instruments import SERIES_TAGS, Instrument, find_instrument
+from gateway.orders.instruments import SERIES_TAGS, Instrument, could_name, find_instrument
 from gateway.orders.refusal import Refusal, invalid
 from gateway.orders.tickets import Ticket
 from gateway.orders.values import ORDER_TYPES, SIDES, choose, read_count, read_price, read_quantity
@@ -93,23 +93,20 @@ class Translator:
 
     def check_symbol(self, message: Message, ticket: Ticket) -> None:
         """A cancel or replace need not name the instrument, but may not name another."""
-        symbol = message.get(55)
-        if symbol is None:
+        own, symbol = ticket.instrument, message.get(55)
+        if not _positions(message).instrument and (symbol is None or symbol == own.symbol):
             return
-        if _positions(message).instrument and (
-            message.get(202) is not None or not self._exchange.profile.lists_series
-        ):
-            matches = self.instrument(message).symbol == ticket.instrument.symbol
-        else:
-            instrument = ticket.instrument
-            matches = symbol == instrument.symbol or instrument.fields.startswith(
-                f"55={symbol}\x01"
-            )
-        if not matches:
+        if not (self._names(message, own) or could_name(message.get, own)):
             raise Refusal(
                 Reason.CHANGE_NOT_ALLOWED,
-                f"Symbol(55) must name the order's own instrument, {ticket.instrument.symbol}",
+                f"Symbol(55), with any suffix or series, must be the order's own, {own.symbol}",
             )
+
+    def _names(self, message: Message, own: Instrument) -> bool:
+        try:
+            return self.instrument(message).symbol == own.symbol
+        except Refusal:
+            return False
 
 
 def read_terms(message: Message, handling: Handling) -> Terms:

@@ -41,6 +41,8 @@ def test_a_trade_is_reported_to_both_sessions(venue):
         ({59: "6"}, "0", "Z", "ExpireTime(126)"),
         ({59: "6", 126: "20200101-00:00:00"}, "0", "X", "ExpireTime(126)"),
         ({18: "G"}, "0", "Z", "ExecInst(18)"),
+        ({18: "Q"}, "0", "Z", "ExecInst(18)"),
+        ({121: "Y"}, "0", "Z", "ForexReq(121)"),
         ({18: "R"}, "0", "Z", "OrdType(40)"),
         ({99: "9.00"}, "0", "Z", "StopPx(99)"),
         ({47: "W"}, "0", "Z", "OrderCapacity(47)"),

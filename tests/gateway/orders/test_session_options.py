@@ -91,6 +91,13 @@ def test_a_drop_copy_reads_its_sessions_and_cannot_trade(venue):
     ]
 
 
+def test_a_drop_copy_has_its_own_sub_ids_and_the_whole_order(venue):
+    copy, copied = venue.connect("COPY"), venue.connect("DESK1")
+    copied.order("buy", 100, "ZVZZT", "10.00", tags={9400: "DIRC", 100: "P"})
+    (report,) = copied.settle()
+    assert shown(copy.settle(), 50, 57, 115, 100) == [f"50=TEST|57={report[57]}|115=DESK1|100=P"]
+
+
 def test_the_rate_limit_rejects_orders_but_never_cancels(venue):
     broker = venue.connect("SLOW")
     orders = [f"D 50=1|57=TEST|11={name}|47=A|{BUY}" for name in "abc"]
