@@ -55,7 +55,7 @@ def check_terms(terms: Terms, market: Market) -> Fault | None:
         or _check_type(terms)
         or _check_peg(terms, market)
         or _check_reserve(terms, market.round_lot)
-        or _check_handling(terms.handling)
+        or _check_handling(terms.handling, market)
     )
 
 
@@ -144,7 +144,7 @@ def _check_reserve(terms: Terms, round_lot: int) -> Fault | None:
     return None
 
 
-def _check_handling(handling: Handling) -> Fault | None:
+def _check_handling(handling: Handling, market: Market) -> Fault | None:
     if (handling.time_in_force is TimeInForce.GTD) != (handling.expire_ns != 0):
         return _invalid("{expire_time} and {time_in_force} GTD must be given together")
     if handling.min_quantity < 0:
@@ -155,6 +155,8 @@ def _check_handling(handling: Handling) -> Fault | None:
         return _invalid("{max_remove_pct} must be from 0 to 100")
     if handling.book_only and handling.reroutes:
         return _invalid("{routing} may not ask for a Re-Route on a peg or ISO, which never routes")
+    if handling.routing is Routing.SUPER_AGGRESSIVE_ODD_LOT and market.profile.round_lot == 1:
+        return _invalid("{routing} may not ask for an odd-lot Re-Route: this venue has no odd lots")
     if handling.book_only and handling.destination:
         return _invalid("{destination} is not allowed on an order that never routes")
     return None
