@@ -10,6 +10,7 @@ consistent cut: no request is half done.
 """
 
 import asyncio
+import logging
 from collections import deque
 from collections.abc import Callable
 from time import perf_counter_ns
@@ -17,7 +18,13 @@ from typing import Any, Final, Generic, TypeVar
 
 INBOX_LIMIT: Final = 4096  # items waiting, in all inboxes together, before producers must stop
 
+# A task switch costs as much as a short batch. So when a cycle spreads over many symbols, only
+# this many tasks are woken, and the flush that follows them runs the rest.
+WAKE_LIMIT: Final = 16
+
 Item = TypeVar("Item")
+
+_log: Final = logging.getLogger(__name__)
 
 
 class Stats:
@@ -52,6 +59,7 @@ class Scheduler:
         self.stats = Stats()
         self._on_flush = on_flush
         self._flush_requested = False
+        self._flush_promised = False
 
     @property
     def congested(self) -> bool:
@@ -67,12 +75,17 @@ class Scheduler:
     def flush(self) -> None:
         """Finishes the cycle now. When this returns, all output has been stored and handed on."""
         self.drain()
+        self._flush_promised = False
         self._on_flush()
         self.stats.end_cycle()
 
+    def promise_flush(self) -> None:
+        """The caller will flush before it returns to the loop, so nothing need be woken."""
+        self._flush_promised = True
+
     def request_flush(self) -> None:
         """For output that was made outside any batch, such as a heartbeat."""
-        if not self._flush_requested:
+        if not self._flush_requested and not self._flush_promised:
             self._flush_requested = True
             self.loop.call_soon(self._flush_as_requested)
 
@@ -84,6 +97,8 @@ class Scheduler:
         self.waiting.append(inbox)
         if not self.stats.cycle_began_ns:
             self.stats.cycle_began_ns = perf_counter_ns()
+        if not self._flush_promised and len(self.waiting) <= WAKE_LIMIT:
+            inbox.wake()
 
     def serve(self, inbox: "Inbox[Any]") -> None:
         """One turn of an inbox's task. `drain` may have done its work already."""
@@ -103,20 +118,23 @@ class Inbox(Generic[Item]):
     ) -> None:
         self.items: list[Item] = []
         self._scheduler = scheduler
+        self._name = name
         self._handle = handle
-        self._awake = True
-        self._wakeup: asyncio.Future[None] | None = None
-        self._task = scheduler.loop.create_task(self._serve(), name=name)
+        self._wakeup: asyncio.Future[None] | None = None  # only while the task sleeps
+        self._task: asyncio.Task[None] | None = None
 
     def put(self, item: Item) -> None:
-        items = self.items
-        items.append(item)
+        self.items.append(item)
         self._scheduler.queued += 1
-        if len(items) == 1:
+        if len(self.items) == 1:
             self._scheduler.enlist(self)
-            if not self._awake and self._wakeup is not None:
-                self._awake = True
-                self._wakeup.set_result(None)
+
+    def wake(self) -> None:
+        wakeup, self._wakeup = self._wakeup, None
+        if wakeup is not None:
+            wakeup.set_result(None)
+        elif self._task is None:
+            self._task = self._scheduler.loop.create_task(self._serve(), name=self._name)
 
     def run(self) -> None:
         batch = self.items
@@ -128,12 +146,18 @@ class Inbox(Generic[Item]):
     def close(self) -> None:
         self.items = []
         self._wakeup = None
-        self._task.cancel()
+        if self._task is not None:
+            self._task.cancel()
+            self._task = None
 
     async def _serve(self) -> None:
         scheduler = self._scheduler
         while True:
             wakeup = self._wakeup = scheduler.loop.create_future()
-            self._awake = False
-            scheduler.serve(self)
+            try:
+                scheduler.serve(self)
+            except Exception:
+                # Nobody awaits this task. Whatever else is waiting must still be served.
+                _log.exception("the task %s failed", self._name)
+                scheduler.request_flush()
             await wakeup

@@ -50,7 +50,7 @@ class FixProtocol(asyncio.Protocol):
         self._connection = self._gateway.accept(transport, f"{host}:{port}")
 
     def data_received(self, data: bytes) -> None:
-        self._connection.receive(data)
+        self._connection.receive_promptly(data)
 
     def eof_received(self) -> bool:
         self._connection.end_of_input()

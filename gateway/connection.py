@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 NEVER: Final = 1 << 61
 LOGOUT_WAIT_NS: Final = 2 * SECOND_NS  # for the client's Logout, and then for it to read the rest
+LONE_READ_BYTES: Final = 400
 GARBLED_WARNING_LIMIT: Final = 20  # of one connection in the log; observers are told of all
 
 
@@ -41,6 +42,20 @@ class Connection:
         self._give_up_ns = self._heard_ns + gateway.config.logon_timeout_s * SECOND_NS
 
     # From the socket
+
+    def receive_promptly(self, data: bytes) -> None:
+        """A lone client's lone request has no batch to join, so it is answered there and then."""
+        gateway = self._gateway
+        lone = len(data) <= LONE_READ_BYTES and gateway.last_reader is self
+        gateway.last_reader = self
+        if not lone:
+            self.receive(data)
+            return
+        gateway.scheduler.promise_flush()
+        try:
+            self.receive(data)
+        finally:
+            gateway.scheduler.flush()
 
     def receive(self, data: bytes) -> None:
         if self.closed:

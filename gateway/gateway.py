@@ -78,6 +78,7 @@ class Gateway:
         self.connections: set[Connection] = set()
         self.pending: set[Connection] = set()  # not yet logged on
         self.paused: list[Connection] = []
+        self.last_reader: Connection | None = None
         self.dirty: list[Session] = []
         self.writable: list[Outlet] = []
         # Timestamps sort as text, so one between these two needs no parsing to be called fresh.

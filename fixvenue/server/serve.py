@@ -1,7 +1,6 @@
 """The life of the process: start, say where to connect, wait for a reason to stop, stop cleanly."""
 
 import asyncio
-import gc
 import signal
 import sys
 from collections.abc import Awaitable, Callable
@@ -12,13 +11,12 @@ import fixvenue
 from fixvenue.logs import log_to_stderr
 from fixvenue.server import ready_file
 from fixvenue.server.build import is_compiled
+from fixvenue.server.garbage import RareCollector
 from fixvenue.server.http import HttpService
 from fixvenue.server.listening import endpoint
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
 
-# Orders live long and make few cycles, so a collection mostly finds nothing and only adds latency.
-_COLLECTOR_THRESHOLDS: Final = (50_000, 20, 100)
 _STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
 Alongside = Callable[[Venue, dict[str, int]], Awaitable[int]]
@@ -65,7 +63,7 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
         _on_stop_signals(lambda: stop(0))
         await http.start(venue, ports)
         running.push_async_callback(http.close)  # no call may reach a venue that is closing
-        _settle_collector()
+        running.enter_context(RareCollector())
         print(_banner(venue, http.port), flush=True)
         running.enter_context(ready_file.published(settings.ready_file, ports))
         if alongside is None:
@@ -92,11 +90,6 @@ async def _until(stopping: asyncio.Event, work: Awaitable[int]) -> int:
     with suppress(asyncio.CancelledError):
         return await task
     return 1
-
-
-def _settle_collector() -> None:
-    gc.freeze()
-    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
 
 
 def _banner(venue: Venue, http_port: int) -> str:

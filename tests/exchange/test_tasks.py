@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from exchange.tasks import INBOX_LIMIT, Inbox, Scheduler
+from exchange.tasks import INBOX_LIMIT, WAKE_LIMIT, Inbox, Scheduler
 from exchange.timetable import SECOND
 from marketdata.clock import Clock
 
@@ -141,3 +141,28 @@ async def test_a_reset_forgets_the_timers(scheduler, log):
     assert clock.now_ns() == 50
     clock.move_to(300)
     assert log == []
+
+
+async def test_inboxes_past_the_wake_limit_are_served_in_order_by_the_flush(scheduler, log):
+    for number in range(WAKE_LIMIT * 2):
+        Inbox(scheduler, str(number), log.extend).put(number)
+    await idle()
+    assert log == [*range(WAKE_LIMIT * 2), "flush"]
+
+
+async def test_a_promised_flush_is_the_only_one(scheduler, log):
+    scheduler.promise_flush()
+    Inbox(scheduler, "a", log.append).put(1)
+    scheduler.request_flush()
+    scheduler.flush()
+    await idle()
+    assert log == [[1], "flush"]
+
+
+async def test_a_handler_that_raises_is_logged_and_its_task_goes_on(scheduler, log, caplog):
+    inbox = Inbox(scheduler, "a", lambda batch: log.append(1 / batch[0]))
+    for item in (0, 1):
+        inbox.put(item)
+        await idle()
+    assert log == ["flush", 1, "flush"]
+    assert "ZeroDivisionError" in caplog.text
