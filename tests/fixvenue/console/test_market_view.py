@@ -1,7 +1,11 @@
 """The market view and its controls, in Chromium."""
 
+import shlex
+
 import pytest
 from selenium.webdriver import Keys
+
+from tests.support.commands import fixvenue
 
 pytestmark = pytest.mark.browser
 
@@ -20,8 +24,10 @@ def ladder(console):
 
 def test_a_newcomer_is_told_how_to_connect_until_a_client_has(console, venue):
     console.sees("#market-welcome", str(venue.fix_port))
-    console.sees("#market-welcome", f"ZVZZT --limit 9.90 --url {venue.url}")
-    venue.connect()
+    _, *arguments = shlex.split(console.text("#market-welcome code"))
+    assert arguments[-2:] == ["--url", venue.url]
+    assert fixvenue(*arguments, "--wait=0").code == 0
+    console.until(lambda: ladder(console), {"9.90": {"bid shown": "100"}})
     console.until(lambda: console.text("#market-welcome"), "")
 
 
@@ -110,6 +116,20 @@ def test_the_controls_set_each_state_and_the_strip_shows_it(console, venue):
     console.submit("event", "Start event", kind="dark", venue="NYSE")
     console.sees("form[name='event']", "Started dark on NYSE")
     assert [event["venue"] for event in venue.request("GET", "/api/market-events")] == ["NYSE"]
+
+
+def test_the_controls_for_the_whole_venue(console, venue):
+    console.submit("clock", "+5 min")
+    console.sees("form[name='clock']", "It is 10:05:00")
+    console.submit("away-venue", "Apply", venue="AMEX", latency_ms="40", self_help="true")
+    console.sees("form[name='away-venue']", "Done")
+    amex = venue.request("GET", "/api/away-venues")[0]
+    assert (amex["latency_ms"], amex["self_help"], amex["accessible"]) == (40, True, True)
+    console.submit("breaker", "Trip the breaker")
+    console.sees("#glance", "Halted: circuit breaker")
+    console.sees("form[name='breaker']", "10:20:00")
+    console.submit("reset", "Reset the venue")
+    console.sees("#glance", "Trading")
 
 
 def test_the_chart_draws_the_bid_and_offer(console, venue):

@@ -113,3 +113,26 @@ def test_an_order_is_found_by_a_replaced_cl_ord_id_and_traded_against(console, v
     console.sees("#glance h2", "ZWZZT")
     console.press(Keys.ENTER)
     console.sees("form[name='ticket']", "filled, 500 at 10.20")
+
+
+def test_a_fill_is_corrected_and_busted_and_its_order_cancelled(console, venue):
+    broker = venue.connect()
+    broker.order("sell", 100, "ZVZZT", "10.00")
+    broker.order("buy", 300, "ZVZZT", "10.00")
+    broker.settle()
+    console.press("3")
+    console.sees("#order-facts", "100 at 10.00")
+    console.submit("fill", "Correct", price="9.98")
+    console.sees("#order-facts", "100 at 9.98")
+    console.submit("fill", "Bust")
+    console.until(lambda: venue.orders()[0].filled, 0)
+    console.submit("order", "Cancel it")
+    console.sees("#order-facts h3", "cancelled")
+
+
+def test_sequence_numbers_are_set_for_a_comp_id_with_a_slash(console, venue):
+    venue.connect("DESK/1").logout()
+    console.press("2")
+    console.sees("#session-list", "DESK/1")
+    console.submit("numbers", "Set numbers", next_in="70", next_out="90")
+    console.until(lambda: console.rows("#session-list")[0][3:5], ["70", "90"])
