@@ -29,6 +29,7 @@ FIELDS: Final = spellings(
     price="trade_price",
     size="trade_volume",
     conditions="cond condition sale_condition tr_scond",
+    quote_condition="qu_cond",
     correction="corr tr_corr trade_correction_indicator",
 )
 WANTED: Final = (
@@ -37,7 +38,12 @@ WANTED: Final = (
 )
 _QUOTE_FIELDS: Final = frozenset({"bid", "bid_size", "ask", "ask_size"})
 _TRADE_FIELDS: Final = frozenset({"price", "size"})
-_TAQ_LETTERS: Final = {"T": "INET", "V": "IEX", "I": "ISE", "D": TRADE_REPORTING}
+_TAQ_LETTERS: Final = {
+    "T": "INET", "V": "IEX", "I": "ISE", "D": TRADE_REPORTING, "W": "CBSX",
+    "U": "MEMX", "H": "MIAX", "L": "LTSE", "G": "24X", "F": "TXSE",
+}  # fmt: skip
+_FIRM_QUOTES: Final = frozenset({"", *"RYOABHW"})  # regular, one-sided, opening, and slow
+_LAST_CORRECTION_CODE: Final = 12
 _NO_VALUE: Final = frozenset({"", "NA", "N/A", "NAN", "NULL", "NONE", "-", "."})
 _CACHED_VALUES: Final = 4096
 
@@ -77,14 +83,18 @@ def is_header(fields: Collection[str]) -> bool:
 class RowReader:
     """Tapes repeat their values, so each reader of a cell remembers its recent answers."""
 
-    def __init__(self, table: Table, profile: Profile, times: TimeReader) -> None:
+    def __init__(self, table: Table, profile: Profile, times: TimeReader, lots: bool) -> None:
+        """`lots` says whether quote sizes are round lots, if the file is TAQ."""
         self._table = table
         self._profile = profile
         self._times = times
         self._taq = "ex" in table.columns
+        self._quote_kind = QUOTE_IN_LOTS if self._taq and lots else QUOTE
         self._venues = _venue_names(profile, self._taq)
         # A column that the file lacks reads the empty cell that `read` adds to every row.
         self._at = dict.fromkeys(FIELDS.values(), -1) | table.columns
+        if "quote_condition" not in table.columns:
+            self._at["quote_condition"] = self._at["conditions"]
         # Trailing empty cells are often left off, but a quote that stops short has been cut.
         self._cells_in_a_quote = 1 + max(self._at[field] for field in _QUOTE_FIELDS)
         self._cells_in_a_trade = 1 + max(
@@ -95,6 +105,7 @@ class RowReader:
         self._size = _cell_reader(Cause.BAD_SIZE, partial(read_size, delimiter=delimiter))
         self._venue = _cell_reader(Cause.UNKNOWN_VENUE, self._read_venue)
         self._conditions = _cell_reader(Cause.BAD_CONDITIONS, read_conditions)
+        self._firm = _cell_reader(Cause.BAD_CONDITIONS, _is_firm)
         self._corrected = _cell_reader(Cause.MALFORMED_ROW, _is_corrected)
         self._filled = _cell_reader(Cause.MALFORMED_ROW, bool)
         self._symbol = lru_cache(_CACHED_VALUES)(self._read_symbol)
@@ -123,10 +134,11 @@ class RowReader:
             raise Skip(Cause.OWN_QUOTE)
         if venue == TRADE_REPORTING:
             raise Skip(Cause.UNKNOWN_VENUE, f"{TRADE_REPORTING} has trades but no quotes")
+        if not self._firm(cells[at["quote_condition"]]):  # it still replaces the venue's last
+            return (time_ns, self._quote_kind, symbol, venue, 0, 0, 0, 0, "")
         bid, bid_size = self._side(cells[at["bid"]], cells[at["bid_size"]])
         ask, ask_size = self._side(cells[at["ask"]], cells[at["ask_size"]])
-        kind = QUOTE_IN_LOTS if self._taq else QUOTE
-        return (time_ns, kind, symbol, venue, bid, bid_size, ask, ask_size, "")
+        return (time_ns, self._quote_kind, symbol, venue, bid, bid_size, ask, ask_size, "")
 
     def _trade(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
         at = self._at
@@ -183,8 +195,18 @@ def read_conditions(text: str) -> str:
     return letters
 
 
+def _is_firm(text: str) -> bool:
+    condition = text.upper().removeprefix("@")
+    if condition and not (len(condition) == 1 and condition.isascii() and condition.isalnum()):
+        raise ValueError(f"{text!r} is not a quote condition, which is one letter or digit")
+    return condition in _FIRM_QUOTES
+
+
 def _is_corrected(text: str) -> bool:
-    return bool(text.strip("0.,"))
+    code = read_size(text, ",")
+    if code > _LAST_CORRECTION_CODE:
+        raise ValueError(f"{text!r} is not a correction indicator, 0 to {_LAST_CORRECTION_CODE}")
+    return code != 0
 
 
 def _cell_reader(cause: Cause, read: Callable[[str], _Value]) -> Callable[[str], _Value]:

@@ -18,8 +18,6 @@ _CONVINCING_GAIN: Final = 0.1
 
 def zone_warning(rows_by_half_hour: Counter[int], zone: ZoneInfo) -> str:
     """Names a zone that would put far more of the rows in regular hours, if there is one."""
-    if not rows_by_half_hour:
-        return ""
 
     def share_in_session(other: str) -> float:
         in_session = 0

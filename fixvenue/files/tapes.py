@@ -27,11 +27,12 @@ from fixvenue.files.tape_zones import HALF_HOUR_NS, zone_warning
 from fixvenue.files.text import open_text
 from fixvenue.files.times import TimeReader, read_date
 from fixvenue.settings.market import MarketSettings
-from marketdata.tape import TRADE, Row, Tape
+from marketdata.tape import QUOTE_IN_LOTS, TRADE, Row, Tape
 
 EXAMPLES_FOR_EACH_CAUSE: Final = 3  # in each file
 MAX_WARNINGS: Final = 200
 _MAX_WARNING_CHARACTERS: Final = 500
+_SIZES_IN_SHARES_FROM: Final = date(2025, 11, 3)  # when the SIPs stopped counting in lots
 _TRAILER: Final = re.compile(r'"?END"?\s*[|,;\t]\W*([0-9]{8})\W+([0-9]{1,15})\W*', re.I)
 _DATE_IN_NAME: Final = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])")
 
@@ -75,6 +76,7 @@ class _TapeFile:
         self._skipped: Counter[Cause] = Counter()
         self._first_mistake = ""
         self._rows_since_trailer = 0
+        self._lot_quotes = [0, 0]  # those whose sizes are not both whole tens, and those that are
 
     def rows(self) -> Iterator[Row]:
         report, zone = self._report, ZoneInfo(self._settings.tape_timezone)
@@ -83,7 +85,9 @@ class _TapeFile:
         with open_table(
             self._path, tape_rows.FIELDS, tape_rows.is_header, tape_rows.WANTED
         ) as table:
-            reader = RowReader(table, self._profile, times)
+            reader = RowReader(
+                table, self._profile, times, self._settings.taq_quote_sizes == "lots"
+            )
             for cells in table.rows():
                 self._rows_since_trailer += 1
                 try:
@@ -100,14 +104,29 @@ class _TapeFile:
                         raise table.error(f"more than the limit of {MAX_SYMBOLS:,} symbols")
                 if row[1] != TRADE:
                     report.quoting_venues.add(row[3])
+                if row[1] == QUOTE_IN_LOTS and (row[5] or row[7]):
+                    self._lot_quotes[row[5] % 10 == row[7] % 10 == 0] += 1
                 yield row
+        self._review(by_half_hour, zone if times.used_zone else None)
+        report.skipped.update(self._skipped)
+
+    def _review(self, by_half_hour: Counter[int], zone: ZoneInfo | None) -> None:
+        """The doubts that only the whole file can raise. `zone` is the one that was assumed."""
         if self._first_mistake and not by_half_hour:
             raise UserError(f"{self._first_mistake} (no row of this file can be played)")
         if not by_half_hour:
             self._warn(f"{self._path}: no rows to play")
-        if times.used_zone and (warning := zone_warning(by_half_hour, zone)):
+            return
+        if zone is not None and (warning := zone_warning(by_half_hour, zone)):
             self._warn(f"{self._path}: {warning}")
-        report.skipped.update(self._skipped)
+        others, in_tens = self._lot_quotes
+        last_day = to_datetime(max(by_half_hour) * HALF_HOUR_NS).date()
+        if in_tens > others and last_day >= _SIZES_IN_SHARES_FROM:
+            self._warn(
+                f"{self._path}: the quote sizes are read as round lots but look like shares, which "
+                f"the SIPs have sent since {_SIZES_IN_SHARES_FROM}. "
+                'If so, set taq_quote_sizes = "shares" in [market]'
+            )
 
     def _skip(self, skip: Skip, table: Table, cells: list[str]) -> None:
         if skip.cause not in ORDINARY_CAUSES and (trailer := _TRAILER.fullmatch("|".join(cells))):

@@ -75,6 +75,9 @@ class MarketSettings(Section):
     tape_date: date | None = Field(
         default=None, description="The day of tapes that give only times."
     )
+    taq_quote_sizes: Literal["lots", "shares"] = Field(
+        default="lots", description="The unit of a TAQ file's quote sizes."
+    )
     date_order: Literal["mdy", "dmy"] | None = Field(
         default=None, description="How to read a date such as 01/02/2018 in a tape or symbol list."
     )

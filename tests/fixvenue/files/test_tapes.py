@@ -173,3 +173,33 @@ def test_mangled_bytes_give_rows_or_a_message(read, text, place, noise):
         assert "tape-a.csv" in str(error)
     else:
         assert rows == sorted(rows, key=lambda row: row[0])
+
+
+@pytest.mark.parametrize("title", ["Quote_Condition", "QU_COND", "COND"])
+@pytest.mark.parametrize(
+    ("condition", "firm"),
+    [*((c, True) for c in ("R", "y", "O", "H", " ", "NA")), *((c, False) for c in "CLNU4Z")],
+)
+def test_a_quote_that_is_not_firm_withdraws_its_venue(read, title, condition, firm):
+    content = DAILY_QUOTES.replace("Quote_Condition", title).replace("2|R", f"2|{condition}")
+    rows, report = read(content)
+    assert rows[0][3:8] == (("INET", 10_0100, 3, 10_0200, 2) if firm else ("INET", 0, 0, 0, 0))
+    assert (report.skipped, report.warnings) == ({}, [])
+
+
+def test_an_unreadable_quote_condition_or_correction_is_a_mistake(read):
+    _, report = read(DAILY_QUOTES.replace("2|R", "2|firm"), DAILY_TRADES.replace("|01\n", "|85\n"))
+    assert report.skipped == {"bad_conditions": 1, "malformed_row": 1}
+
+
+def test_exchanges_that_the_venue_does_not_know_still_quote(read):
+    _, report = read(DAILY_QUOTES.replace("|T|", "|U|").replace("|V|", "|W|"))
+    assert (report.quoting_venues, report.skipped) == ({"MEMX", "CBSX", "NYSE"}, {})
+
+
+def test_recent_quote_sizes_that_look_like_shares_get_a_warning_and_a_remedy(read):
+    shares = DAILY_QUOTES.replace("|3|10.02|2|", "|300|10.02|200|").replace("3|1|R", "3|40|R")
+    assert 'taq_quote_sizes = "shares"' in read(shares)[1].warnings[0]
+    assert read(shares.replace("20260304", "20180102"))[1].warnings == []
+    rows, report = read(shares, taq_quote_sizes="shares")
+    assert (rows[0][1], rows[0][5], report.warnings) == (QUOTE, 300, [])
