@@ -19,9 +19,34 @@ class Ambiguous(ValueError):
     """The value could mean two things, and so could others like it in the file."""
 
 
+class DecimalMarks:
+    """Alone, 1.234 is a decimal. In a file that also has 12,50 it may well be thousands."""
+
+    def __init__(self) -> None:
+        self._examples: dict[str, str] = {}  # by the last mark in them
+        self._doubtful = ""
+
+    def note(self, text: str) -> None:
+        """Raises Ambiguous once the file's prices have shown both."""
+        if marks := re.findall("[.,]", text):
+            self._examples.setdefault(marks[-1], text)
+            if _THREE_PLACES.fullmatch(_bare(text)):
+                self._doubtful = self._doubtful or text
+        if self._doubtful and len(self._examples) > 1:
+            other = self._examples["," if "." in self._doubtful else "."]
+            raise Ambiguous(
+                f"the price {self._doubtful!r} could be in thousands, since the file also has "
+                f"{other!r}; write prices with one decimal mark and no grouping"
+            )
+
+
+def _bare(text: str) -> str:
+    return _GROUP_SPACE.sub("", text.strip().removeprefix("+").strip("$ \xa0"))
+
+
 def read_decimal(text: str, delimiter: str) -> Decimal:
     """A file with semicolons between cells is taken to use the comma as its decimal mark."""
-    digits = _GROUP_SPACE.sub("", text.strip().removeprefix("+").strip("$ \xa0"))
+    digits = _bare(text)
     if _THREE_PLACES.fullmatch(digits):
         if "," in digits and delimiter != ";":
             raise Ambiguous(

@@ -11,7 +11,7 @@ from exchange.listing import Series
 from exchange.prices import DOLLAR
 from exchange.profiles import Profile
 from fixvenue.files.names import as_typed
-from fixvenue.files.numbers import read_decimal, read_price, read_size
+from fixvenue.files.numbers import DecimalMarks, read_decimal, read_price, read_size
 from fixvenue.files.table import Table, open_table, spellings
 from fixvenue.files.times import read_date
 from fixvenue.settings.market import SymbolSettings
@@ -22,7 +22,7 @@ _FIELDS: Final = spellings(
     symbol="ticker osi osi_symbol",
     root="underlying",
     expiry="expiration expiry_date expiration_date",
-    put_call="call_put right",
+    put_call="call_put right option_type cp_flag",
     strike="strike_price",
     prev_close="previous_close close",
     tier="luld_tier",
@@ -34,12 +34,14 @@ _FIELDS: Final = spellings(
     activity="",
 )
 _SERIES_PARTS: Final[tuple[str, ...]] = ("root", "expiry", "put_call", "strike")
+_PRICES: Final[tuple[str, ...]] = ("prev_close", "price", "strike")
 _WANTED: Final = "a symbol column, or for options root, expiry, put_call and strike"
 _SWITCH: Final = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "on"), True),
     **dict.fromkeys(("false", "no", "n", "f", "0", "off"), False),
 }
 _IS_CALL: Final = {"c": True, "call": True, "p": False, "put": False}
+_AFTER_ROOT: Final = 15  # characters of an OSI symbol; its root need not be the underlying's name
 _STRIKE_STEP: Final = DOLLAR // 1000
 
 
@@ -51,9 +53,13 @@ def read_symbols(
         if table.unknown_columns:
             log.warning("%s: these columns are not used: %r", path, table.unknown_columns)
         seen: dict[str, tuple[int, SymbolSettings]] = {}
+        marks = DecimalMarks()
+        price_places = [table.columns[field] for field in _PRICES if field in table.columns]
         for cells in table.rows():
             try:
                 entry = _read_entry(table, cells, profile, date_order)
+                for place in price_places:
+                    marks.note(cells[place].strip())
             except ValidationError as error:
                 mistake = error.errors()[0]
                 words = mistake["msg"].removeprefix("Value error, ")
@@ -79,8 +85,12 @@ def _read_entry(
     parts = {part: texts.pop(part) for part in _SERIES_PARTS if part in texts}
     if parts.keys() - {"root"}:
         parts.setdefault("root", symbol)
-    if len(parts) == len(_SERIES_PARTS) and len(symbol) <= 6:
-        symbol = _series_symbol(parts, table.delimiter, date_order)
+    if len(parts) == len(_SERIES_PARTS):
+        described = _series_symbol(parts, table.delimiter, date_order)
+        if len(symbol) <= 6:
+            symbol = described
+        elif symbol[-_AFTER_ROOT:] != described[-_AFTER_ROOT:]:
+            raise ValueError(f"{symbol} is not the series that its other cells describe")
     elif len(symbol) <= 6 and len(parts) > 1:
         missing = ", ".join(part for part in _SERIES_PARTS if part not in parts)
         raise ValueError(f"the series has no {missing}")

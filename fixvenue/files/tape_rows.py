@@ -7,7 +7,7 @@ from typing import Final, TypeVar
 
 from exchange.profiles import Profile
 from fixvenue.files.names import as_typed, check_symbol
-from fixvenue.files.numbers import Ambiguous, read_price, read_size
+from fixvenue.files.numbers import Ambiguous, DecimalMarks, read_price, read_size
 from fixvenue.files.table import Table, spellings
 from fixvenue.files.times import TimeReader
 from marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE, Row
@@ -100,8 +100,8 @@ class RowReader:
         self._cells_in_a_trade = 1 + max(
             self._at[field] for field in (*_TRADE_FIELDS, "correction")
         )
-        delimiter = table.delimiter
-        self._price = _cell_reader(Cause.BAD_PRICE, partial(read_price, delimiter=delimiter))
+        delimiter, self._marks = table.delimiter, DecimalMarks()
+        self._price = _cell_reader(Cause.BAD_PRICE, self._read_price)
         self._size = _cell_reader(Cause.BAD_SIZE, partial(read_size, delimiter=delimiter))
         self._venue = _cell_reader(Cause.UNKNOWN_VENUE, self._read_venue)
         self._conditions = _cell_reader(Cause.BAD_CONDITIONS, read_conditions)
@@ -180,6 +180,11 @@ class RowReader:
             return check_symbol(as_typed(name, self._profile), self._profile)
         except ValueError as error:
             raise Skip(Cause.BAD_SYMBOL, error) from None
+
+    def _read_price(self, text: str) -> int:
+        price = read_price(text, self._table.delimiter)
+        self._marks.note(text)
+        return price
 
     def _read_venue(self, text: str) -> str:
         if text.upper() not in self._venues:

@@ -17,6 +17,7 @@ _MONTHS: Final = (
 )
 _WEEKDAY: Final = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _DATE_PART: Final = re.compile(r"([0-9]{1,8})(?![0-9])(?:st|nd|rd|th)?|([a-z]+)|[-/., ]+|(.)", re.S)
+_YEAR_AT_EITHER_END: Final = re.compile(r"[0-9]{2}[-/](0[1-9]|1[0-2])[-/](0[1-9]|[12][0-9]|3[01])")
 _CLOCK: Final = re.compile(
     r"([^:]*?)(?<![0-9])([0-9]{1,2}:[0-9]{2})(?::([0-5][0-9])(?:[.,]([0-9]*))?)?([^0-9.,:].*)?"
 )
@@ -55,6 +56,11 @@ def read_date(text: str, order: str | None) -> date:
                 f"the date {text.strip()!r} could have its month or its day first; "
                 'set date_order to "mdy" or "dmy" in [market], or write it as YYYY-MM-DD'
             )
+        if order is None and _YEAR_AT_EITHER_END.fullmatch(bare):
+            raise Ambiguous(
+                f"the date {text.strip()!r} could have its year or its day first; "
+                'set date_order to "dmy" in [market], or write it as YYYY-MM-DD'
+            )
         if order == "dmy" or (order is None and ("." in bare or int(month) > 12)):
             month, day = day, month
     if len(year) not in (2, 4):
@@ -74,6 +80,7 @@ class TimeReader:
 
     def __init__(self, zone: tzinfo, order: str | None, default_day: Callable[[], date]) -> None:
         self.used_zone = False  # some time carried no offset of its own
+        self._dated = False  # some time carried its own day
         self._zone = zone
         self._order = order
         self._default_day = default_day
@@ -95,7 +102,10 @@ class TimeReader:
 
     def _read_minute(self, day_text: str, minute_text: str, suffix_text: str) -> int:
         day_text = day_text.strip().rstrip("Tt-_, ")
+        if self._dated and not day_text:
+            raise ValueError(f"the time {minute_text} has no date, and those above it have")
         day = read_date(day_text, self._order) if day_text else self._default_day()
+        self._dated |= bool(day_text)
         hour, minute = map(int, minute_text.split(":"))
         suffix = _SUFFIX.fullmatch(" ".join(suffix_text.lower().split()))
         if suffix is None or hour > (12 if suffix[1] else 23) or minute > 59:

@@ -203,3 +203,22 @@ def test_recent_quote_sizes_that_look_like_shares_get_a_warning_and_a_remedy(rea
     assert read(shares.replace("20260304", "20180102"))[1].warnings == []
     rows, report = read(shares, taq_quote_sizes="shares")
     assert (rows[0][1], rows[0][5], report.warnings) == (QUOTE, 300, [])
+
+
+@pytest.mark.parametrize("prices", [("1.234", "12,50"), ("12.50", "1,234"), ("1.234,5", "1.234")])
+def test_a_price_that_the_rest_of_its_file_puts_in_doubt_stops_the_start(read, prices):
+    rows = "".join(f"2026-03-04 10:00;A;NYSE;{price};100\n" for price in prices)
+    with pytest.raises(UserError, match=r"line 3: the price '1.234' could be in thousands"):
+        read("time;symbol;venue;price;size\n" + rows)
+
+
+def test_a_date_with_a_year_at_either_end_needs_its_order(read):
+    short = PLAIN.replace("2026-03-04", "26-03-04")
+    with pytest.raises(UserError, match="line 2: the date '26-03-04' could have its year"):
+        read(short)
+    assert read(PLAIN.replace("2026-03-04", "04-03-26"), date_order="dmy")[0] == PLAIN_ROWS
+
+
+def test_a_row_that_has_lost_its_date_is_not_played_as_today(read):
+    rows, report = read(PLAIN + "09:31:00,ABC,NYSE,,,,,10.02,100,F\n")
+    assert (rows, report.skipped) == (PLAIN_ROWS, {"bad_time": 1})
