@@ -3,6 +3,8 @@
 import codecs
 import gzip
 import io
+import logging
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,8 +13,12 @@ from typing import Final, TextIO
 
 from fixvenue.errors import UserError
 
+log = logging.getLogger(__name__)
+
 MAX_TEXT_CHARACTERS: Final = 16 * 1024 * 1024  # for a file that is read whole
 _SAMPLE_BYTES: Final = 4096
+_SHOWN_CHARACTERS: Final = 20
+_NOT_UTF_8: Final = re.compile("[\udc80-\udcff]+")  # as "surrogateescape" leaves such bytes
 _WINDOWS_1252: Final = "fixvenue-windows-1252"
 
 _MARKS: Final = (  # UTF-32's first: one of them begins with UTF-16's
@@ -42,18 +48,28 @@ codecs.register_error(_WINDOWS_1252, _as_windows_1252)
 
 def read_text(path: Path) -> str:
     """The whole file, with every line ending as a newline. Raises UserError naming the cause."""
-    with open_text(path) as stream:
+    with open_text(path, "surrogateescape") as stream:
         text = stream.read(MAX_TEXT_CHARACTERS + 1)
     if len(text) > MAX_TEXT_CHARACTERS:
         raise UserError(f"{path}: longer than the limit of {MAX_TEXT_CHARACTERS:,} characters")
+    if stray := _NOT_UTF_8.search(text):
+        text = text.encode(errors="surrogateescape").decode(errors=_WINDOWS_1252)
+        log.warning(  # nothing in a file says which code page it is in
+            "%s, line %d: not UTF-8, so it is read as Windows-1252, which gives %r. "
+            "If that is not what you wrote, save the file as UTF-8",
+            path,
+            text.count("\n", 0, stray.start()) + 1,
+            text[stray.start() : stray.end()][:_SHOWN_CHARACTERS],
+        )
     return text.lstrip("\ufeff")
 
 
 @contextmanager
-def open_text(path: Path) -> Iterator[TextIO]:
-    """Streams the file. Bytes that are not UTF-8, in a file with no mark, are Windows-1252.
+def open_text(path: Path, not_utf_8: str = _WINDOWS_1252) -> Iterator[TextIO]:
+    """Streams the file. `not_utf_8` is the error handler for bytes of some code page.
 
-    A failure to read or decode it, then or later, is a UserError.
+    The default suits tapes and lists, whose values are ASCII or are refused. A failure to read or
+    decode the file, then or later, is a UserError.
     """
     try:
         with ExitStack() as stack:
@@ -61,7 +77,7 @@ def open_text(path: Path) -> Iterator[TextIO]:
             if raw.peek(2).startswith(b"\x1f\x8b"):
                 raw = stack.enter_context(gzip.GzipFile(fileobj=raw))
             encoding = _encoding_of(raw.peek(_SAMPLE_BYTES)[:_SAMPLE_BYTES], path)
-            errors = _WINDOWS_1252 if encoding.startswith("utf-8") else "strict"
+            errors = not_utf_8 if encoding.startswith("utf-8") else "strict"
             yield stack.enter_context(io.TextIOWrapper(raw, encoding, errors))
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise UserError(f"{path}: the gzip data is damaged or cut short ({error})") from None

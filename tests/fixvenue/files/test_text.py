@@ -33,3 +33,13 @@ def test_what_cannot_be_read_is_named_with_its_cause(tmp_path, content, cause):
         (tmp_path / "file").write_bytes(content)
     with pytest.raises(UserError, match=f"file: .*{cause}"):
         read_text(tmp_path / "file")
+
+
+def test_a_code_page_is_never_assumed_in_silence(tmp_path, caplog):
+    text = 'seed = 1\ndata_dir = "данные"\n'
+    (tmp_path / "file").write_bytes(text.encode())
+    assert (read_text(tmp_path / "file"), caplog.text) == (text, "")
+    (tmp_path / "file").write_bytes(text.encode("cp1251"))
+    read_text(tmp_path / "file")
+    assert "file, line 2: not UTF-8, so it is read as Windows-1252" in caplog.text
+    assert "'äàííûå'" in caplog.text
