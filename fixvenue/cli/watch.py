@@ -1,5 +1,6 @@
 """`fixvenue watch`: a live depth ladder."""
 
+import re
 import time
 from typing import Annotated
 from urllib.parse import quote
@@ -28,6 +29,14 @@ def watch(
             help="For the spin server, if the venue lists logins.",
         ),
     ] = None,
+    publish: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="OUTSIDE:INSIDE",
+            help="A feed port that the venue's container publishes under another number. "
+            "Repeatable.",
+        ),
+    ] = None,
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
@@ -47,13 +56,16 @@ def watch(
     from fixvenue.pitch.ladder import Ladder
 
     symbol = symbol.upper().replace(" ", "")
+    ports = dict(map(_inside_and_outside, publish or ()))
     control = JsonApi(url, token)
     path = f"/api/symbols/{quote(symbol, safe='')}"
     market = control.request("GET", path)
+    if market["series"] is None and control.request("GET", "/api/venue")["profile"] == "options":
+        raise UserError(f"{symbol} is an underlying, with no book: name one of its series")
     ladder = Ladder(symbol, depth)
     console = Console()
     try:
-        with FeedReader(url, token=token, login=_split(login)) as feed:
+        with FeedReader(url, token=token, login=_split(login), ports=ports) as feed:
             ladder.note(feed.catch_up())
             if once or not console.is_terminal:
                 console.print(ladder.render(feed.book(symbol), market))
@@ -76,6 +88,13 @@ def watch(
         raise UserError(f"{error}. Give one of the venue's feed.logins with --login.") from None
     except (OSError, ValueError) as error:
         raise UserError(str(error)) from None
+
+
+def _inside_and_outside(published: str) -> tuple[int, int]:
+    match = re.fullmatch("([0-9]{1,5}):([0-9]{1,5})", published)
+    if match is None or not all(0 < int(port) < 1 << 16 for port in match.groups()):
+        raise UserError(f"--publish must be two ports, such as 49153:30003, not {published!r}")
+    return int(match[2]), int(match[1])
 
 
 def _split(login: str | None) -> tuple[str, str, str] | None:

@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal, Self
@@ -38,9 +39,11 @@ class FeedReader:
         token: str | None = None,
         login: tuple[str, str, str] | None = None,
         interface: str | None = None,
+        ports: Mapping[int, int] | None = None,
     ) -> None:
         """`url` and `token` are the control API's. `login` is a sub id, user name and password.
-        `interface` is the address on which to join a multicast group; by default the venue's."""
+        `interface` is the address on which to join a multicast group; by default the venue's.
+        `ports` maps a port inside the venue's container to the one that it is published as."""
         if transport not in ("tcp", "udp"):
             raise ValueError(f"transport must be 'tcp' or 'udp', not {transport!r}")
         if login and any(len(part) > most for part, most in zip(login, (4, 4, 10), strict=True)):
@@ -54,6 +57,7 @@ class FeedReader:
         self._control = JsonApi(url, token)
         self._host = urlsplit(url if "//" in url else f"//{url}").hostname or "127.0.0.1"
         self._login = login or (secrets.token_hex(2), secrets.token_hex(2), "")
+        self._ports = dict(ports or {})
         self._books = Books()
         self._series: dict[str, str] = {}  # feed symbol to OSI symbol
         self._undelivered: list[PitchMessage] = []
@@ -113,7 +117,7 @@ class FeedReader:
     def _open_live(self) -> TcpChannel | UdpChannel:
         if self._udp:
             return UdpChannel(self._feed["address"], self._interface)
-        return TcpChannel((self._host, self._feed["tcp_port"]))
+        return TcpChannel(self._address("tcp_port"))
 
     def _rejoin(self) -> None:
         if self._udp:
@@ -224,4 +228,8 @@ class FeedReader:
         self.spins += 1
 
     def _session(self, name: str, port: str) -> RecoverySession:
-        return RecoverySession(name, (self._host, self._feed[port]), self._login)
+        return RecoverySession(name, self._address(port), self._login)
+
+    def _address(self, port: str) -> tuple[str, int]:
+        number = self._feed[port]
+        return self._host, self._ports.get(number, number)

@@ -96,6 +96,9 @@ def connect(name: str, address: tuple[str, int]) -> socket.socket:
         connection = socket.create_connection(address, ANSWER_TIMEOUT_S)
     except OSError as error:
         host, port = address
-        raise ConnectionError(f"cannot reach the {name} at {host}:{port}: {error}") from None
+        raise ConnectionError(
+            f"cannot reach the {name} at {host}:{port}: {error}. If a container publishes that "
+            "port under another number, give it to watch as --publish, or to FeedReader in ports"
+        ) from None
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return connection

@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+import pytest
 from rich.console import Console
 
 from fixvenue.pitch import PitchMessage
@@ -37,6 +38,22 @@ def test_an_unknown_symbol_is_a_plain_error(venue):
     done = watch(venue, "NOPE")
     assert done.code == 2
     assert "NOPE" in done.err
+
+
+@pytest.mark.fixvenue(profile="options")
+def test_an_underlying_is_not_shown_as_an_empty_book(venue):
+    done = watch(venue, "ZVZZT")
+    assert (done.code, "name one of its series" in done.err) == (2, True)
+
+
+def test_the_feed_is_read_where_its_ports_are_published(venue, start_venue):
+    other = start_venue()  # it stands where a container's ports would come out
+    client = other.connect()
+    client.order("buy", 700, "ZVZZT", "9.87")
+    client.settle()
+    flags = [f"--publish={other.ports[key]}:{venue.ports[key]}" for key in ("feed_tcp", "spin")]
+    assert "1 700 9.87" in words(watch(venue, "ZVZZT", *flags).out)
+    assert "must be two ports" in watch(venue, "ZVZZT", "--publish", "30003").err
 
 
 def test_trades_are_listed_newest_first_until_broken():
