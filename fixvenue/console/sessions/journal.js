@@ -49,6 +49,7 @@ export function favour(session) {
 }
 
 const storedKey = (text) => `stored ${text}`;
+const skipText = (count) => `${counted(count, "message")} skipped, to spare the venue under load`;
 
 function add(key, entry) {
   if (entries.has(key)) return; // two streams overlap for a moment when one replaces the other
@@ -57,9 +58,23 @@ function add(key, entry) {
 }
 
 /** A line of the console's own, for where the log has a hole. */
-function note(text) {
-  const latest = allEntries()[0];
-  if (latest) add(`note ${++lastNote}`, { time: latest.time, session: "", kind: "note", text });
+function note(text, skipped = 0) {
+  const time = allEntries()[0]?.time;
+  if (time) add(`note ${++lastNote}`, { time, session: "", kind: "note", text, skipped });
+}
+
+/** Makes one line of the skips that a filter has left side by side. */
+export function withSkipsJoined(found) {
+  const joined = [];
+  for (const entry of found) {
+    if (entry.skipped && joined.at(-1)?.skipped) {
+      const skipped = entry.skipped + joined.at(-1).skipped;
+      joined.push({ ...joined.pop(), skipped, text: skipText(skipped) });
+    } else {
+      joined.push(entry);
+    }
+  }
+  return joined;
 }
 
 function changed() {
@@ -79,7 +94,7 @@ stream.on("fix", ({ entries: heard, skipped }) => {
     entries.delete(storedKey(entry.text));
     add(`${entry.time} ${entry.kind} ${entry.session} ${entry.text}`, entry);
   }
-  if (skipped) note(`${counted(skipped, "message")} skipped, to spare the venue under load`);
+  if (skipped) note(skipText(skipped), skipped);
   if (skipped && favoured && !narrowed) {
     narrowed = true;
     stream.follow({ session: favoured });

@@ -6,7 +6,7 @@ import { link } from "../route.js";
 import { stream } from "../stream.js";
 import { Table } from "../table.js";
 import { loadDictionaries, printable } from "./fix.js";
-import { ENTRY_LIMIT, allEntries, journal } from "./journal.js";
+import { ENTRY_LIMIT, allEntries, journal, withSkipsJoined } from "./journal.js";
 
 const SHOWN_LIMIT = 300;
 const CALM_EVENTS = ["logon", "disconnect", "renumbered", "resend", "note"];
@@ -108,10 +108,8 @@ export function drawLog() {
     KINDS[kind.value](entry) &&
     (heartbeats.checked || entry.message?.get("35") !== "0") &&
     terms.every((term) => matches(entry, term));
-  // A hole in the log may hide a match, so every filter shows it, though not twice running.
-  const found = held
-    .filter((entry) => entry.kind === "note" || passes(entry))
-    .filter((entry, index, all) => entry.kind !== "note" || all[index - 1]?.kind !== "note");
+  // A hole in the log may hide a match, so every filter shows it.
+  const found = withSkipsJoined(held.filter((entry) => entry.kind === "note" || passes(entry)));
   const whenEmpty = held.length ? "Nothing passes the filters." : "No messages yet.";
   log.show(found.slice(0, SHOWN_LIMIT), whenEmpty);
   const kept = `The latest ${count(ENTRY_LIMIT)} are kept.`;
