@@ -7,7 +7,9 @@ gathers a megabyte at a time and spills it to a temporary file, so memory stays 
 
 import logging
 import sqlite3
+from collections.abc import Callable
 from typing import Final
+from zlib import crc32
 
 from gateway.codec import split_messages
 
@@ -16,12 +18,13 @@ SPILL_FILE_LIMIT_BYTES: Final = 8 << 30  # beyond this the oldest are given up, 
 
 SCHEMA: Final[tuple[str, ...]] = (
     "CREATE TABLE fix_sessions (comp_id TEXT PRIMARY KEY, begin_string TEXT NOT NULL,"
-    " sub_ids TEXT NOT NULL, next_in INTEGER NOT NULL, next_out INTEGER NOT NULL) WITHOUT ROWID",
+    " sub_ids TEXT NOT NULL, next_in INTEGER NOT NULL, next_out INTEGER NOT NULL,"
+    " crc INTEGER NOT NULL) WITHOUT ROWID",
     "CREATE TABLE fix_messages (comp_id TEXT NOT NULL, first INTEGER NOT NULL,"
-    " last INTEGER NOT NULL, messages BLOB NOT NULL, UNIQUE (comp_id, last))",
+    " last INTEGER NOT NULL, messages BLOB NOT NULL, crc INTEGER NOT NULL, UNIQUE (comp_id, last))",
 )
-_PUT_SESSION: Final = "INSERT OR REPLACE INTO fix_sessions VALUES (?, ?, ?, ?, ?)"
-_PUT_MESSAGES: Final = "INSERT OR REPLACE INTO fix_messages VALUES (?, ?, ?, ?)"
+_PUT_SESSION: Final = "INSERT OR REPLACE INTO fix_sessions VALUES (?, ?, ?, ?, ?, ?)"
+_PUT_MESSAGES: Final = "INSERT OR REPLACE INTO fix_messages VALUES (?, ?, ?, ?, ?)"
 
 SessionRow = tuple[str, str, str, int, int]  # as in fix_sessions
 _Run = tuple[str, int, int, bytes]  # as in fix_messages
@@ -29,9 +32,21 @@ _Run = tuple[str, int, int, bytes]  # as in fix_messages
 log: Final = logging.getLogger(__name__)
 
 
+def session_checksum(row: SessionRow) -> int:
+    return crc32(f"{row[0]} {row[1]} {row[2]} {row[3]} {row[4]}".encode())
+
+
+def run_checksum(first: int, messages: bytes) -> int:
+    return crc32(messages, first & 0xFFFFFFFF)
+
+
 class Archive:
-    def __init__(self, database: sqlite3.Connection | None) -> None:
+    def __init__(
+        self, database: sqlite3.Connection | None, spill_limit_bytes: int = SPILL_FILE_LIMIT_BYTES
+    ) -> None:
         self.durable = database is not None
+        self.on_damage: list[Callable[[str], None]] = []
+        self._spill_limit_bytes = spill_limit_bytes
         self._database = database
         self._runs: list[_Run] = []
         self._run_bytes = 0
@@ -46,7 +61,8 @@ class Archive:
     def sessions(self) -> list[SessionRow]:
         if not self.durable:
             return []
-        return self._open().execute("SELECT * FROM fix_sessions").fetchall()
+        query = "SELECT comp_id, begin_string, sub_ids, next_in, next_out FROM fix_sessions"
+        return self._open().execute(query).fetchall()
 
     def add(self, comp_id: str, first: int, last: int, messages: bytes) -> None:
         self._runs.append((comp_id, first, last, messages))
@@ -77,24 +93,39 @@ class Archive:
     def save(self, sessions: list[SessionRow]) -> None:
         if self.durable:
             self._write(self._runs)
-            self._open().executemany(_PUT_SESSION, sessions)
+            rows = [(*row, session_checksum(row)) for row in sessions]
+            self._open().executemany(_PUT_SESSION, rows)
         elif self._run_bytes >= SPILL_BYTES or self._erasures:
             self._spill()
 
     def read(self, comp_id: str, number: int) -> tuple[int, list[bytes]]:
-        """The earliest run of saved messages from `number` on, and the number of its first."""
+        """The earliest run of saved messages from `number` on, and the number of its first.
+
+        What is damaged is passed over: a gap fill does less harm than a report that has changed.
+        """
         if self._runs and not self.durable:
             self._spill()
-        row = self._open().execute(
-            "SELECT first, last, messages FROM fix_messages"
-            " WHERE comp_id = ? AND last >= ? ORDER BY last LIMIT 1",
-            (comp_id, number),
-        ).fetchone()  # fmt: skip
-        if row is None:
-            return number, []
-        first, last, blob = row
-        start = max(first, number)
-        return start, split_messages(blob)[start - first : last - first + 1]
+        try:
+            rows = self._open().execute(
+                "SELECT first, last, CAST(messages AS BLOB), crc FROM fix_messages"
+                " WHERE comp_id = ? AND last >= ? ORDER BY last",
+                (comp_id, number),
+            )
+            for first, last, blob, crc in rows:
+                if run_checksum(first, blob) == crc:
+                    rows.close()
+                    start = max(first, number)
+                    return start, split_messages(blob)[start - first : last - first + 1]
+                self.note_damage(f"{comp_id}'s messages {first} to {last} were gap-filled")
+        except (sqlite3.Error, TypeError) as error:
+            self.note_damage(f"{comp_id}'s messages from {number} on were gap-filled ({error})")
+        return number, []
+
+    def note_damage(self, consequence: str) -> None:
+        problem = f"the stored history is damaged: {consequence}"
+        log.error("%s", problem)
+        for notify in self.on_damage:
+            notify(problem)
 
     def close(self) -> None:
         """Deletes the temporary file. The store's database is the store's to close."""
@@ -124,7 +155,8 @@ class Archive:
             database.execute(f"DELETE FROM fix_messages {where} AND first >= ?2", erasure)
             database.execute(f"UPDATE fix_messages SET last = ?2 - 1 {where}", erasure)
         if runs:
-            database.executemany(_PUT_MESSAGES, runs)
+            rows = [(*run, run_checksum(run[1], run[3])) for run in runs]
+            database.executemany(_PUT_MESSAGES, rows)
         self._runs = []
         self._run_bytes = 0
 
@@ -144,7 +176,7 @@ class Archive:
             "SELECT (page_count - freelist_count) * page_size"
             " FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
         ).fetchone()
-        if used_bytes > SPILL_FILE_LIMIT_BYTES:
+        if used_bytes > self._spill_limit_bytes:
             log.warning("The temporary file of sent messages is full: giving up the oldest")
             database.execute(
                 "DELETE FROM fix_messages WHERE rowid <="

@@ -3,13 +3,21 @@
 import os
 import sqlite3
 import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
 from fixvenue.errors import UserError
+from fixvenue.store.write_ahead_log import (
+    COMMITS_KEY,
+    holds_a_transaction,
+    is_foreign,
+    latest_commit,
+)
 from gateway.archive import SCHEMA as ARCHIVE_SCHEMA
+from gateway.archive import run_checksum, session_checksum
 
 FORMAT: Final = 1
 FILE_NAME: Final = "venue.sqlite"
@@ -53,9 +61,12 @@ class Folder:
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """A connection that cannot write. A failure to make sense of it refuses the folder."""
-        # With nothing in the write-ahead log, "immutable" keeps SQLite from making one.
-        options = "vfs=unix-none" if self._log().exists() and os.name == "posix" else "immutable=1"
+        log = self._log()
         try:
+            # With nothing to read in the log, "immutable" keeps SQLite from making or deleting it.
+            options = "immutable=1"
+            if log.exists() and holds_a_transaction(log, _PAGE_BYTES):
+                options = "vfs=unix-none" if os.name == "posix" else "vfs=win32-none"
             uri = f"{self._file.absolute().as_uri()}?mode=ro&{options}"
             with closing(sqlite3.connect(uri, uri=True)) as database:
                 database.execute("PRAGMA locking_mode = EXCLUSIVE")
@@ -66,6 +77,8 @@ class Folder:
                 f"the data folder {self.path} is damaged ({error}). It has been left as it is: "
                 "restore it from a copy, or give another --data-dir"
             ) from None
+        except OSError as error:
+            raise UserError(f"cannot read the data folder {self.path}: {error.strerror}") from None
 
     def open_for_writing(self) -> sqlite3.Connection:
         try:
@@ -75,6 +88,7 @@ class Folder:
             database.execute("PRAGMA synchronous = NORMAL")
             database.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
             database.execute("PRAGMA secure_delete = OFF")
+            database.execute(f"PRAGMA user_version = {FORMAT}")  # a full disk shows here
         except sqlite3.Error as error:
             raise UserError(f"cannot write in the data folder {self.path}: {error}") from None
         return database
@@ -135,7 +149,33 @@ class Folder:
                 f"the data folder {self.path} belongs to the profile {profile}, not "
                 f"{self._profile}: use --venue {profile}, or another --data-dir"
             )
+        self._check_log(database)
+        for row in database.execute("SELECT * FROM fix_sessions"):
+            if session_checksum(row[:-1]) != row[-1]:
+                raise Damage("a session's sequence numbers do not match their checksum")
         if self._file.stat().st_size <= FULL_CHECK_LIMIT_BYTES:
-            (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
-            if verdict != "ok":
-                raise Damage(" ".join(verdict.split()))
+            _check_history(database)
+
+    def _check_log(self, database: sqlite3.Connection) -> None:
+        log = self._log()
+        if not log.exists():
+            return
+        if is_foreign(log):
+            raise Damage(f"{log.name} is not a write-ahead log")
+        written = latest_commit(log)
+        row = database.execute("SELECT value FROM state WHERE key = ?", (COMMITS_KEY,)).fetchone()
+        readable = int(row[0][1:-1]) if row else 0
+        if written > readable + 1:  # a crash may have cut the last one short, before any was sent
+            raise Damage(f"the last {written - readable} transactions in {log.name} cannot be read")
+
+
+def _check_history(database: sqlite3.Connection) -> None:
+    (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
+    if verdict != "ok":
+        raise Damage(" ".join(verdict.split()))
+    for first, messages, crc in database.execute("SELECT first, messages, crc FROM fix_messages"):
+        if run_checksum(first, messages) != crc:
+            raise Damage("a sent message does not match its checksum")
+    for records, crc in database.execute("SELECT CAST(records AS BLOB), crc FROM done_orders"):
+        if zlib.crc32(records) != crc:
+            raise Damage("a done order does not match its checksum")

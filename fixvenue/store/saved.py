@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,7 +52,6 @@ def read_saved(database: sqlite3.Connection) -> Saved:
     expected = saved.state.get("venue", {}).get("open_orders", 0)
     if len(saved.orders) != expected:
         raise Damage(f"it should hold {expected} open orders, but has {len(saved.orders)}")
-    database.execute("SELECT * FROM fix_sessions").fetchall()
     return saved
 
 
@@ -61,9 +61,11 @@ def restore(saved: Saved, exchange: Exchange, desk: Desk, clock: Clock) -> None:
     venue = saved.state["venue"]
     exchange.ids.last_order, exchange.ids.last_execution = venue["ids"]
     desk.reporter.last_exec_id = venue["last_exec_id"]
-    if clock.running:
+    # Between a running clock and a standing one, the time of day does not carry over.
+    same_clock = clock.running == venue["clock_running"]
+    if same_clock and clock.running:
         clock.offset_ns = venue["clock_offset_ns"]
-    else:
+    elif same_clock:
         clock.stand_at(venue["now_ns"])
     for away in saved.state.get("away_venues", []):
         exchange.set_away_venue(AwayVenue(**away))
@@ -74,7 +76,7 @@ def restore(saved: Saved, exchange: Exchange, desk: Desk, clock: Clock) -> None:
         if symbol not in exchange.listings:
             exchange.add_listing(snapshot.load_listing(saved.state[f"started {symbol}"]))
         engine = exchange.engine(symbol)
-        snapshot.load_market(engine, market)
+        snapshot.load_market(engine, market if same_clock else market | {"now_ns": clock.now_ns()})
         # The timetable may have been turned on or off since.
         phase, engine.phase_ends_ns = exchange.timetable.phase_at(engine.ledger.now_ns)
         if phase is not engine.market.phase:
@@ -101,10 +103,15 @@ def _reopen(record: Record, exchange: Exchange, desk: Desk) -> None:
         member.await_replace(order.trip.request.request.partition("\x01")[0], ticket)
 
 
-def recall_done(database: sqlite3.Connection, desk: Desk, up_to: int) -> None:
+def recall_done(
+    database: sqlite3.Connection, desk: Desk, up_to: int, note_damage: Callable[[str], None]
+) -> None:
     """Newest first, so that an order's latest record is the one that counts."""
     shared: dict[str, Any] = {}
     query = "SELECT records, crc FROM done_orders WHERE last <= ? ORDER BY last DESC"
-    for text, crc in database.execute(query, (up_to,)).fetchall():
-        for saved in reversed(_checked(text, crc)):
-            desk.blotter.remember_older(Record(saved, shared).ticket(desk))
+    try:
+        for text, crc in database.execute(query, (up_to,)):
+            for saved in reversed(_checked(text, crc)):
+                desk.blotter.remember_older(Record(saved, shared).ticket(desk))
+    except (sqlite3.Error, Damage) as error:
+        note_damage(f"some orders that were done before the restart are forgotten ({error})")

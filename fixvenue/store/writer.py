@@ -13,6 +13,7 @@ from exchange.exchange import Exchange
 from exchange.listing import Listing
 from fixvenue.store import records
 from fixvenue.store.saved import Saved, checksum, recall_done
+from fixvenue.store.write_ahead_log import COMMITS_KEY
 from gateway.gateway import Gateway
 from gateway.orders.desk import Desk
 from gateway.orders.tickets import Ticket
@@ -43,13 +44,16 @@ class Writer:
         self._away_venues: list[AwayVenue] = []
         self._time = (0, 0)
         self._wipe = False
+        self._commits: int = saved.state.get(COMMITS_KEY, [0])[0]
         self._done_count: int = saved.state.get("venue", {}).get("done_orders", 0)
         self._trimmed_at = 0
         self._changed: dict[int, Ticket] = {}
         desk.blotter.changed = self._changed
         if self._done_count:
             up_to = self._done_count
-            desk.blotter.load_done = lambda: recall_done(database, desk, up_to)
+            desk.blotter.load_done = lambda: recall_done(
+                database, desk, up_to, gateway.archive.note_damage
+            )
         self._exchange.observers.append(self._observe)
         self._exchange.on_listing.append(self._note_listing)
 
@@ -150,10 +154,13 @@ class Writer:
 
     def _write_state(self) -> None:
         ids = self._exchange.ids
+        self._commits += 1
+        self._state[COMMITS_KEY] = [self._commits]
         self._state["venue"] = {
             "ids": [ids.last_order, ids.last_execution],
             "last_exec_id": self._desk.reporter.last_exec_id,
             "now_ns": self._clock.now_ns(),
+            "clock_running": self._clock.running,
             "clock_offset_ns": self._clock.offset_ns,
             "open_orders": self._desk.blotter.open_count,
             "done_orders": self._done_count,

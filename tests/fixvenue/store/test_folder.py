@@ -18,6 +18,10 @@ def stores(tmp_path_factory):
     root = tmp_path_factory.mktemp("stores")
     with LocalVenue("--data-dir", root / "clean") as venue:
         venue.house_order("buy", 777, "ZVZZT", "10.00")
+        broker = venue.connect("SENDER")
+        for _ in range(5):
+            broker.order("buy", 555, "ZVZZT", "9.00", tif="ioc")
+            broker.settle()
         shutil.copytree(root / "clean", root / "crashed")
     return root
 
@@ -73,12 +77,32 @@ def test_a_newer_format(clean):
         lambda data: data[: len(data) // 2],
         lambda data: data[:8192] + bytes(len(data) - 8192),
         lambda data: data.replace(b'"limit",777', b'"limit",778'),
+        lambda data: data.replace(b'"limit",555', b'"limit",556'),
+        lambda data: data.replace(b"38=555", b"38=556"),
+        lambda data: data.replace(b"SENDERFIX.4.2", b"SENDERFIX.4.4"),
     ],
 )
 def test_damaged(clean, damage):
     file = clean / FILE_NAME
     file.write_bytes(damage(file.read_bytes()))
     assert_refused(clean, "is damaged")
+
+
+@pytest.mark.parametrize("place", [0, 0.0001, 0.5])
+def test_a_damaged_log_does_not_pass_for_a_short_one(stores, tmp_path, place):
+    path = shutil.copytree(stores / "crashed", tmp_path / "data")
+    log = path / f"{FILE_NAME}-wal"
+    data = bytearray(log.read_bytes())
+    data[int(len(data) * place)] ^= 0xFF
+    log.write_bytes(data)
+    assert_refused(path, "is damaged .*-wal")
+
+
+def test_a_last_transaction_that_was_cut_short_is_no_damage(stores, tmp_path):
+    path = shutil.copytree(stores / "crashed", tmp_path / "data")
+    log = path / f"{FILE_NAME}-wal"
+    log.write_bytes(log.read_bytes()[:-100])
+    assert len(read(path).orders) == 1
 
 
 def test_an_order_has_gone_missing(clean):

@@ -116,6 +116,57 @@ def test_a_crash_counts_as_a_disconnect(start_venue, tmp_path):
     assert shown(reconnect(venue, broker).settle(), 150) == ["150=4"]
 
 
+def test_orders_outlive_a_change_between_a_running_clock_and_a_standing_one(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path, market="random")
+    venue.set_clock("2030-01-15T22:00:00-05:00")
+    broker = venue.connect()
+    broker.order("buy", 100, "ZVZZT", "1.00")
+    broker.settle()
+    venue.kill()
+    venue = start_venue("--data-dir", tmp_path, market="manual")
+    broker = reconnect(venue, broker)
+    broker.order("buy", 100, "ZVZZT", "1.00")
+    (report,) = broker.settle()
+    assert (report[150], report[60][:8]) == ("0", f"{venue.clock():%Y%m%d}")
+    assert (venue.clock().hour, venue.symbol("ZVZZT").book.bids[0].size) == (10, 200)
+
+
+def test_a_bust_and_a_pending_cancel_come_back(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path)
+    venue.set_away_venue("NYSE", latency_ms=500)
+    venue.quote("ZVZZT", "9.90", "10.01", ask_size=100, venue="NYSE")
+    venue.house_order("sell", 100, "ZVZZT", "10.00")
+    broker = venue.connect()
+    send_together(broker, "D 11=a|55=ZVZZT|54=1|40=2|44=10.01|38=300", "F 11=b|41=a")
+    venue.bust_trade(broker.settle()[1][17])
+    broker.settle()
+    crash(venue)
+    broker = reconnect(venue, broker)
+    venue.set_clock("10:00:01")
+    assert shown(broker.settle(), 11, 150, 39, 38, 14, 6) == [
+        "11=a|150=1|39=6|38=200|14=100|6=10.01",
+        "11=b|150=4|39=4|38=200|14=100|6=10.01",
+    ]
+
+
+def test_the_options_queue_comes_back_and_crosses_at_the_open(start_venue, tmp_path):
+    series = "ZVZZT301220C00010000"
+    venue = start_venue("--data-dir", tmp_path, profile="options")
+    venue.set_clock("09:00:00")
+    venue.list_symbol(series)
+    venue.quote(series, "1.00", "1.10")
+    broker = venue.connect()
+    first = broker.order("buy", 5, series)
+    broker.order("buy", 5, series, "1.06")
+    seller = broker.order("sell", 5, series, "1.02")
+    broker.settle()
+    crash(venue)
+    broker = reconnect(venue, broker)
+    assert broker.settle() == []
+    venue.set_clock("09:30:00")
+    assert shown(broker.settle(), 11, 31) == [f"11={seller}|31=1.05", f"11={first}|31=1.05"]
+
+
 def random_requests(draw, names):
     for name in names:
         symbol, side = draw.choice(["ZVZZT", "ZWZZT"]), draw.choice("12")
@@ -175,6 +226,7 @@ def test_a_full_disk_stops_the_venue_with_nothing_sent_that_is_not_stored(start_
         for first in range(0, 10_000, 50):
             send_together(broker, *random_requests(draw, range(first, first + 50)))
             reports += broker.settle()
+    reports += read_until_closed(broker)
     assert venue.process.wait(10) == 1
     assert "cannot write to the data folder" in venue.log()
     assert "Traceback" not in venue.log()
