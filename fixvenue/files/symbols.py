@@ -70,6 +70,8 @@ def read_symbols(
             if earlier is not entry and earlier != entry:
                 raise table.error(f"{entry.symbol} is on line {line} too, with other values")
             yield f"{path}, line {table.line}", entry
+        if not seen:
+            log.warning("%s: there is no symbol under the header", path)
 
 
 def _is_header(fields: Collection[str]) -> bool:

@@ -28,3 +28,8 @@ def test_a_point_among_decimal_commas_is_not_taken_for_a_decimal_point(read):
     assert read("symbol;prev_close\nA;1.234\nB;12.50\n", "bzx") == ["A", "B"]
     with pytest.raises(UserError, match=r"line 3: the price '1\.234' could be in thousands"):
         read("symbol;prev_close\nA;1.234\nB;12,50\n", "bzx")
+
+
+def test_a_list_with_only_its_header_is_reported(read, caplog):
+    assert read("symbol,prev_close\n", "bzx") == []
+    assert "list.csv: there is no symbol under the header" in caplog.text
