@@ -46,7 +46,8 @@ def extensions() -> list[Extension]:
     modules = [path.as_posix() for path in paths if path.name != "__init__.py"]
     # The build sees none of the project's dependencies, and needs none of their types.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify([*options, *modules], opt_level="2", debug_level="0", group_name="fixvenue")
+    # Higher optimisation takes half as long again to compile, and measures no faster.
+    return mypycify([*options, *modules], opt_level="1", debug_level="0", group_name="fixvenue")
 
 
 setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})

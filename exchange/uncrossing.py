@@ -32,7 +32,8 @@ def uncross(ledger: Ledger, refiller: Refiller, orders: list[Order]) -> list[Ord
                 turns.append(later)
                 continue
             if order.leaves and order.handling.posts_only and _must_not_post(ledger, order):
-                ledger.cancel(order, Reason.WOULD_REMOVE_ON_MOVE)
+                pegged = order.handling.pegged
+                ledger.cancel(order, Reason.WOULD_REMOVE if pegged else Reason.WOULD_REMOVE_ON_MOVE)
             ledger.publish(order)
             refilled += refiller.refill_depleted()
         rivals.discard(order.id)

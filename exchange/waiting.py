@@ -1,5 +1,7 @@
 """Orders that wait for a sale, and orders that wait for a time."""
 
+from itertools import islice
+
 from sortedcontainers import SortedDict, SortedList
 
 from exchange.order import Order, time_priority
@@ -13,21 +15,25 @@ class Stops:
     def __init__(self) -> None:
         self._buys: SortedDict[tuple[int, int], Order] = SortedDict()
         self._sells: SortedDict[tuple[int, int], Order] = SortedDict()
-        self._count = 0
+        self.count = 0
         self._highest_sale = ABSENT
         self._lowest_sale = ABSENT  # signed as a sell's price is
         self.sales_pending = False
 
     def add(self, order: Order) -> None:
         self._side(order)[order.sign * order.terms.stop, order.id] = order
-        self._count += 1
+        self.count += 1
 
     def remove(self, order: Order) -> None:
         del self._side(order)[order.sign * order.terms.stop, order.id]
-        self._count -= 1
+        self.count -= 1
+
+    def nearest(self, most: int) -> list[Order]:
+        """Up to that many of each side, buys and then sells, the next to be elected first."""
+        return [*islice(self._buys.values(), most), *islice(self._sells.values(), most)]
 
     def note_sale(self, price: int) -> None:
-        if self._count:
+        if self.count:
             self._highest_sale = max(self._highest_sale, price)
             self._lowest_sale = max(self._lowest_sale, -price)
             self.sales_pending = True
@@ -38,7 +44,7 @@ class Stops:
         for stops, sale in ((self._buys, self._highest_sale), (self._sells, self._lowest_sale)):
             while stops and stops.peekitem(0)[0][0] <= sale:
                 elected.append(stops.popitem(0)[1])
-        self._count -= len(elected)
+        self.count -= len(elected)
         self._highest_sale = self._lowest_sale = ABSENT
         self.sales_pending = False
         return sorted(elected, key=time_priority)

@@ -54,15 +54,14 @@ class Depth(BaseModel):
 
 def depth_of(engine: Engine, levels: int = USUAL_LEVELS) -> Depth:
     bids, asks = engine.market.buyers.book, engine.market.sellers.book
-    sides = (engine.ledger.stops._buys, engine.ledger.stops._sells)
-    stops = [stop for side in sides for stop in _stops(islice(side.values(), levels))]
+    stops = _stops(engine.ledger.stops.nearest(levels))
     return Depth(
         bids=_top_levels(bids, levels),
         asks=_top_levels(asks, levels),
         more_bids=max(len(bids.levels) - levels, 0),
         more_asks=max(len(asks.levels) - levels, 0),
         stops=stops,
-        more_stops=sum(map(len, sides)) - len(stops),
+        more_stops=engine.ledger.stops.count - len(stops),
     )
 
 
