@@ -105,21 +105,28 @@ class Archive:
         """
         if self._runs and not self.durable:
             self._spill()
+        query = "SELECT rowid, last FROM fix_messages WHERE comp_id = ? AND last >= ? ORDER BY last"
         try:
-            rows = self._open().execute(
-                "SELECT first, last, CAST(messages AS BLOB), crc FROM fix_messages"
-                " WHERE comp_id = ? AND last >= ? ORDER BY last",
-                (comp_id, number),
-            )
-            for first, last, blob, crc in rows:
-                if run_checksum(first, blob) == crc:
-                    rows.close()
+            while row := self._open().execute(f"{query} LIMIT 1", (comp_id, number)).fetchone():
+                row_id, last = row
+                first, messages = self._read_run(row_id)
+                if messages:
                     start = max(first, number)
-                    return start, split_messages(blob)[start - first : last - first + 1]
-                self.note_damage(f"{comp_id}'s messages {first} to {last} were gap-filled")
+                    return start, messages[start - first : last - first + 1]
+                self.note_damage(f"{comp_id}'s messages {number} to {last} were gap-filled")
+                number = max(number, last) + 1
         except (sqlite3.Error, TypeError) as error:
             self.note_damage(f"{comp_id}'s messages from {number} on were gap-filled ({error})")
         return number, []
+
+    def _read_run(self, row_id: int) -> tuple[int, list[bytes]]:
+        """The number of its first message, and the messages: none if it is damaged."""
+        query = "SELECT first, CAST(messages AS BLOB), crc FROM fix_messages WHERE rowid = ?"
+        try:
+            first, blob, crc = self._open().execute(query, (row_id,)).fetchone()
+            return first, split_messages(blob) if run_checksum(first, blob) == crc else []
+        except (sqlite3.Error, TypeError):
+            return 0, []
 
     def note_damage(self, consequence: str) -> None:
         problem = f"the stored history is damaged: {consequence}"
