@@ -196,7 +196,7 @@ class Connection:
         gateway.scheduler.drain()
         session = gateway.session(comp_id)
         session.seal()
-        session.speak(version, logon.reply_header)
+        session.speak(version, logon.sub_ids())
         session.connection = self
         gateway.pending.discard(self)
         gateway.count_in(comp_id, text, start, end)

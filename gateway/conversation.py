@@ -56,7 +56,8 @@ class Conversation:
         seconds = int(logon.get(108) or 0)
         missed = wanted < session.next_out
         self._connection.beat_every(seconds)
-        session.send_now("A", f"98=0\x01108={seconds}\x01" + ("141=Y\x01" if resets else ""))
+        terms = f"98=0\x01108={seconds}\x01" + ("141=Y\x01" if resets else "")
+        session.send_now("A", terms, logon.reply_header)
         if missed:
             self._connection.outlet.resend(session, wanted, session.next_out - 1)
         self._use_number(number)

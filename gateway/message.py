@@ -93,6 +93,11 @@ class Message:
         position = self.layout.index.get(tag, -1)
         return self.values[position] if position >= 0 else None
 
+    def sub_ids(self) -> str:
+        """The part of `reply_header` that names the two parties, not whom they act for."""
+        fields = self.reply_header.split("\x01")
+        return "".join([f"{each}\x01" for each in fields if each.startswith(("50=", "57="))])
+
     def pairs(self) -> list[tuple[int, str]]:
         """The fields in order, header and trailer too, without those that the venue ignores."""
         ignored = self.layout.ignored

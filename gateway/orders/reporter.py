@@ -184,7 +184,4 @@ def _is_restatement(report: Progress) -> bool:
 def _header(session: Session, ticket: Ticket, reply_header: str) -> str:
     """A drop copy says whose report it is, in OnBehalfOfCompID(115)."""
     member = ticket.member
-    if session is member.session:
-        return reply_header
-    sub_ids = [each for each in session.sub_ids.split("\x01") if each.startswith(("50=", "57="))]
-    return "\x01".join([*sub_ids, f"115={member.name}\x01"])
+    return reply_header if session is member.session else f"{session.sub_ids}115={member.name}\x01"

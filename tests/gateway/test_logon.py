@@ -189,3 +189,10 @@ async def test_timestamp_precision(digits, text):
     client.send(LOGON, sent=stamp(rig.now_ns))
     assert f"|52=20140513-16:53:{text}|" in client.take_one(hide=())
     assert rig.gateway.sessions["B1"].timestamp(rig.now_ns) == f"20140513-16:53:{text}"
+
+
+async def test_only_the_sub_ids_of_a_logon_outlast_its_answer():
+    client = Rig().connect()
+    client.send("35=A|50=DESK|115=CLIENT|98=0|108=30|")
+    client.order("a")
+    assert client.take() == ["35=A|34=1|57=DESK|128=CLIENT|98=0|108=30|", "35=8|34=2|57=DESK|11=a|"]
