@@ -8,6 +8,7 @@ import sys
 import threading
 
 import pytest
+import trustme
 
 from fixvenue.load.plan import DEFAULT_MIX
 from tests.support.acceptor import acceptor, confirm
@@ -49,13 +50,15 @@ def test_a_demanding_acceptor_and_a_missed_threshold(venue, version):
 
 
 def test_tls(start_venue, tmp_path):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
-    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
-    subprocess.run([*command.split(), *files], check=True, capture_output=True)
+    certificate, key, trusted = (tmp_path / name for name in ("certificate", "key", "authority"))
+    authority = trustme.CA()
+    issued = authority.issue_cert("127.0.0.1")
+    issued.cert_chain_pems[0].write_to_path(certificate)
+    issued.private_key_pem.write_to_path(key)
+    authority.cert_pem.write_to_path(trusted)
     venue = start_venue(settings=f"[fix]\ntls_certificate = '{certificate}'\ntls_key = '{key}'")
     burst = ["--rate", 20_000, "--duration", 0.1, "--shape", "burst", "--burst", 2000]
-    out, _ = load(venue.fix_port, *burst, "--tls-ca", certificate).communicate(timeout=60)
+    out, _ = load(venue.fix_port, *burst, "--tls-ca", trusted).communicate(timeout=60)
     assert "all 2,000 requests were answered" in out
 
 

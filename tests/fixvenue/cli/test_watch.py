@@ -46,8 +46,9 @@ def test_an_underlying_is_not_shown_as_an_empty_book(venue):
     assert (done.code, "name one of its series" in done.err) == (2, True)
 
 
-def test_the_feed_is_read_where_its_ports_are_published(venue, start_venue):
-    other = start_venue()  # it stands where a container's ports would come out
+def test_the_feed_is_read_where_its_ports_are_published(start_venue):
+    # The other stands where a container's ports would come out, so its feed must be no shorter.
+    venue, other = start_venue(), start_venue()
     client = other.connect()
     client.order("buy", 700, "ZVZZT", "9.87")
     client.settle()

@@ -53,7 +53,7 @@ def reversed_columns(text):
     "content",
     [
         PLAIN,
-        gzip.compress(PLAIN.encode("utf-16")),
+        gzip.compress(PLAIN.encode("utf-16"), mtime=0),
         PLAIN.lower(),
         PLAIN.upper().replace("\n", "\r\n"),
         PLAIN.replace(",", ";").replace(".", ","),

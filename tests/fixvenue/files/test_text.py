@@ -21,7 +21,7 @@ def test_any_encoding_gives_the_same_text(tmp_path, encoding, ending, pack):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(TEXT.encode())[:-12], "cut short"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-12], "cut short"),
         (b"PK\x03\x04rest", "Excel workbook"),
         (b"\x7fELF\0\0\0\0", "not a text file"),
         (TEXT.encode("utf-16")[:-1], "not valid utf-16"),

@@ -3,11 +3,11 @@
 import asyncio
 import socket
 import ssl
-import subprocess
 import time
 from contextlib import asynccontextmanager
 
 import pytest
+import trustme
 
 from exchange.profiles import BYX, BZX
 from exchange.tasks import Scheduler
@@ -64,14 +64,11 @@ async def until(condition):
 
 @pytest.fixture(scope="module")
 def certificate(tmp_path_factory):
-    """Self-signed, with its key in the same file."""
-    folder = tmp_path_factory.mktemp("tls")
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
-    command += " -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out certificate.pem"
-    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
-    both = folder / "both.pem"
-    both.write_text((folder / "key.pem").read_text() + (folder / "certificate.pem").read_text())
-    return both
+    """A key, its certificate and their authority, in one file."""
+    authority, path = trustme.CA(), tmp_path_factory.mktemp("tls") / "all.pem"
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(path)
+    authority.cert_pem.write_to_path(path, append=True)
+    return path
 
 
 async def test_tls_with_client_certificates(certificate):
