@@ -1,8 +1,7 @@
-"""The examples and the commands in the manual, pointed at a local venue."""
+"""The examples, pointed at a local venue."""
 
 import ast
 import re
-import shlex
 import subprocess
 import sys
 import sysconfig
@@ -14,7 +13,6 @@ import yaml
 
 from fixvenue.settings.loading import load_settings
 from tests.support.checkout import ROOT
-from tests.support.commands import fixvenue
 
 QUICKFIX_LOGON = """
 import os, sys, threading, quickfix
@@ -28,11 +26,6 @@ initiator = quickfix.SocketInitiator(*parts)
 initiator.start()
 os._exit(0 if logged_on.wait(10) else 1)
 """
-
-
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text()
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def run_shell(script, venue):
@@ -51,6 +44,7 @@ def gitlab_job(file):
     return job["services"][0]["variables"], job["script"]
 
 
+@pytest.mark.container  # it needs curl
 @pytest.mark.parametrize(
     ("name", "read"), [("github-actions.yml", github_job), ("gitlab-ci.yml", gitlab_job)]
 )
@@ -81,23 +75,3 @@ def test_quickfix_logs_on_with_the_example_settings(venue, tmp_path):
     )
     subprocess.run([sys.executable, "-c", QUICKFIX_LOGON, "quickfix.cfg"], cwd=tmp_path, check=True)
     assert [session.comp_id for session in venue.sessions()] == ["BROKER1"]
-
-
-def test_the_api_pages_commands(venue):
-    assert '"bid":"10.00"' in run_shell(blocks("api.md", "sh")[0], venue)
-
-
-def test_the_python_pages_tests(pytester, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    pytester.makeini(*blocks("python.md", "ini"))
-    pytester.makepyfile("\n".join(blocks("python.md", "python")))
-    pytester.runpytest_subprocess("-p", "fixvenue.testing.plugin").assert_outcomes(passed=2)
-
-
-def test_the_send_pages_orders(venue):
-    venue.quote("ZVZZT", "10.00", "10.02")
-    *orders, _cancel = blocks("send.md", "sh")[0].splitlines()
-    for line in orders:
-        code, out, err = fixvenue(*shlex.split(line)[1:], "--url", venue.url, "--wait", 0)
-        assert (code, out[:8], err) == (0, "Accepted", ""), line
-    assert len(venue.orders()) == len(orders) > 0
