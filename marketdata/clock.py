@@ -30,9 +30,9 @@ class Clock:
 
     def call_at(self, time_ns: int, callback: Callable[[], None]) -> None:
         """Timers cannot be cancelled: a callback checks that it is still wanted."""
-        timer = (time_ns, next(self._tiebreak), callback)
-        heapq.heappush(self._timers, timer)
-        if self._timers[0] is timer:
+        is_next = not self._timers or time_ns < self._timers[0][0]
+        heapq.heappush(self._timers, (time_ns, next(self._tiebreak), callback))
+        if is_next:
             self._set_alarm()
 
     def move_to(self, time_ns: int) -> None:

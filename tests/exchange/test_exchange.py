@@ -6,6 +6,7 @@ from exchange.commands import AwayQuote, AwayVenue, Cancel, Command, Enter, Repl
 from exchange.events import Added, Deleted
 from exchange.exchange import Exchange
 from exchange.listing import Listing
+from exchange.prices import Ticks
 from exchange.profiles import BZX
 from exchange.reasons import Reason
 from exchange.reports import Refused
@@ -136,17 +137,21 @@ async def test_an_engine_that_raises_cancels_its_orders_and_halts_for_good(floor
     assert floor.send("B", enter(4, "buy 100 10.00")) == ["4 accepted at_limit"]
 
 
+def make_checking_a_price_raise(floor, symbol):
+    floor.exchange.engine(symbol).market.ticks = Ticks(0, 0, 0)
+
+
 async def test_the_order_that_broke_an_engine_is_rejected(floor):
-    broken = enter(1, "buy 100 10.00")
-    broken.terms.quantity = "a hundred"
-    assert floor.send("A", broken) == ["1 rejected engine_failed"]
+    make_checking_a_price_raise(floor, "A")
+    assert floor.send("A", enter(1, "buy 100 10.00")) == ["1 rejected engine_failed"]
 
 
 async def test_the_request_that_broke_it_and_those_that_were_pending_are_refused(floor):
     floor.exchange.set_away_venue(AwayVenue("ARCA", latency_ms=5))
     floor.send("A", AwayQuote("ARCA", 99_900, 100, 100_100, 100), enter(1, "buy 100 9.00"))
     floor.send("A", enter(2, "buy 200 10.01"), Cancel(2, "pending", Reason.USER))
-    assert floor.send("A", Replace(1, "broken", quantity="more")) == [
+    make_checking_a_price_raise(floor, "A")
+    assert floor.send("A", Replace(1, "broken", quantity=200)) == [
         "1 refused engine_failed",
         "1 cancelled engine_failed",
         "2 refused engine_failed",

@@ -1,5 +1,6 @@
 """Faults: things that go wrong on purpose, for one session or all, once or until cleared."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Final, Self
 
 from fastapi import APIRouter, HTTPException
@@ -65,7 +66,7 @@ class FaultList(BaseModel):
 async def list_faults(venue: VenueDep) -> FaultList:
     """The faults in force. One whose count is spent is gone, but a hold stays until cleared."""
     faults = [
-        FaultState.model_validate(vars(fault) | {"kind": fault.kind.value})
+        FaultState.model_validate(asdict(fault) | {"kind": fault.kind.value})
         for fault in venue.fix.gateway.faults.active
     ]
     faults += [

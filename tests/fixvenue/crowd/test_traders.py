@@ -3,7 +3,6 @@
 import pytest
 
 from exchange.commands import AwayQuote, SetHalt, Tick
-from exchange.reasons import Reason
 from exchange.reports import Fill, Liquidity
 from exchange.tasks import INBOX_LIMIT
 from fixvenue.crowd.pace import BATCH_LIMIT, Pace
@@ -93,7 +92,7 @@ async def test_among_many_symbols_it_favours_the_users(house):
 
 
 async def test_it_sends_nothing_to_a_halted_symbol(house):
-    house.exchange.submit("ZVZZT", SetHalt(Reason.HALT))
+    house.exchange.submit("ZVZZT", SetHalt(True))
     house.scheduler.drain()
     assert trade(house).requests == 0
 
