@@ -35,7 +35,7 @@ class Market:
         self.profile = profile
         self.listing = listing
         self.round_lot = listing.round_lot
-        self.ticks = profile.penny_ticks if listing.penny else profile.ticks
+        self.ticks = profile.ticks_of(listing)
         self.buyers = MarketSide(1)
         self.sellers = MarketSide(-1)
         self.quotes: dict[str, AwayQuote] = {}
@@ -119,7 +119,7 @@ class Market:
     def relist(self, listing: Listing) -> None:
         self.listing = listing
         self.round_lot = listing.round_lot
-        self.ticks = self.profile.penny_ticks if listing.penny else self.profile.ticks
+        self.ticks = self.profile.ticks_of(listing)
         self.set_bands(self.lower, self.upper)
 
     def refresh_state(self) -> None:

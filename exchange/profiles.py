@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Final
 
+from exchange.listing import Listing
 from exchange.prices import CENT, DOLLAR, Ticks
 
 _EQUITY_VENUES: Final = {
@@ -32,6 +33,9 @@ class Profile:
     price_bands: bool = True
     after_hours: bool = True
     opening_cross: bool = False  # orders queue for it instead of trading before the open
+
+    def ticks_of(self, listing: Listing) -> Ticks:
+        return self.penny_ticks if listing.penny else self.ticks
 
 
 def _equities(name: str, venue: str, remove_fee: int, add_rebate: int) -> Profile:

@@ -39,11 +39,19 @@ class Timetable:
             self._starts += [(time(16), Phase.AFTER_HOURS), (time(17), Phase.CLOSED)]
         else:
             self._starts += [(time(16), Phase.CLOSED)]
+        # The latest answer, which holds from when it was asked for: every new engine asks again.
+        self._asked_ns, self._phase, self._ends_ns = NEVER, Phase.CLOSED, 0
 
     def phase_at(self, time_ns: int) -> tuple[Phase, int]:
         """The phase at that moment, and when it ends."""
         if self.always_open:
             return Phase.REGULAR, NEVER
+        if not self._asked_ns <= time_ns < self._ends_ns:
+            self._asked_ns = time_ns
+            self._phase, self._ends_ns = self._look_up(time_ns)
+        return self._phase, self._ends_ns
+
+    def _look_up(self, time_ns: int) -> tuple[Phase, int]:
         day = to_datetime(time_ns).date()
         phase = Phase.CLOSED
         for start, following in self._starts:

@@ -2,35 +2,37 @@
 
 from itertools import islice
 
-from sortedcontainers import SortedDict, SortedList
+from sortedcontainers import SortedList
 
 from exchange.order import Order, time_priority
 from exchange.prices import ABSENT
 from exchange.timetable import NEVER
+
+_Stop = tuple[int, int, Order]  # its signed stop price, and its id to settle a tie
 
 
 class Stops:
     """Unelected stops, and the sales that they have yet to hear of."""
 
     def __init__(self) -> None:
-        self._buys: SortedDict[tuple[int, int], Order] = SortedDict()
-        self._sells: SortedDict[tuple[int, int], Order] = SortedDict()
+        self._buys: SortedList[_Stop] = SortedList()
+        self._sells: SortedList[_Stop] = SortedList()
         self.count = 0
         self._highest_sale = ABSENT
         self._lowest_sale = ABSENT  # signed as a sell's price is
         self.sales_pending = False
 
     def add(self, order: Order) -> None:
-        self._side(order)[order.sign * order.terms.stop, order.id] = order
+        self._side(order).add(_as_stop(order))
         self.count += 1
 
     def remove(self, order: Order) -> None:
-        del self._side(order)[order.sign * order.terms.stop, order.id]
+        self._side(order).remove(_as_stop(order))
         self.count -= 1
 
     def nearest(self, most: int) -> list[Order]:
         """Up to that many of each side, buys and then sells, the next to be elected first."""
-        return [*islice(self._buys.values(), most), *islice(self._sells.values(), most)]
+        return [stop[2] for stops in (self._buys, self._sells) for stop in islice(stops, most)]
 
     def note_sale(self, price: int) -> None:
         if self.count:
@@ -42,15 +44,19 @@ class Stops:
         """Takes out the stops that the noted sales reached, in time priority."""
         elected: list[Order] = []
         for stops, sale in ((self._buys, self._highest_sale), (self._sells, self._lowest_sale)):
-            while stops and stops.peekitem(0)[0][0] <= sale:
-                elected.append(stops.popitem(0)[1])
+            while stops and stops[0][0] <= sale:
+                elected.append(stops.pop(0)[2])
         self.count -= len(elected)
         self._highest_sale = self._lowest_sale = ABSENT
         self.sales_pending = False
         return sorted(elected, key=time_priority)
 
-    def _side(self, order: Order) -> "SortedDict[tuple[int, int], Order]":
+    def _side(self, order: Order) -> "SortedList[_Stop]":
         return self._buys if order.sign > 0 else self._sells
+
+
+def _as_stop(order: Order) -> _Stop:
+    return order.sign * order.terms.stop, order.id, order
 
 
 class Alarms:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from exchange.commands import AwayQuote
 from exchange.exchange import Exchange
 from exchange.listing import Listing
-from exchange.prices import Ticks
 from exchange.profiles import Profile
 
 
@@ -13,7 +12,7 @@ class Grid:
     """A symbol's ticks, for plain positive prices. Below the least price there is 0, or none."""
 
     def __init__(self, profile: Profile, listing: Listing) -> None:
-        self._ticks: Ticks = profile.penny_ticks if listing.penny else profile.ticks
+        self._ticks = profile.ticks_of(listing)
         self.least = self._ticks.below
 
     def floor(self, price: int) -> int:

@@ -15,12 +15,13 @@ from exchange.reasons import Reason
 from exchange.reports import Refused, Rejected
 from exchange.terms import Handling, OrderType, Side, Terms
 from exchange.timetable import Phase
+from gateway.codec import quoted
 from gateway.gateway import Gateway
 from gateway.message import Message
 from gateway.orders import messages
 from gateway.orders.instructions import Instructions
 from gateway.orders.instruments import as_asked
-from gateway.orders.refusal import Refusal, invalid, quoted
+from gateway.orders.refusal import Refusal, invalid
 from gateway.orders.rejections import Rejections
 from gateway.orders.reporter import Reporter, request_token
 from gateway.orders.tickets import PENDING_NEW, Blotter, Member, Ticket

@@ -6,7 +6,8 @@ from typing import Final
 from exchange.profiles import Profile
 from exchange.reasons import Reason
 from exchange.terms import Display, Handling, Peg, Prevention, Routing, TimeInForce
-from gateway.orders.refusal import Refusal, invalid, quoted
+from gateway.codec import quoted
+from gateway.orders.refusal import Refusal, invalid
 from gateway.orders.values import choose, read_amount, read_count, read_time
 
 _SERVED: Final = {

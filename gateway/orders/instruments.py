@@ -9,7 +9,8 @@ from exchange.listing import Listing, Series
 from exchange.prices import format_price
 from exchange.reasons import Reason
 from exchange.timetable import NEVER, eastern_ns, to_datetime
-from gateway.orders.refusal import Refusal, invalid, quoted
+from gateway.codec import quoted
+from gateway.orders.refusal import Refusal, invalid
 from gateway.orders.values import read_price
 
 Getter = Callable[[int], str | None]

@@ -24,7 +24,6 @@ _FIELDS: Final = {
     "max_remove_pct": "MaxRemovePct(9618)",
     "destination": "ExDestination(100)",
 }
-_QUOTED_CHARACTERS: Final = 40
 
 
 class Refusal(Exception):
@@ -42,11 +41,6 @@ class Refusal(Exception):
 
 def invalid(detail: str) -> Refusal:
     return Refusal(Reason.INVALID, detail)
-
-
-def quoted(value: str) -> str:
-    """A client's own text, safe and short enough to stand in ours."""
-    return ascii(value[:_QUOTED_CHARACTERS] + "..." if len(value) > _QUOTED_CHARACTERS else value)
 
 
 def name_fields(detail: str) -> str:

@@ -7,7 +7,8 @@ from exchange.prices import DOLLAR, format_price, parse_price
 from exchange.reasons import Reason
 from exchange.terms import OrderType, Side
 from exchange.timetable import NEVER, SECOND
-from gateway.orders.refusal import Refusal, invalid, quoted
+from gateway.codec import quoted
+from gateway.orders.refusal import Refusal, invalid
 
 Value = TypeVar("Value")
 

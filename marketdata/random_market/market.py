@@ -22,6 +22,7 @@ from marketdata.random_market.values import Dynamics, Walk, option_value
 BEATS_A_SECOND: Final = 4
 MOVING_AT_START: Final = 20  # equities; a series waits until it is used
 MAX_MOVING: Final = 200
+WOKEN_A_BEAT: Final = 25  # or orders spread over thousands of symbols would each wake one
 MAX_MOVES_A_SECOND: Final = 400  # across all symbols; beyond it they all slow down in step
 JUMP_PLAYED_NS: Final = 30 * SECOND  # a longer move of the clock plays only this much, its end
 REST_S: Final = 60  # how long a symbol stands still after an operator has quoted it
@@ -53,8 +54,12 @@ class RandomMarket:
         self._scheduler = scheduler
         self._seed = seed
         self._dynamics_of = dynamics_of
+        self._running = False
         self._generation = 0  # of the timer, which cannot be cancelled
-        self.stop()
+        self._movers: dict[str, _Mover] = {}
+        self._stirred: dict[str, None] = {}  # still symbols that have been used, in that order
+        self._underlyings: dict[str, Walk] = {}
+        self._time_s = 0.0
         self._exchange.observers.append(self._observe)
         self._exchange.on_start.append(self._engine_started)
 
@@ -71,8 +76,7 @@ class RandomMarket:
     def stop(self) -> None:
         self._running = False
         self._generation += 1
-        self._movers: dict[str, _Mover] = {}
-        self._underlyings: dict[str, Walk] = {}
+        self._movers, self._stirred, self._underlyings = {}, {}, {}
         self._time_s = 0.0
 
     def set_timer(self) -> None:
@@ -116,7 +120,7 @@ class RandomMarket:
         if mover is not None:
             mover.used = True
         elif self._running:
-            self._wake(symbol)
+            self._stirred[symbol] = None
 
     def _mover(self, symbol: str) -> _Mover:
         self._exchange.engine(symbol)
@@ -134,6 +138,9 @@ class RandomMarket:
     def _beat(self, generation: int) -> None:
         if generation != self._generation:
             return
+        for symbol in list(islice(self._stirred, WOKEN_A_BEAT)):
+            del self._stirred[symbol]
+            self._mover(symbol)
         time_s = self._time_s = self._time_s + 1 / BEATS_A_SECOND
         activity = sum(mover.dynamics.activity for mover in self._movers.values())
         slowing = max(activity / MAX_MOVES_A_SECOND, 1)

@@ -9,7 +9,7 @@ from typing import Final
 
 from exchange.commands import AwayQuote, AwayTrade
 from exchange.engine import Engine
-from exchange.prices import MAX_PRICE
+from exchange.prices import MAX_PRICE, unsigned
 from exchange.profiles import Profile
 from exchange.timetable import Phase
 from marketdata.away import Grid
@@ -118,10 +118,10 @@ class Quoter:
             if bid <= state.lower:
                 bid = max(min(grid.above(state.lower), grid.below(state.upper)), 0)
                 ask = max(ask, grid.above(bid))
-        if own_bids := engine.displayed_levels(True):
-            ask = max(ask, grid.above(own_bids[0][0]))
-        if own_asks := engine.displayed_levels(False):
-            bid = min(bid, grid.below(own_asks[0][0]))
+        if own_bid := unsigned(engine.market.buyers.book.best_shown()):
+            ask = max(ask, grid.above(own_bid))
+        if own_ask := unsigned(engine.market.sellers.book.best_shown()):
+            bid = min(bid, grid.below(own_ask))
         ask = min(max(ask, grid.least), MAX_PRICE)
         return min(bid, grid.below(ask)), ask
 

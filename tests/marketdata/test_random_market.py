@@ -2,9 +2,14 @@ from datetime import timedelta
 
 import pytest
 
-from exchange.commands import AwayQuote
+from exchange.commands import AwayQuote, Tick
 from exchange.prices import DOLLAR, parse_price
-from marketdata.random_market.market import MAX_MOVING
+from marketdata.random_market.market import (
+    BEATS_A_SECOND,
+    MAX_MOVING,
+    MOVING_AT_START,
+    WOKEN_A_BEAT,
+)
 from marketdata.sip.bands import luld_state
 from tests.support.market import (
     DAY,
@@ -154,3 +159,23 @@ async def test_however_many_series_are_used_only_the_latest_move(start_market):
     rig.run_for(4)
     assert_orderly(rig)
     assert MAX_MOVING / 2 < len({symbol for symbol, _ in rig.states}) <= MAX_MOVING
+
+
+async def test_still_symbols_that_are_used_again_start_moving_in_turn(start_market):
+    names = [f"XYZ301220C{strike:05d}000" for strike in range(1, 2 * MAX_MOVING + 1)]
+    symbols = [{"symbol": name, "activity": 2} for name in names]
+    rig = await start_market("random", "options", symbols=symbols)
+    for rig.symbol in names:
+        assert rig.state.ask
+    rig.run_for(1)
+    still = set(names[MOVING_AT_START:MAX_MOVING])
+    for rig.symbol in sorted(still):
+        rig.submit(Tick())
+
+    def moved_within(seconds):
+        rig.states.clear()
+        rig.run_for(seconds)
+        return still & {symbol for symbol, _ in rig.states}
+
+    assert 0 < len(moved_within(1)) <= WOKEN_A_BEAT * BEATS_A_SECOND
+    assert len(moved_within(10)) > WOKEN_A_BEAT * BEATS_A_SECOND
