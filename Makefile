@@ -3,12 +3,13 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(
 	$(name) -c 'import sys; assert sys.version_info >= (3, 11)' 2>/dev/null && echo $(name))))
 VENV ?= .venv
 BIN := $(VENV)/bin
+PACKAGES := exchange fixvenue gateway marketdata
 # As variables, the pins also reach the environment in which pip builds the project.
 PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt \
 	$(BIN)/python -m pip --disable-pip-version-check install --quiet
 
 # The editable install compiles modules in place, so a change to one means installing again.
-FIND_EXTENSIONS := find exchange fixvenue gateway marketdata -name '*.so'
+FIND_EXTENSIONS := find $(PACKAGES) -name '*.so'
 COMPILED := $(shell $(FIND_EXTENSIONS) | sed 's/\..*/.py/')
 BUILD := $(if $(filter 0,$(FIXVENUE_COMPILE)),plain,compiled)
 INSTALLED := $(VENV)/installed-$(BUILD)
@@ -52,6 +53,7 @@ $(INSTALLED): pyproject.toml constraints.txt $(wildcard setup.py) $(COMPILED) | 
 	@rm -f $(VENV)/installed-*
 	@$(remove-compiled)
 	$(PIP) --editable .
+	@$(BIN)/python -m compileall -q $(PACKAGES)
 	@touch $@
 
 # A compiled module whose source is gone counts as changed.

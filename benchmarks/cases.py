@@ -1,20 +1,32 @@
 """What is measured. Each function is one round of one case, on processes of its own."""
 
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 
 import targets
 from driver import AnswerSession, Session, WrongAnswer, requests_per_s, round_trips_us
-from flows import CENTRE_CENTS, TEST_SYMBOLS, LimitFlow, dollars, invented_symbols, mixed_flow
+from flows import (
+    CENTRE_CENTS,
+    TEST_SYMBOLS,
+    LimitFlow,
+    Request,
+    dollars,
+    invented_symbols,
+    mixed_flow,
+)
+
+from fixvenue import LocalVenue
 
 Figures = dict[str, float]
 
 SENDER = "BENCH1"
 DEPTH = 50  # resting orders in each book
 MOVES_PER_S = 100  # of each symbol's away market, under the mix
-_SOAK_STEPS = 10
+_STEPS = 10  # in which a long run is made
 
 
 @dataclass(frozen=True)
@@ -67,18 +79,24 @@ def many_symbols(sizes: Sizes) -> Figures:
 
 
 def many_sessions(sizes: Sizes) -> Figures:
-    """Each has a symbol to itself. Otherwise a race would decide the trades, and no model could."""
-    symbols = invented_symbols(200)
-    with targets.venue(symbols) as venue:
-        flows = {
-            Session(venue.fix_port, f"BENCH{number}"): LimitFlow([symbol], DEPTH, seed=number)
-            for number, symbol in enumerate(symbols, 1)
-        }
-        requests_per_s({session: flow.opening() for session, flow in flows.items()})
-        each = max(sizes.requests // len(flows), 1)
-        rate = requests_per_s({session: flow.take(each) for session, flow in flows.items()})
-        for session in flows:
+    """The base case's orders, dealt round. The sessions race, so no model can say what trades."""
+    with targets.venue() as venue:
+        sessions = [AnswerSession(venue.fix_port, f"BENCH{number}") for number in range(200)]
+        flow = LimitFlow(TEST_SYMBOLS, DEPTH)
+
+        def dealt(requests: list[Request]) -> dict[Session, list[Request]]:
+            shares: dict[Session, list[Request]] = {session: [] for session in sessions}
+            for request in requests:
+                owner = sessions[int(request.order[1:]) % len(sessions)]
+                shares[owner].append(request._replace(reports=1))
+            return shares
+
+        requests_per_s(dealt(flow.opening()))
+        rate = requests_per_s(dealt(flow.take(sizes.requests)))
+        for session in sessions:
             session.finish()
+        if any(session.rejections for session in sessions):
+            raise WrongAnswer(f"orders were rejected:\n{venue.log()}")
     return {"requests_per_s": rate}
 
 
@@ -117,8 +135,42 @@ def resting(sizes: Sizes) -> Figures:
 def ready(_: Sizes) -> Figures:
     """From starting the process to the first answer of its API, with the default market."""
     started_s = time.perf_counter()
-    with targets.venue(market="random"):
-        return {"ready_s": time.perf_counter() - started_s}
+    with targets.venue(market="random") as venue:
+        ready_s = time.perf_counter() - started_s
+        return {"ready_s": ready_s, "resident_mb": targets.resident_bytes(venue) / 1e6}
+
+
+def chain(_: Sizes) -> Figures:
+    """An options venue with 20,000 series, of which none has been used."""
+    strikes = [f"{side}{dollars:05}000" for dollars in range(1, 101) for side in "CP"]
+    series = [f"{root}991218{strike}" for root in invented_symbols(100) for strike in strikes]
+    started_s = time.perf_counter()
+    with targets.venue(series, market="random", profile="options") as venue:
+        ready_s = time.perf_counter() - started_s
+        return {"ready_s": ready_s, "resident_mb": targets.resident_bytes(venue) / 1e6}
+
+
+def restart(sizes: Sizes) -> Figures:
+    """After a crash, with a long history and the base case's few open orders."""
+    with tempfile.TemporaryDirectory() as folder, LocalVenue("--data-dir", folder) as venue:
+        session, flow = Session(venue.fix_port, SENDER), LimitFlow(TEST_SYMBOLS, DEPTH)
+        for _ in range(_STEPS):
+            requests_per_s({session: flow.take(sizes.requests)})
+        session.finish()
+        venue.kill()
+        started_s = time.perf_counter()
+        venue.start()
+        ready_at_s = time.perf_counter()
+        if not venue.orders(open=False, limit=1):
+            raise WrongAnswer("no done order came back")
+        recall_s = time.perf_counter() - ready_at_s
+        venue.stop()
+        stored_bytes = sum(file.stat().st_size for file in Path(folder).iterdir())
+    return {
+        "ready_s": ready_at_s - started_s,
+        "first_done_order_s": recall_s,
+        "file_bytes_per_report": stored_bytes / session.reports,
+    }
 
 
 def idle(sizes: Sizes) -> Figures:
@@ -135,16 +187,20 @@ def idle(sizes: Sizes) -> Figures:
 
 def soak(sizes: Sizes) -> Figures:
     """Memory should stop growing once the venue remembers as many done orders as it ever will."""
-    step = max(sizes.soak_requests // _SOAK_STEPS, 1)
-    rates, resident = [], []
+    step = max(sizes.soak_requests // _STEPS, 1)
+    rates, resident, orders = [], [], 0
     with targets.venue() as venue:
         session, flow = Session(venue.fix_port, SENDER), LimitFlow(TEST_SYMBOLS, DEPTH)
-        for _ in range(_SOAK_STEPS):
-            rates.append(requests_per_s({session: flow.take(step)}))
+        for _ in range(_STEPS):
+            requests = flow.take(step)
+            orders += sum(request.msg_type == "D" for request in requests)
+            rates.append(requests_per_s({session: requests}))
             resident.append(targets.resident_bytes(venue))
+        session.check_resend_of_first_report()
         session.finish()
-    half = _SOAK_STEPS // 2
+    half = _STEPS // 2
     return {
+        "orders": orders,
         "halfway_mb": resident[half - 1] / 1e6,
         "end_mb": resident[-1] / 1e6,
         "later_bytes_per_request": (resident[-1] - resident[half - 1]) / (half * step),
@@ -170,6 +226,8 @@ CASES = {
     "base": Case("the base case alone", base),
     "resting": Case("memory for each resting order", resting, once=True),
     "ready": Case("time to ready", ready),
+    "chain": Case("20,000 options series, over the default venue", chain, ready),
+    "restart": Case("a restart after a long run, over a first start", restart, ready, once=True),
     "idle": Case("share of a core while idle", idle, once=True),
     "soak": Case("memory over a long run", soak, once=True),
 }

@@ -73,7 +73,7 @@ def _read_options() -> argparse.Namespace:
     add("--rounds", type=int, default=3)
     add("--requests", type=int, default=100_000, help="timed in each round")
     add("--round-trips", type=int, default=5000, help="lone requests after those")
-    add("--soak-requests", type=int, default=3_000_000)
+    add("--soak-requests", type=int, default=9_000_000)
     add("--idle-s", type=float, default=10)
     add("--json", type=Path, metavar="FILE", help="also write the medians here")
     options = parser.parse_args()

@@ -45,6 +45,12 @@ class Session:
     def read(self) -> None:
         self.reports += self._count(self._whole_messages())
 
+    def check_resend_of_first_report(self) -> None:
+        self.socket.settimeout(SILENCE_LIMIT_S)
+        self.socket.sendall(self._frame("2", "7=2|16=2|", _now()))
+        if b"\x0135=8\x0134=2\x01" not in self._whole_messages():
+            raise WrongAnswer("the first report was not resent")
+
     def finish(self) -> None:
         """Checks that nothing more was on its way, and hangs up."""
         self.socket.settimeout(SILENCE_LIMIT_S)

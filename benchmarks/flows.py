@@ -17,6 +17,7 @@ class Request(NamedTuple):
     msg_type: str
     fields: str  # with | between them
     reports: int  # that it causes, on both sides of its trades
+    order: str = ""  # the ClOrdID of the order that it enters or cancels
 
 
 def invented_symbols(how_many: int) -> list[str]:
@@ -89,7 +90,7 @@ class LimitFlow:
         name, price, quantity = book.cancel_any(chance)
         side = 1 if price > 0 else 2
         fields = f"11=R{next(self._numbers)}|41={name}|55={symbol}|54={side}|38={quantity}|"
-        return Request("F", fields, 1)
+        return Request("F", fields, 1, name)
 
     def _order(self, symbol: str, crossing: bool) -> Request:
         chance, name = self._chance, f"R{next(self._numbers)}"
@@ -98,7 +99,7 @@ class LimitFlow:
         quantity = chance.randrange(100, 600, 100)
         trades = self._books[symbol].enter(name, price, quantity)
         terms = f"54={side}|38={quantity}|40=2|44={dollars(abs(price))}|59=0|"
-        return Request("D", f"11={name}|21=1|55={symbol}|{terms}", 1 + 2 * trades)
+        return Request("D", f"11={name}|21=1|55={symbol}|{terms}", 1 + 2 * trades, name)
 
 
 # Each kind of order: its weight, whether it may rest, and its fields.

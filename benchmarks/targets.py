@@ -62,13 +62,20 @@ def peer(sender: str) -> Iterator[int]:
 
 @contextmanager
 def venue(
-    symbols: Sequence[str] = (), *, durable: bool = False, market: str = "manual", terms: str = ""
+    symbols: Sequence[str] = (),
+    *,
+    durable: bool = False,
+    market: str = "manual",
+    profile: str = "bzx",
+    terms: str = "",
 ) -> Iterator[LocalVenue]:
     """A venue with its feed on, that also lists `symbols`, each with these TOML `terms`."""
     settings = "".join(f'[[symbols]]\nsymbol = "{symbol}"\n{terms}\n' for symbol in symbols)
     with tempfile.TemporaryDirectory() as folder:
         flags = ["--data-dir", folder] if durable else []
-        with LocalVenue(*flags, market=market, settings=settings or None) as running:
+        with LocalVenue(
+            *flags, profile=profile, market=market, settings=settings or None
+        ) as running:
             yield running
 
 

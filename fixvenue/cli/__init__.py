@@ -1,5 +1,6 @@
 """The command line. Each public module here is a command, added by its `register(app)`."""
 
+import gc
 import importlib
 import importlib.util
 import sys
@@ -11,8 +12,11 @@ import fixvenue
 from fixvenue.discovery import public_modules
 from fixvenue.errors import UserError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's default spends a fifth of start-up collecting
+
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="fixvenue")
     except UserError as error:

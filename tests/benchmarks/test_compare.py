@@ -13,6 +13,7 @@ FOLDER = Path(__file__).parents[2] / "benchmarks"
 
 def compare(tmp_path, *cases):
     sizes = ["--rounds", "1", "--requests", "1000", "--round-trips", "20"]
+    sizes += ["--soak-requests", "2000"]
     output = tmp_path / "figures.json"
     command = [sys.executable, FOLDER / "compare.py", *cases, *sizes, "--json", output]
     subprocess.run(command, check=True, timeout=120)
@@ -23,6 +24,12 @@ def test_the_mix_and_the_base_case(tmp_path):
     mix = compare(tmp_path, "mix")["mix"]
     assert mix["ratio"]["p50_us"] == mix["figures"]["p50_us"] / mix["against"]["p50_us"]
     assert mix["figures"]["fills_per_request"] > 0
+
+
+def test_the_cases_with_checks_of_their_own(tmp_path):
+    cases = compare(tmp_path, "sessions", "chain", "restart", "soak")
+    assert 1000 < cases["soak"]["figures"]["orders"] < 2000
+    assert all(cases[name]["ratio"] for name in ("sessions", "chain", "restart"))
 
 
 @pytest.mark.netns
