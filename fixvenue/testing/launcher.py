@@ -93,6 +93,8 @@ class LocalVenue(Control):
 
     def datagrams(self) -> list[bytes]:
         """The feed's datagrams since the last call or reset."""
+        if self.running:
+            self.healthy()  # the feed leaves just after the FIX reports, but before this answer
         return _waiting_datagrams(self.feed_socket)
 
     def log(self) -> str:
