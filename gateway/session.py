@@ -1,6 +1,7 @@
 """A FIX session: one client's sequence numbers and outgoing messages, across its connections."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Final
 
 from gateway.codec import SOH, Stamper, encode, quoted
@@ -27,6 +28,12 @@ class SessionConfig:
     drop_copy: tuple[str, ...] = ()  # the CompIDs whose reports it gets, or "*"
 
 
+@cache
+def _shared_stampers(digits: int) -> tuple[Stamper, Stamper]:
+    """For real time and the venue's. A cycle's sessions mostly write the same two times."""
+    return Stamper(digits), Stamper(digits)
+
+
 class Session:
     def __init__(self, gateway: "Gateway", comp_id: str, config: SessionConfig) -> None:
         self.comp_id = comp_id
@@ -48,8 +55,7 @@ class Session:
         self._comp_ids = f"49={gateway.config.comp_id}\x0156={comp_id}\x01"
         self._header = ""  # the CompIDs and this batch's SendingTime
         self._batch: list[bytes] = []
-        self._real_time = Stamper(config.timestamp_digits)
-        self._venue_time = Stamper(config.timestamp_digits)
+        self._real_time, self._venue_time = _shared_stampers(config.timestamp_digits)
 
     def timestamp(self, time_ns: int) -> str:
         return self._venue_time.format(time_ns)

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import importlib.util
+import io
 import sys
 from typing import Annotated
 
@@ -17,6 +18,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's default spends a fifth of sta
 
 def main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # users' text may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="fixvenue")
     except UserError as error:

@@ -40,6 +40,13 @@ def test_a_mistake_is_one_line_and_exit_2():
     assert fixvenue("serve", "--venue", "nyse") == (2, "", problem)
 
 
+def test_text_that_the_terminal_cannot_show_is_escaped(tmp_path, monkeypatch):
+    (tmp_path / "case.yaml").write_text("name: Zoë\nsteps: [client: logs-on]", "utf-8")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    command = [sys.executable, "-m", "fixvenue", "certify", "--list", "--plan", tmp_path]
+    assert rb"Zo\xeb" in subprocess.check_output(command)
+
+
 def modules_after(code):
     listing = f"{code}; import sys; print(*sys.modules)"
     return set(subprocess.check_output([sys.executable, "-c", listing], text=True).split())
