@@ -75,6 +75,19 @@ const halt = new Form({
   dangerous: ["Halt"],
 });
 
+const OSI_AFTER_ROOT = 15; // characters: the expiry, C or P, and the strike
+const haltUnderlying = (halted) =>
+  call("PUT", path`api/symbols/${chosen.symbol.slice(0, -OSI_AFTER_ROOT)}/halt`, { halted });
+const underlying = new Form({
+  name: "underlying",
+  hint: "It halts every series with this one's root.",
+  actions: {
+    Halt: () => haltUnderlying(true).then(done),
+    Resume: () => haltUnderlying(false).then(done),
+  },
+  dangerous: ["Halt"],
+});
+
 const marketEvent = new Form({
   name: "event",
   fields: [
@@ -183,6 +196,7 @@ const folds = new Map(
     [trade, "Print a trade"],
     [bands, "Price bands"],
     [halt, "Halt or restrict"],
+    [underlying, "Halt the underlying"],
     [marketEvent, "Market event"],
     [breaker, "Circuit breaker"],
     [routing, "Routing to away venues"],
@@ -200,6 +214,7 @@ fill(byId("market-controls"), ticket, ...folds.values());
 onVenue((info) => {
   folds.get(replay).hidden = info.market !== "replay";
   folds.get(bands).hidden = info.profile === "options";
+  folds.get(underlying).hidden = info.profile !== "options";
 });
 
 poll(

@@ -147,3 +147,14 @@ def test_the_chart_draws_the_bid_and_offer(console, venue):
     console.until(colours, [True, False])
     venue.quote("ZVZZT", "10.00", "10.05")
     console.until(colours, [True, True])
+
+
+@pytest.mark.fixvenue(profile="options")
+def test_halting_the_underlying_halts_its_other_series(browser, venue):
+    shown, other, *_ = venue.symbols("AAPL")
+    browser.open(f"{venue.url}/#market?symbol={shown}")
+    browser.sees("#market", shown)
+    browser.submit("underlying", "Halt")
+    browser.until(lambda: venue.symbol(other).halted, True)
+    browser.submit("underlying", "Resume")
+    browser.until(lambda: venue.symbol(other).halted, False)
