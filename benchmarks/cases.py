@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 import targets
-from driver import AnswerSession, Session, WrongAnswer, requests_per_s, round_trips_us
+from driver import WINDOW, AnswerSession, Session, WrongAnswer, requests_per_s, round_trips_us
 from flows import (
     CENTRE_CENTS,
     TEST_SYMBOLS,
@@ -78,7 +78,7 @@ def many_symbols(sizes: Sizes) -> Figures:
         return _limit_orders(venue.fix_port, sizes, symbols, depth=10)
 
 
-def many_sessions(sizes: Sizes) -> Figures:
+def many_sessions(sizes: Sizes, in_flight: int = WINDOW) -> Figures:
     """The base case's orders, dealt round. The sessions race, so no model can say what trades."""
     with targets.venue() as venue:
         sessions = [AnswerSession(venue.fix_port, f"BENCH{number}") for number in range(200)]
@@ -92,12 +92,16 @@ def many_sessions(sizes: Sizes) -> Figures:
             return shares
 
         requests_per_s(dealt(flow.opening()))
-        rate = requests_per_s(dealt(flow.take(sizes.requests)))
+        rate = requests_per_s(dealt(flow.take(sizes.requests)), in_flight)
         for session in sessions:
             session.finish()
         if any(session.rejections for session in sessions):
             raise WrongAnswer(f"orders were rejected:\n{venue.log()}")
     return {"requests_per_s": rate}
+
+
+def busy_sessions(sizes: Sizes) -> Figures:
+    return many_sessions(sizes, 10 * WINDOW)
 
 
 def mix(sizes: Sizes) -> Figures:
@@ -222,6 +226,7 @@ CASES = {
     "deep": Case("a book 100 times deeper, over the base case", deep, base),
     "symbols": Case("5,000 symbols, over the base case", many_symbols, base),
     "sessions": Case("200 sessions, over the base case", many_sessions, base),
+    "busy": Case("200 sessions with ten times as much in flight", busy_sessions, base),
     "mix": Case("every order type under a moving market, over the base case", mix, base),
     "base": Case("the base case alone", base),
     "resting": Case("memory for each resting order", resting, once=True),

@@ -124,9 +124,9 @@ class _Stream:
                 return  # what fills the buffer will be answered, and that brings another turn
 
 
-def requests_per_s(shares: dict[Session, list[Request]]) -> float:
+def requests_per_s(shares: dict[Session, list[Request]], in_flight: int = WINDOW) -> float:
     """Keeps a window of requests in flight until every report due has come."""
-    window = max(WINDOW // len(shares), 1)
+    window = max(in_flight // len(shares), 1)
     streams = [_Stream(session, share, window) for session, share in shares.items() if share]
     with selectors.DefaultSelector() as selector:
         for stream in streams:

@@ -57,9 +57,8 @@ def test_the_command_line(venue):
 
 def find_python(version):
     candidates = [shutil.which(f"python{version}")]
-    if pyenv := shutil.which("pyenv"):
-        root = Path(run(pyenv, "root").strip())
-        candidates += root.glob(f"versions/{version}.*/bin/python")
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    candidates += pyenv.glob(f"versions/{version}.*/bin/python")
     for candidate in filter(None, candidates):
         with suppress(subprocess.CalledProcessError):  # such as a pyenv shim that is not selected
             subprocess.run([candidate, "-V"], capture_output=True, check=True)
