@@ -275,3 +275,17 @@ def test_following_a_band_up_to_an_away_offer_triggers_a_reroute(play):
             a moves to 10.55, shown at 10.54
             a takes 100 from ARCA at 10.55
     """)
+
+
+def test_a_market_order_that_returns_after_the_close_trades_no_more(play):
+    play("""
+        quote ARCA 9.90 10.00
+        sell s 100 10.01 gtx
+        venue ARCA latency=2000 fill=50
+        time 15:59:59
+        buy a 200 gtx
+            a sends 100 to ARCA
+        time 16:00:05
+            a takes 50 from ARCA at 10.00
+            a cancelled N
+    """)

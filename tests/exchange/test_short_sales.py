@@ -183,3 +183,14 @@ def test_a_sell_that_becomes_short_keeps_its_place_or_is_repriced(play_as_writte
             x takes 100 from c at 10.01
             x takes 100 from a at 10.05
     """)
+
+
+def test_a_refill_that_the_bid_has_reached_is_cancelled_back(play_as_written):
+    play_as_written("""
+        short a 300 10.00 floor=100 cancel_back
+        restriction on
+        quote ARCA 10.00 10.10
+        buy x 100 10.00
+            x takes 100 from a at 10.00
+            a cancelled S
+    """)
