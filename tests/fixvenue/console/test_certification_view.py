@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from fixvenue import FixClient
+from fixvenue import Control, FixClient
 
 pytestmark = pytest.mark.browser
 
@@ -24,6 +24,13 @@ def ports(browser, venue, tmp_path, cases):
             yield json.loads(ready.read_text())
         finally:
             run.kill()
+
+
+def leave_once_the_step_is_over(browser, ports, client):
+    """Any sooner, and the disconnect itself could be what fails the case."""
+    venue = Control(f"127.0.0.1:{ports['http']}")
+    browser.until(lambda: venue.request("GET", "/api/certification")["step"], None)
+    client.disconnect()
 
 
 def states(browser):
@@ -45,7 +52,7 @@ def test_progress_is_shown_step_by_step_and_the_verdict_outlives_the_venue(brows
 
     browser.until(states_once_answered, ({"logon": "passed", "limit-order": "running"}, True))
     browser.submit("skip", "Skip this case")
-    client.disconnect()
+    leave_once_the_step_is_over(browser, ports, client)
     browser.sees("#certification h2", "failed")
     browser.sees("#link", "Reconnecting")
     assert states(browser) == {"logon": "passed", "limit-order": "skipped"}
@@ -65,7 +72,7 @@ def test_a_question_is_answered_from_the_page(browser, ports):
     client.order("buy", 100, "ZVZZT", "10.00")
     browser.until(lambda: instruction_has("still open"), True)
     browser.submit("answer", "Answer", value="100")
-    client.disconnect()
+    leave_once_the_step_is_over(browser, ports, client)
     browser.sees("#cases", "the client says 100, but it is 0")
 
 
