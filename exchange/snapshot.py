@@ -142,6 +142,8 @@ def load_order(engine: Engine, order_id: int, terms: Terms, saved: list[Any]) ->
         order.trip = _load_trip(order_id, saved[14])
         for child in order.trip.children:
             ledger.returns.add(child.due_ns, order_id)
+        if order.trip.doom is not None and terms.handling.expire_ns <= ledger.now_ns:
+            ledger.expiries.discard(terms.handling.expire_ns, order_id)  # it has rung already
     return order
 
 

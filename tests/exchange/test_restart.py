@@ -12,6 +12,7 @@ AWAY = "venue ARCA latency=500; quote ARCA 9.90 10.01; buy a 300 10.01"
     ("before", "after", "outcome"),
     [
         (f"{AWAY}; halt on; halt off", "wait 500", "a cancelled H"),
+        (f"{AWAY} until=10:00:00.1; wait 200", "wait 300", "a cancelled X"),
         (f"{AWAY}; cancel a", "wait 500", "a cancelled at last"),
         (f"{AWAY}; replace a type=market", "wait 500", "a cancelled N"),
         ("buy a 100 10.00 until=11:00:00", "time 11:00:00", "a cancelled X"),
