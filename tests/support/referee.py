@@ -276,7 +276,7 @@ class Referee:
         if not keeps_stamp:
             order.stamp = next(self._stamps)
             if was and ranked and order not in self._moved:
-                self._check_landing(order, was)
+                self._check_landing(order, was, report.market)
         if pushed and ranked == self._moved_bands.get(sign) and order not in self._moved:
             self._pushed[order] = order.stamp
         self._moved.add(order)
@@ -286,8 +286,10 @@ class Referee:
             far = model.away(-sign) if slides_anew else None
             order.ceiling = meekest(sign, order.ceiling, model.bands[sign], far)
 
-    def _check_landing(self, order, was):
+    def _check_landing(self, order, was, market):
+        """A move that changes the NBBO is a new change, and pegs that answer it land later."""
         place = (order.sign, order.ranked, order.parts()[0][0], order.pegged)
+        place += (market.bid, market.ask) if order.pegged else ()
         for other_place, other_was in self._landed:
             require(other_place != place or other_was < was, "re-priced orders keep their order")
         self._landed.append((place, was))
