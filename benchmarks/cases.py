@@ -136,22 +136,23 @@ def resting(sizes: Sizes) -> Figures:
         return {"bytes_per_order": (targets.resident_bytes(venue) - before) / len(rest)}
 
 
-def ready(_: Sizes) -> Figures:
+def _start_up(profile: str, symbols: Sequence[str] = ()) -> Figures:
     """From starting the process to the first answer of its API, with the default market."""
     started_s = time.perf_counter()
-    with targets.venue(market="random") as venue:
+    with targets.venue(symbols, market="random", profile=profile) as venue:
         ready_s = time.perf_counter() - started_s
         return {"ready_s": ready_s, "resident_mb": targets.resident_bytes(venue) / 1e6}
+
+
+def ready(_: Sizes) -> Figures:
+    return _start_up("bzx")
 
 
 def chain(_: Sizes) -> Figures:
     """An options venue with 20,000 series, of which none has been used."""
-    strikes = [f"{side}{dollars:05}000" for dollars in range(1, 101) for side in "CP"]
+    strikes = [f"{side}{strike:05}000" for strike in range(1, 101) for side in "CP"]
     series = [f"{root}991218{strike}" for root in invented_symbols(100) for strike in strikes]
-    started_s = time.perf_counter()
-    with targets.venue(series, market="random", profile="options") as venue:
-        ready_s = time.perf_counter() - started_s
-        return {"ready_s": ready_s, "resident_mb": targets.resident_bytes(venue) / 1e6}
+    return _start_up("options", series)
 
 
 def restart(sizes: Sizes) -> Figures:

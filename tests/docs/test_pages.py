@@ -12,7 +12,7 @@ import fixvenue as package
 from fixvenue.cli import build_app
 from fixvenue.settings.loading import load_settings
 from tests.support.checkout import ROOT
-from tests.support.commands import fixvenue
+from tests.support.commands import commands, fixvenue
 from tests.support.manual import PAGES, anchors, blocks, code_spans, links
 
 CLI = typer.main.get_command(build_app())
@@ -20,12 +20,6 @@ CLI = typer.main.get_command(build_app())
 
 def pages_with(language, text=""):
     return [page for page in PAGES if any(text in block.text for block in blocks(page, language))]
-
-
-def every_command(command=CLI):
-    yield command
-    for inner in getattr(command, "commands", {}).values():
-        yield from every_command(inner)
 
 
 def flags_of(command):
@@ -56,7 +50,7 @@ def test_no_block_is_in_a_language_that_escapes_the_tests():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_commands_and_flags_in_the_text_exist(page):
-    any_flag = set().union(*map(flags_of, every_command()))
+    any_flag = set().union(*(flags_of(command) for _, command in commands(CLI)))
     for span in code_spans(page):
         if re.match("--[a-z]", span) and not span.startswith("--volume"):  # Docker's
             assert {word for word in span.split() if word[:2] == "--"} <= any_flag, span

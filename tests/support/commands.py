@@ -1,4 +1,4 @@
-"""Runs the command line in this process."""
+"""The command line, in this process."""
 
 import contextlib
 import io
@@ -6,13 +6,23 @@ import sys
 from typing import NamedTuple
 from unittest import mock
 
-from fixvenue.cli import main
+import typer
+
+from fixvenue.cli import build_app, main
 
 
 class Outcome(NamedTuple):
     code: int
     out: str
     err: str
+
+
+def commands(command=None, words=()):
+    """Every command and subcommand, after the words that call it."""
+    command = command or typer.main.get_command(build_app())
+    yield words, command
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from commands(inner, (*words, name))
 
 
 def fixvenue(*arguments):

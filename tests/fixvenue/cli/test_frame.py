@@ -2,19 +2,10 @@ import subprocess
 import sys
 
 import pytest
-import typer
 
 import fixvenue as package
-from fixvenue.cli import build_app
 from fixvenue.settings.loading import load_settings
-from tests.support.commands import fixvenue
-
-
-def commands(command=None, words=()):
-    command = command or typer.main.get_command(build_app())
-    yield words, command
-    for name, inner in getattr(command, "commands", {}).items():
-        yield from commands(inner, (*words, name))
+from tests.support.commands import commands, fixvenue
 
 
 @pytest.mark.parametrize("words", [words for words, _ in commands()], ids=" ".join)
