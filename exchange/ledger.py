@@ -4,8 +4,8 @@ The rules decide; the ledger keeps the book, the indexes, the reports and the fe
 """
 
 from collections import deque
-from typing import Final
 
+from exchange.conditions import is_last_sale
 from exchange.events import Added, Deleted, Event, Modified, Reduced, Trade
 from exchange.ids import ROUTED, Ids
 from exchange.market import Market
@@ -15,8 +15,6 @@ from exchange.reasons import Reason
 from exchange.reports import Fill, Kind, Liquidity, Placed, Progress, Report
 from exchange.timetable import Phase
 from exchange.waiting import Alarms, Stops
-
-_NOT_A_LAST_SALE: Final = frozenset("BCHIMNPQRTUVWZ47")
 
 
 class Ledger:
@@ -152,7 +150,7 @@ class Ledger:
         if (
             trade.size >= market.round_lot
             and market.phase is Phase.REGULAR
-            and (not trade.conditions or _NOT_A_LAST_SALE.isdisjoint(trade.conditions))
+            and (not trade.conditions or is_last_sale(trade.conditions))
         ):
             trade.last_sale = True
             market.last_sale, market.last_sale_size = trade.price, trade.size

@@ -10,6 +10,7 @@ from fixvenue.files.names import as_typed, check_symbol
 from fixvenue.files.numbers import Ambiguous, DecimalMarks, read_price, read_size
 from fixvenue.files.table import Table, spellings
 from fixvenue.files.times import TimeReader
+from marketdata.quote_conditions import firm_sides
 from marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE, Row
 
 TRADE_REPORTING: Final = "FINRA"  # it prints trades and has no quote
@@ -42,7 +43,6 @@ _TAQ_LETTERS: Final = {
     "T": "INET", "V": "IEX", "I": "ISE", "D": TRADE_REPORTING, "W": "CBSX",
     "U": "MEMX", "H": "MIAX", "L": "LTSE", "G": "24X", "F": "TXSE",
 }  # fmt: skip
-_FIRM_QUOTES: Final = frozenset({"", *"RYOABHW"})  # regular, one-sided, opening, and slow
 _LAST_CORRECTION_CODE: Final = 12
 _NO_VALUE: Final = frozenset({"", "NA", "N/A", "NAN", "NULL", "NONE", "-", "."})
 _CACHED_VALUES: Final = 4096
@@ -105,7 +105,7 @@ class RowReader:
         self._size = _cell_reader(Cause.BAD_SIZE, partial(read_size, delimiter=delimiter))
         self._venue = _cell_reader(Cause.UNKNOWN_VENUE, self._read_venue)
         self._conditions = _cell_reader(Cause.BAD_CONDITIONS, read_conditions)
-        self._firm = _cell_reader(Cause.BAD_CONDITIONS, _is_firm)
+        self._firm_sides = _cell_reader(Cause.BAD_CONDITIONS, firm_sides)
         self._corrected = _cell_reader(Cause.MALFORMED_ROW, _is_corrected)
         self._filled = _cell_reader(Cause.MALFORMED_ROW, bool)
         self._symbol = lru_cache(_CACHED_VALUES)(self._read_symbol)
@@ -134,10 +134,10 @@ class RowReader:
             raise Skip(Cause.OWN_QUOTE)
         if venue == TRADE_REPORTING:
             raise Skip(Cause.UNKNOWN_VENUE, f"{TRADE_REPORTING} has trades but no quotes")
-        if not self._firm(cells[at["quote_condition"]]):  # it still replaces the venue's last
-            return (time_ns, self._quote_kind, symbol, venue, 0, 0, 0, 0, "")
-        bid, bid_size = self._side(cells[at["bid"]], cells[at["bid_size"]])
-        ask, ask_size = self._side(cells[at["ask"]], cells[at["ask_size"]])
+        # A side that is not firm still replaces the venue's last.
+        firm_bid, firm_ask = self._firm_sides(cells[at["quote_condition"]])
+        bid, bid_size = self._side(cells[at["bid"]], cells[at["bid_size"]]) if firm_bid else (0, 0)
+        ask, ask_size = self._side(cells[at["ask"]], cells[at["ask_size"]]) if firm_ask else (0, 0)
         return (time_ns, self._quote_kind, symbol, venue, bid, bid_size, ask, ask_size, "")
 
     def _trade(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
@@ -198,13 +198,6 @@ def read_conditions(text: str) -> str:
     if len(letters) > MAX_CONDITIONS or (letters and not (letters.isascii() and letters.isalnum())):
         raise ValueError(f"{text!r} is not up to {MAX_CONDITIONS} sale condition letters or digits")
     return letters
-
-
-def _is_firm(text: str) -> bool:
-    condition = text.upper().removeprefix("@")
-    if condition and not (len(condition) == 1 and condition.isascii() and condition.isalnum()):
-        raise ValueError(f"{text!r} is not a quote condition, which is one letter or digit")
-    return condition in _FIRM_QUOTES
 
 
 def _is_corrected(text: str) -> bool:
