@@ -130,8 +130,6 @@ class RowReader:
             return self._trade(time_ns, symbol, venue, cells)
         if length < self._cells_in_a_quote:
             raise self._cut_short(length)
-        if venue == self._profile.venue:
-            raise Skip(Cause.OWN_QUOTE)
         if venue == TRADE_REPORTING:
             raise Skip(Cause.UNKNOWN_VENUE, f"{TRADE_REPORTING} has trades but no quotes")
         # A side that is not firm still replaces the venue's last.

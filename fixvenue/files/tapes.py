@@ -82,6 +82,7 @@ class _TapeFile:
         report, zone = self._report, ZoneInfo(self._settings.tape_timezone)
         times = TimeReader(zone, self._settings.date_order, cache(self._undated_day))
         by_half_hour: Counter[int] = Counter()
+        own_venue = self._profile.venue
         with open_table(
             self._path, tape_rows.FIELDS, tape_rows.is_header, tape_rows.WANTED
         ) as table:
@@ -97,6 +98,9 @@ class _TapeFile:
                     continue
                 except Ambiguous as doubt:
                     raise table.error(doubt) from None
+                if row[1] != TRADE and row[3] == own_venue and not self._settings.members:
+                    self._skipped[Cause.OWN_QUOTE] += 1
+                    continue
                 by_half_hour[row[0] // HALF_HOUR_NS] += 1
                 if row[2] not in report.symbols:
                     report.symbols.add(row[2])

@@ -16,6 +16,7 @@ PREFIX: Final = "FIXVENUE_"
 FLAGS: Final = {
     "venue": ("--venue", "bzx|byx|options"),
     "market.mode": ("--market", "random|manual|replay"),
+    "market.members": ("--members", ""),
     "market.symbols_file": ("--symbols-file", "FILE"),
     "market.tapes": ("--tape", "FILE"),
     "market.speed": ("--speed", "N|max"),

@@ -54,6 +54,15 @@ class MarketSettings(Section):
         default="random",
         description="What moves the away markets: chance, the control API or tapes.",
     )
+    members: bool = Field(
+        default=False,
+        description="Simulated members fill this venue's books and trade with you.",
+    )
+    order_protection: bool | None = Field(
+        default=None,
+        description="The away market fills an order rather than trade through it. "
+        "On unless the market is manual.",
+    )
     timetable: bool = Field(
         default=False,
         description="Keep trading hours under the random market. The other modes always do.",
@@ -68,6 +77,12 @@ class MarketSettings(Section):
     speed: Speed = Field(default=1.0, description='Tape seconds for each real second, or "max".')
     paused: bool = Field(
         default=False, description="Hold the replay until the control API resumes it."
+    )
+    stale_quote_s: float | None = Field(
+        default=None,
+        gt=0,
+        le=86_400,
+        description="Drop a tape's quote once another venue has crossed it for this many seconds.",
     )
     tape_timezone: Annotated[str, AfterValidator(_check_zone)] = Field(
         default="America/New_York", description="The zone of tape times that carry no offset."
@@ -88,6 +103,15 @@ class MarketSettings(Section):
             raise ValueError("a replay needs a tape: give --tape FILE, or tapes in [market]")
         if self.mode != "replay" and self.tapes:
             raise ValueError(f"tapes are played only by --market replay, and this is {self.mode}")
+        return self
+
+    @model_validator(mode="after")
+    def _members_need_a_moving_market(self) -> Self:
+        if self.members and self.mode == "manual":
+            raise ValueError(
+                "members follow a random market or a replay, and this one is manual: "
+                "give --no-members, and `fixvenue crowd start` if you want company"
+            )
         return self
 
 
