@@ -13,6 +13,7 @@ from exchange.listing import Listing, parse_series
 from exchange.prices import format_price
 from exchange.timetable import Phase
 from fixvenue.api.dependencies import VenueDep
+from gateway.symbology import find_lookalike, find_ticker
 from marketdata.away import is_quoting
 from marketdata.sip.bands import LuldState, luld_state
 from marketdata.sip.processor import HaltCause
@@ -88,12 +89,15 @@ class SymbolState(SymbolListing):
 
 
 def find_symbol(venue: VenueDep, name: str, or_underlying: bool = False) -> str:
-    """The listed name, which for a series is without its padding."""
-    if name in venue.exchange.listings:
-        return name
+    """The listed name: a series without its padding, a ticker in the spelling of its listing."""
+    listings = venue.exchange.listings
+    if symbol := find_ticker(name, listings):
+        return symbol
     with suppress(ValueError):
-        if (symbol := parse_series(name).symbol) in venue.exchange.listings:
+        if (symbol := parse_series(name).symbol) in listings:
             return symbol
+    if other := find_lookalike(name, listings):
+        raise HTTPException(404, f"the symbol {name!r} is not listed, but {other} is")
     if not venue.market.catalog.has_underlying(name):
         raise HTTPException(404, f"the symbol {name!r} is not listed")
     if not or_underlying:

@@ -5,9 +5,10 @@ from typing import Final
 
 from exchange.listing import parse_series
 from exchange.profiles import Profile
+from gateway.symbology import cboe_spelling
 
 MAX_SYMBOLS: Final = 500_000
-_TICKER: Final = re.compile(r"[A-Z][A-Z0-9.+=^$*~#-]{0,7}")  # the feed has eight bytes for it
+_TICKER: Final = re.compile(r"[A-Z][A-Z0-9.+=^$*~#%-]{0,7}")  # the feed has eight bytes for it
 _ROOT: Final = re.compile(r"[A-Z][A-Z0-9]{0,5}")
 
 
@@ -15,6 +16,7 @@ def check_symbol(name: str, profile: Profile) -> str:
     """The name as the venue spells it. Raises ValueError if this venue cannot list it."""
     if profile.lists_series:
         return parse_series(name).symbol
+    name = _listable(name)
     if not _TICKER.fullmatch(name):
         raise ValueError(
             f"{name!r} is not a ticker: up to 8 capitals, digits and marks such as '.', "
@@ -30,4 +32,14 @@ def is_underlying(name: str, profile: Profile) -> bool:
 
 def as_typed(name: str, profile: Profile) -> str:
     """Undoes what files do to a name: letter case, padding, and TAQ's `BRK B` for `BRK.B`."""
-    return ("" if profile.lists_series else ".").join(name.upper().split())
+    if profile.lists_series:
+        return "".join(name.upper().split())
+    name = ".".join(name.split())
+    if not (name.isalpha() and name.istitle()):  # `Bp` is BP, but in `BACpB` the case has a meaning
+        name = _listable(name)
+    return _listable(name.upper())
+
+
+def _listable(name: str) -> str:
+    """A spelling that the feed can carry is kept. Another, such as `BRK/B`, gives way to Cboe's."""
+    return name if _TICKER.fullmatch(name) else cboe_spelling(name)

@@ -12,6 +12,7 @@ from exchange.timetable import NEVER, eastern_ns, to_datetime
 from gateway.codec import quoted
 from gateway.orders.refusal import Refusal, invalid
 from gateway.orders.values import read_price
+from gateway.symbology import find_lookalike, find_ticker
 
 Getter = Callable[[int], str | None]
 
@@ -36,7 +37,8 @@ def find_instrument(get: Getter, exchange: Exchange, now_ns: int) -> Instrument:
     listing = find_listing(get, exchange, now_ns)
     series = listing.series
     if series is None:
-        return as_named(get)
+        fields = as_named(get).fields
+        return Instrument(listing.symbol, fields, fields, NEVER)
     head = f"55={series.root}\x01167=OPT\x01200={series.expiry.strftime('%Y%m')}\x01"
     tail = f"201={int(series.call)}\x01202={format_price(series.strike)}\x01"
     return Instrument(
@@ -77,7 +79,7 @@ def could_name(get: Getter, instrument: Instrument) -> bool:
         return False
     if 202 not in own:
         suffix = get(65)
-        return suffix is None or instrument.symbol.endswith(f".{suffix}")
+        return suffix in (None, own.get(65)) or instrument.symbol.endswith(f".{suffix}")
     expiry, day, strike = own[200] + own[205], get(205), get(202)
     return (
         get(167) in (None, own[167])
@@ -97,11 +99,14 @@ def find_listing(get: Getter, exchange: Exchange, now_ns: int) -> Listing:
         raise _unknown(
             "SecurityType(167), PutOrCall(201), StrikePrice(202): only stocks trade here"
         )
-    symbol = as_named(get).symbol
-    listing = exchange.listings.get(symbol)
-    if listing is None:
-        raise _unknown(f"Symbol(55) {quoted(symbol)} is not listed; GET /api/symbols says what is")
-    return listing
+    name, listings = as_named(get).symbol, exchange.listings
+    symbol = find_ticker(name, listings)
+    if symbol is None:
+        advice = "GET /api/symbols says what is"
+        if (other := find_lookalike(name, listings)) is not None:
+            advice = f"{other} is. A point marks a class, and a hyphen a preferred"
+        raise _unknown(f"Symbol(55) {quoted(name)} is not listed; {advice}")
+    return listings[symbol]
 
 
 def _find_series(get: Getter, exchange: Exchange, today: date) -> Listing:

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request
 
 from fixvenue.api.dependencies import VenueDep
+from fixvenue.api.symbol_state import find_symbol
 from fixvenue.crowd.service import Crowd, CrowdState, CrowdTerms
 
 router = APIRouter(tags=["Crowd"])
@@ -27,11 +28,8 @@ async def start_crowd(terms: CrowdTerms, venue: VenueDep, crowd: CrowdDep) -> Cr
 
     They trade among themselves, and fill users' resting orders in small pieces.
     """
-    listings = venue.exchange.listings
-    symbols = sorted(set(terms.symbols or listings))
-    for symbol in symbols:
-        if symbol not in listings:
-            raise HTTPException(404, f"the symbol {symbol!r} is not listed")
+    named = terms.symbols or venue.exchange.listings
+    symbols = sorted({find_symbol(venue, name) for name in named})
     if not symbols:
         raise HTTPException(409, "no symbol is listed, so the crowd has nothing to trade")
     crowd.start(terms, symbols)

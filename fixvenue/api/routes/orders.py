@@ -12,12 +12,14 @@ from exchange.reports import Rejected
 from exchange.terms import Side
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.order_state import OrderDetail, OrderSummary, detail, summarise
+from fixvenue.api.symbol_state import find_symbol
 from fixvenue.settings.base import Price, Section
 from gateway.orders import house
 from gateway.orders.instructions import INSTRUCTION_TAGS
 from gateway.orders.refusal import reason_text
 from gateway.orders.tickets import Ticket
 from gateway.orders.values import SIDE_CODES
+from gateway.symbology import find_ticker
 
 router = APIRouter(tags=["Orders"])
 
@@ -57,6 +59,7 @@ async def find_orders(
 ) -> Orders:
     """The orders that match, newest first: all open ones, and done ones while remembered."""
     venue.scheduler.drain()
+    symbol = symbol and (find_ticker(symbol, venue.exchange.listings) or symbol)
     blotter = venue.desk.blotter
     if not is_open:
         blotter.recall()
@@ -83,8 +86,7 @@ async def get_order(order_id: str, venue: VenueDep) -> OrderDetail:
 @router.post("/api/orders")
 async def enter_house_order(body: HouseOrder, venue: VenueDep) -> OrderDetail:
     """Enters an order for the house account, under the rules for any order. 422 if rejected."""
-    if body.symbol not in venue.exchange.listings:
-        raise HTTPException(404, f"the symbol {body.symbol!r} is not listed")
+    symbol = find_symbol(venue, body.symbol)
     if unknown := sorted(body.tags.keys() - _HOUSE_TAGS):
         allowed = ", ".join(map(str, sorted(_HOUSE_TAGS)))
         raise HTTPException(422, f"tags: {unknown[0]} cannot be set here; these can: {allowed}")
@@ -92,7 +94,7 @@ async def enter_house_order(body: HouseOrder, venue: VenueDep) -> OrderDetail:
     if body.price is not None:
         fields[44] = format_price(body.price)
     fields |= {tag: str(value) for tag, value in body.tags.items()}
-    ticket = house.enter_house_order(venue.desk, body.symbol, fields)
+    ticket = house.enter_house_order(venue.desk, symbol, fields)
     venue.scheduler.flush()
     if isinstance(ticket.last, Rejected):
         raise HTTPException(422, reason_text(ticket.last.reason, ticket.last.detail))
