@@ -1,7 +1,11 @@
-"""A CSV list of symbols or options series. Any mistake in it stops the start."""
+"""Lists of symbols or options series: a user's own, or one that an exchange publishes.
+
+Any mistake stops the start, except that a published list may name securities that cannot be listed.
+"""
 
 import logging
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
@@ -10,11 +14,12 @@ from pydantic import ValidationError
 from exchange.listing import Series
 from exchange.prices import DOLLAR
 from exchange.profiles import Profile
-from fixvenue.files.names import as_typed
+from fixvenue.files.names import as_typed, check_symbol
 from fixvenue.files.numbers import DecimalMarks, read_decimal, read_price, read_size
 from fixvenue.files.table import Table, open_table, spellings
 from fixvenue.files.times import read_date
 from fixvenue.settings.market import SymbolSettings
+from gateway.symbology import cboe_spelling
 
 log = logging.getLogger(__name__)
 
@@ -26,13 +31,45 @@ _FIELDS: Final = spellings(
     strike="strike_price",
     prev_close="previous_close close",
     tier="luld_tier",
-    round_lot="lot_size",
+    round_lot="lot_size round_lot_size",
     automatic="",
     penny="",
     price="",
     volatility="",
     activity="",
+    nasdaq_symbol="",
+    act_symbol="",
+    test_issue="",
+    name="",
+    last_sale="",
+    last_price="",
+    shares_matched="matched",
 )
+_TERMS: Final = SymbolSettings.model_fields.keys() - {"symbol"}
+
+
+@dataclass(frozen=True)
+class _Layout:
+    title: str
+    marks: tuple[str, ...] = ()  # the columns that tell it from the others
+    symbol: str = "symbol"
+    last_sale: str = ""
+    bare_caret: str = "^"  # in Cboe's spelling: rights to an exchange, a preferred to the screener
+
+
+_OWN: Final = _Layout("a list of your own")
+_PUBLISHED: Final = (
+    # Of otherlisted.txt's three spellings, Nasdaq's is Cboe's. The first loses classes of warrants.
+    _Layout("Nasdaq's symbol directory", ("nasdaq_symbol",), symbol="nasdaq_symbol"),
+    _Layout("Nasdaq's symbol directory", ("act_symbol",), symbol="act_symbol"),
+    _Layout("Nasdaq's symbol directory", ("test_issue",)),
+    _Layout("Nasdaq's screener", ("name", "last_sale"), last_sale="last_sale", bare_caret="-"),
+    _Layout("Cboe's symbol data", ("shares_matched", "last_price"), last_sale="last_price"),
+    _Layout("Cboe's symbol data", ("shares_matched", "last_price"), "name", "last_price"),
+)
+_TRAILER: Final = "file creation time"
+_NO_SALE: Final = ("", "n/a", "na")
+_NAMED_IN_A_WARNING: Final = 5
 _SERIES_PARTS: Final[tuple[str, ...]] = ("root", "expiry", "put_call", "strike")
 _PRICES: Final[tuple[str, ...]] = ("prev_close", "price", "strike")
 _WANTED: Final = "a symbol column, or for options root, expiry, put_call and strike"
@@ -45,44 +82,112 @@ _AFTER_ROOT: Final = 15  # characters of an OSI symbol; its root need not be the
 _STRIKE_STEP: Final = DOLLAR // 1000
 
 
+class _Unlistable(ValueError):
+    """A published name that this venue cannot list."""
+
+
 def read_symbols(
-    path: Path, profile: Profile, date_order: str | None
+    path: Path, profile: Profile, date_order: str | None, last_sales: bool = True
 ) -> Iterator[tuple[str, SymbolSettings]]:
-    """Each entry, after where it is in the file. Raises UserError naming the line and cause."""
-    with open_table(path, _FIELDS, _is_header, _WANTED) as table:
-        if table.unknown_columns:
-            log.warning("%s: these columns are not used: %r", path, table.unknown_columns)
+    """Each entry, after where it is in the file. Raises UserError naming the line and cause.
+
+    With `last_sales`, a published list's last sale is the symbol's price.
+    """
+    with open_table(path, _FIELDS, lambda found: _layout_of(found) is not None, _WANTED) as table:
+        layout = _layout_of(table.columns) or _OWN
+        places = _choose_columns(table, layout, profile, last_sales)
         seen: dict[str, tuple[int, SymbolSettings]] = {}
+        skipped: list[str] = []
         marks = DecimalMarks()
-        price_places = [table.columns[field] for field in _PRICES if field in table.columns]
         for cells in table.rows():
+            if layout is not _OWN and any(c.strip().lower().startswith(_TRAILER) for c in cells):
+                continue
             try:
-                entry = _read_entry(table, cells, profile, date_order)
-                for place in price_places:
-                    marks.note(cells[place].strip())
+                table.check_width(cells)
+                texts = {field: text for field, at in places.items() if (text := cells[at].strip())}
+                for field in _PRICES:
+                    marks.note(texts.get(field, ""))
+                if layout is not _OWN:
+                    texts = _from_published(texts, layout, profile, table.delimiter)
+                entry = _read_entry(table, texts, profile, date_order)
+                if layout is not _OWN:
+                    _check_listable(entry.symbol, profile)
+            except _Unlistable as error:
+                skipped.append(f"{error} (line {table.line})")
+                continue
             except ValidationError as error:
                 mistake = error.errors()[0]
                 words = mistake["msg"].removeprefix("Value error, ")
                 raise table.error(f"{mistake['loc'][0]} is {mistake['input']!r}: {words}") from None
             except ValueError as error:
                 raise table.error(error) from None
-            line, earlier = seen.setdefault(entry.symbol, (table.line, entry))
-            if earlier is not entry and earlier != entry:
+            line, earlier = seen.setdefault(cboe_spelling(entry.symbol), (table.line, entry))
+            if earlier is not entry and _terms(earlier) != _terms(entry):
                 raise table.error(f"{entry.symbol} is on line {line} too, with other values")
             yield f"{path}, line {table.line}", entry
-        if not seen:
+        if skipped:
+            named = ", ".join(skipped[:_NAMED_IN_A_WARNING])
+            log.warning("%s: %d cannot be listed and are skipped: %s", path, len(skipped), named)
+        elif not seen:
             log.warning("%s: there is no symbol under the header", path)
 
 
-def _is_header(fields: Collection[str]) -> bool:
-    return "symbol" in fields or all(part in fields for part in _SERIES_PARTS)
+def _layout_of(fields: Collection[str]) -> _Layout | None:
+    for layout in _PUBLISHED:
+        if all(field in fields for field in (layout.symbol, *layout.marks)):
+            return layout
+    return _OWN if "symbol" in fields or all(part in fields for part in _SERIES_PARTS) else None
+
+
+def _choose_columns(
+    table: Table, layout: _Layout, profile: Profile, last_sales: bool
+) -> dict[str, int]:
+    """Where each term is in a row. Says in the log which columns those are."""
+    columns = table.columns
+    places = {field: at for field, at in columns.items() if field in (*_TERMS, *_SERIES_PARTS)}
+    if layout.symbol in columns:
+        places["symbol"] = columns[layout.symbol]
+    if last_sales and layout.last_sale:
+        places.setdefault("price", columns[layout.last_sale])
+    unused = [title for at, title in enumerate(table.titles) if title and at not in places.values()]
+    if layout is not _OWN:
+        if profile.lists_series != ("strike" in places):
+            held, venue = ("stocks", "bzx") if profile.lists_series else ("series", "options")
+            raise table.error(f"this is {layout.title}, a list of {held}: use --venue {venue}")
+        used = ", ".join(f"{table.titles[at]!r} as {field}" for field, at in places.items())
+        log.info("%s is %s. Used: %s. Not used: %r", table.path, layout.title, used, unused)
+    elif unused:
+        log.warning("%s: these columns are not used: %r", table.path, unused)
+    return places
+
+
+def _from_published(
+    texts: dict[str, str], layout: _Layout, profile: Profile, delimiter: str
+) -> dict[str, str]:
+    """The row as a user would write it: in Cboe's spelling, and with no price if it had no sale."""
+    name = as_typed(texts.get("symbol", ""), profile)
+    if name.endswith("^"):
+        name = name[:-1] + layout.bare_caret
+    price = texts.get("price", "")
+    if price.lower() in _NO_SALE or not read_price(price, delimiter):
+        texts.pop("price", None)
+    return texts | {"symbol": cboe_spelling(name)}
+
+
+def _check_listable(name: str, profile: Profile) -> None:
+    try:
+        check_symbol(name, profile)
+    except ValueError:
+        raise _Unlistable(repr(name)) from None
+
+
+def _terms(entry: SymbolSettings) -> dict[str, object]:
+    return entry.model_dump(exclude={"symbol"})
 
 
 def _read_entry(
-    table: Table, cells: list[str], profile: Profile, date_order: str | None
+    table: Table, texts: dict[str, str], profile: Profile, date_order: str | None
 ) -> SymbolSettings:
-    table.check_width(cells)
-    texts = {field: text for field, at in table.columns.items() if (text := cells[at].strip())}
     symbol = as_typed(texts.pop("symbol", ""), profile)
     parts = {part: texts.pop(part) for part in _SERIES_PARTS if part in texts}
     if parts.keys() - {"root"}:

@@ -32,27 +32,27 @@ class Table:
         self.path = path
         self.line = 0
         self._stream = stream
-        self.delimiter, self._header = self._find_header(fields, is_header, wanted)
-        self.width = max(place for place, title in enumerate(self._header) if title) + 1
+        self.delimiter, self.titles = self._find_header(fields, is_header, wanted)
+        self.width = max(place for place, title in enumerate(self.titles) if title) + 1
         self.columns: dict[str, int] = {}
         self.unknown_columns: list[str] = []
-        for place, title in enumerate(self._header):
+        for place, title in enumerate(self.titles):
             field = fields.get(_simplified(title))
             if field is None:
                 self.unknown_columns += [title] if title else []
             elif self.columns.setdefault(field, place) != place:
-                first = self._header[self.columns[field]]
+                first = self.titles[self.columns[field]]
                 raise self.error(f"the columns {first!r} and {title!r} mean the same; remove one")
 
     def rows(self) -> Iterator[list[str]]:
         """Cells are not trimmed. Empty rows, comments and repeats of the header are passed over."""
-        delimiter, first_title = self.delimiter, self._header[0]
+        delimiter, first_title = self.delimiter, self.titles[0]
         blank = f'{delimiter} \t\n"\xa0\x1a'
         while text := self._read_line():
             if text[0] == "#" or not text.strip(blank):
                 continue
             cells = _split(text, delimiter)
-            if first_title not in cells[0] or [_trim(cell) for cell in cells] != self._header:
+            if first_title not in cells[0] or [_trim(cell) for cell in cells] != self.titles:
                 yield cells
 
     def check_width(self, cells: list[str]) -> None:

@@ -16,6 +16,7 @@ from fixvenue.files.symbols import read_symbols
 from fixvenue.server import builtin_symbols
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
+from gateway.symbology import find_ticker
 from marketdata.random_market.values import Dynamics
 
 DYNAMIC_TERMS: Final = frozenset({"price", "volatility", "activity"})
@@ -36,7 +37,10 @@ class Catalog:
         self._enlist = enlist
         self._entries: list[tuple[str, str, SymbolTerms]] = []  # where it was said, name, terms
         if market.symbols_file is not None:
-            listed = read_symbols(market.symbols_file, self._profile, market.date_order)
+            # Against a tape's prices, another day's last sale could restrict short sales.
+            listed = read_symbols(
+                market.symbols_file, self._profile, market.date_order, market.mode != "replay"
+            )
             self._entries += [(place, entry.symbol, entry) for place, entry in listed]
         for entry in settings.symbols:
             name = as_typed(entry.symbol, self._profile)
@@ -81,6 +85,7 @@ class Catalog:
                 raise ValueError(f"{name} is an underlying, which has no {', '.join(fixed)}")
         else:
             name = check_symbol(name, self._profile)
+            name = find_ticker(name, self._exchange.listings) or name
             self._check(name, fixed)
             if "price" in said:  # or a lower price would count as a fall, and restrict short sales
                 fixed.setdefault("prev_close", said["price"])
