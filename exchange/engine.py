@@ -31,7 +31,7 @@ from exchange.order import Order, State, time_priority
 from exchange.prices import ABSENT
 from exchange.profiles import Profile
 from exchange.reasons import Reason
-from exchange.reports import Kind, Rejected, Report
+from exchange.reports import Kind, Progress, Refused, Rejected, Report
 from exchange.repricing import Repricer
 from exchange.reserve import Refiller
 from exchange.timetable import Timetable
@@ -113,6 +113,10 @@ class Engine:
         reports, self.ledger.reports = self.ledger.reports, []
         return reports
 
+    def take_users_reports(self) -> list[Report]:
+        """All but the simulated market's, which reads its orders from the book instead."""
+        return [report for report in self.take_reports() if not _is_simulated(report)]
+
     def take_events(self) -> list[Event]:
         events, self.ledger.events = self.ledger.events, []
         return events
@@ -158,12 +162,11 @@ class Engine:
         admit(ledger, order)
 
     def _amend_fill(self, command: AmendFill) -> None:
-        """Busted shares do not go back to work, so the order's quantity falls with them."""
+        """Busted shares do not go back to work, and the order's quantity stays as it was."""
         order = self.ledger.orders.get(command.order_id)
         if order is not None:
             order.filled -= command.size
             order.notional -= command.notional
-            order.terms = order.terms.with_quantity(order.terms.quantity - command.size)
 
     def _change_market(self, command: Command) -> None:
         market, ledger = self.market, self.ledger
@@ -244,3 +247,9 @@ class Engine:
         if market.state is not self._published:
             self._published = market.state
             ledger.events.append(market.state)
+
+
+def _is_simulated(report: Report) -> bool:
+    if isinstance(report, Progress):
+        return bool(report.terms.handling.simulated)
+    return isinstance(report, Refused) and not report.request

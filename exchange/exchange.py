@@ -86,7 +86,9 @@ class Exchange:
             task.inbox.put(command)
 
     def open_orders(self) -> int:
-        return sum(len(engine.ledger.orders) for engine in self.engines.values())
+        """Not counting the simulated market's."""
+        ledgers = [engine.ledger for engine in self.engines.values()]
+        return sum(len(ledger.orders) - ledger.simulated for ledger in ledgers)
 
     def reset(self) -> None:
         """Forgets every listing, order and id."""
@@ -130,8 +132,8 @@ class SymbolTask:
             except Exception as error:
                 self._fail(error, command, first_report)
         engine = self.engine
-        if engine.ledger.reports:
-            reports = engine.take_reports()
+        reports = engine.take_users_reports()
+        if reports:
             for deliver in exchange.on_reports:
                 deliver(reports)
         events = engine.take_events()

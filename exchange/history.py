@@ -63,7 +63,7 @@ def describe_terms(terms: Terms) -> str:
 def _describe_progress(report: Progress, why: str) -> str:
     kind = report.kind
     if kind is Kind.ACCEPTED:
-        posted = " and posted" if report.reason is Reason.AT_LIMIT else ""
+        posted = f" and posted{_behind(report)}" if report.reason is Reason.AT_LIMIT else ""
         return f"accepted{posted}: {describe_terms(report.terms)}"
     if kind is Kind.REPLACED:
         return f"replaced, {why}: {describe_terms(report.terms)}"
@@ -78,6 +78,8 @@ def _describe_fill(fill: Fill, why: str) -> str:
     text = f"filled {fill.size} at {format_price(fill.price)} on {fill.venue}"
     if fill.liquidity is not Liquidity.ROUTED:
         text += f", {'adding' if fill.liquidity is Liquidity.ADDED else 'removing'}, {why}"
+    if fill.contra:
+        text += f" ({fill.contra})"
     return f"{text}; {fill.leaves} left" if fill.leaves else text
 
 
@@ -88,10 +90,14 @@ def _describe_place(report: Placed, why: str) -> str:
         return f"suspended: {why}"
     now = _prices(report.ranked, report.display)
     if report.kind is Kind.POSTED:
-        return f"posted {report.leaves} at {now}, {why}"
+        return f"posted {report.leaves} at {now}{_behind(report)}, {why}"
     if not report.was_ranked:
         return f"resumed at {now}, {why}"
     return f"re-priced from {_prices(report.was_ranked, report.was_display)} to {now}, {why}"
+
+
+def _behind(report: Progress) -> str:
+    return f" behind {report.ahead:,} displayed" if report.ahead else ""
 
 
 def _prices(ranked: int, display: int) -> str:

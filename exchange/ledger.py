@@ -23,6 +23,7 @@ class Ledger:
         self.ids = ids
         self.now_ns = now_ns
         self.orders: dict[int, Order] = {}
+        self.simulated = 0  # how many of them are the simulated market's
         self.stops = Stops()
         self.expiries = Alarms()
         self.returns = Alarms()
@@ -57,6 +58,8 @@ class Ledger:
             self.expiries.add(handling.expire_ns, order.id)
         if handling.reroutes:
             self.has_rerouters = True
+        if handling.simulated:
+            self.simulated += 1
 
     def rest(self, order: Order) -> None:
         """Puts a priced order on the book, or among the suspended pegs if it has no price."""
@@ -106,6 +109,8 @@ class Ledger:
         order.state = State.DONE
         order.leaves = order.shown = 0
         del self.orders[order.id]
+        if order.handling.simulated:
+            self.simulated -= 1
         if order.handling.expire_ns:
             self.expiries.discard(order.handling.expire_ns, order.id)
         self.publish(order)
@@ -135,14 +140,14 @@ class Ledger:
             trade.display_price = abs(maker.feed_price)
             trade.remaining = maker.feed_size
         self.record(trade)
-        self._fill(taker, trade, taker.shown, Liquidity.REMOVED, reason)
+        self._fill(taker, trade, taker.shown, Liquidity.REMOVED, reason, maker.handling.simulated)
         shown = maker.shown - size if displayed else maker.shown
-        self._fill(maker, trade, shown, Liquidity.ADDED, reason)
+        self._fill(maker, trade, shown, Liquidity.ADDED, reason, taker.handling.simulated)
 
     def trade_away(self, order: Order, child: Child) -> None:
         trade = Trade(child.venue, child.price, child.filled, ROUTED + self.ids.next_execution())
         self.record(trade)
-        self._fill(order, trade, 0, Liquidity.ROUTED, Reason.ROUTED)
+        self._fill(order, trade, 0, Liquidity.ROUTED, Reason.ROUTED, "")
 
     def record(self, trade: Trade) -> None:
         """Puts a trade on the tape."""
@@ -179,7 +184,13 @@ class Ledger:
             self.events.append(Deleted(order.feed_id))
 
     def _fill(
-        self, order: Order, trade: Trade, shown: int, liquidity: Liquidity, reason: Reason
+        self,
+        order: Order,
+        trade: Trade,
+        shown: int,
+        liquidity: Liquidity,
+        reason: Reason,
+        contra: str,
     ) -> None:
         order.filled += trade.size
         order.notional += trade.size * trade.price
@@ -195,5 +206,6 @@ class Ledger:
                 trade.size,
                 trade.execution_id,
                 liquidity,
+                contra,
             )
         )

@@ -72,7 +72,7 @@ class Refused(Report):
 class Progress(Report):
     """A step in an order's life, with its terms and totals just after it."""
 
-    __slots__ = ("kind", "terms", "leaves", "filled", "notional", "request")
+    __slots__ = ("kind", "terms", "leaves", "filled", "notional", "request", "ahead")
 
     def __init__(
         self, kind: Kind, reason: Reason, order: Order, time_ns: int, market: MarketState
@@ -87,6 +87,7 @@ class Progress(Report):
         self.filled = order.filled
         self.notional = order.notional
         self.request = ""  # the cancel or replace that this answers
+        self.ahead = 0  # if it has just joined a queue, the displayed shares in front of it
 
 
 class Rejected(Progress):
@@ -101,7 +102,16 @@ class Rejected(Progress):
 
 
 class Fill(Progress):
-    __slots__ = ("venue", "price", "size", "execution_id", "liquidity", "busted", "amended_price")
+    __slots__ = (
+        "venue",
+        "price",
+        "size",
+        "execution_id",
+        "liquidity",
+        "contra",
+        "busted",
+        "amended_price",
+    )
 
     def __init__(
         self,
@@ -114,6 +124,7 @@ class Fill(Progress):
         size: int,
         execution_id: int,
         liquidity: Liquidity,
+        contra: str,
     ) -> None:
         super().__init__(Kind.FILLED, reason, order, time_ns, market)
         self.venue = venue
@@ -121,6 +132,7 @@ class Fill(Progress):
         self.size = size
         self.execution_id = execution_id
         self.liquidity = liquidity
+        self.contra = contra  # who took the other side, if that was the simulated market
         self.busted = False
         self.amended_price = 0
 

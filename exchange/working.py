@@ -1,6 +1,7 @@
 """The life of an incoming order: trade here, route, and then post or cancel what is left."""
 
 from exchange.ledger import Ledger
+from exchange.market import Market
 from exchange.matching import take
 from exchange.order import Child, Order, State, Trip
 from exchange.prices import ABSENT, UNBOUNDED
@@ -34,7 +35,7 @@ def work(ledger: Ledger, order: Order) -> None:
     market = ledger.market
     if order.at_market:
         if market.phase is not Phase.REGULAR:
-            ledger.cancel(order, Reason.MARKET_REMAINDER)
+            ledger.cancel(order, Reason.NO_LIQUIDITY)
             return
         if order.collar == UNBOUNDED:
             order.collar = collar_beyond(market.national_far(order.sign))
@@ -87,11 +88,18 @@ def _dispose_of_remainder(ledger: Ledger, order: Order) -> None:
     if order.handling.time_in_force is TimeInForce.FOK:
         ledger.cancel(order, Reason.NOT_FILLED_IN_FULL)
     elif order.at_market and not _market_order_posts(ledger, order):
-        ledger.cancel(order, Reason.MARKET_REMAINDER)
+        ledger.cancel(order, _what_stopped(order, ledger.market))
     elif order.handling.immediate:
         ledger.cancel(order, Reason.NO_LIQUIDITY)
     else:
         _post(ledger, order)
+
+
+def _what_stopped(order: Order, market: Market) -> Reason:
+    """A market order's collar is the cause only if there is something beyond it."""
+    here = -market.side(-order.sign).book.best_ranked()
+    nearest = here if order.handling.book_only else min(here, market.side(order.sign).far)
+    return Reason.MARKET_REMAINDER if order.collar < nearest < UNBOUNDED else Reason.NO_LIQUIDITY
 
 
 def _market_order_posts(ledger: Ledger, order: Order) -> bool:
@@ -122,23 +130,22 @@ def _post(ledger: Ledger, order: Order) -> None:
         return
     order.stamp = ledger.next_stamp()
     order.shown = order.opening_display()
+    ahead = market.side(order.sign).book.shown_at(order.ranked)
     ledger.rest(order)
     ledger.publish(order)
     if placement.reason is not Reason.AT_LIMIT or market.restricted:
         ledger.unchecked.append(order)
-    if not _told_with_acceptance(ledger, placement.reason):
-        ledger.report_place(Kind.POSTED, placement.reason, order)
+    _report_posting(ledger, order, placement.reason).ahead = ahead
 
 
-def _told_with_acceptance(ledger: Ledger, reason: Reason) -> bool:
+def _report_posting(ledger: Ledger, order: Order, reason: Reason) -> Progress:
     """Most orders go straight to the book at their limit, and for them one report says both."""
-    if reason is not Reason.AT_LIMIT or not ledger.reports:
-        return False
-    last = ledger.reports[-1]
-    if not isinstance(last, Progress) or last.reason is not Reason.ENTERED:
-        return False
-    last.reason = reason
-    return True
+    if reason is Reason.AT_LIMIT and ledger.reports:
+        last = ledger.reports[-1]
+        if isinstance(last, Progress) and last.reason is Reason.ENTERED:
+            last.reason = reason
+            return last
+    return ledger.report_place(Kind.POSTED, reason, order)
 
 
 def locks_displayed(ledger: Ledger, order: Order) -> bool:

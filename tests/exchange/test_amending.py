@@ -259,5 +259,5 @@ def test_busted_shares_leave_the_totals_and_do_not_go_back_to_work(profile):
     player.engine.handle(AmendFill(player.order_ids["a"], 200, 200 * price("10.00")))
     assert player.play("sell t 100 10.00") == ["t takes 100 from a at 10.00"]
     fill = player.reports[-1]
-    assert (fill.terms.quantity, fill.filled, fill.leaves) == (300, 100, 200)
+    assert (fill.terms.quantity, fill.filled, fill.leaves) == (500, 100, 200)
     assert fill.notional == 100 * price("10.00")
