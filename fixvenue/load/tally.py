@@ -2,48 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from typing import Final
 
-from hdrh.histogram import HdrHistogram
-
+from fixvenue.load.histogram import Times
 from fixvenue.load.plan import Plan
 from fixvenue.load.sample import SAMPLE_NS, Ending, Sample, count_reason
 from fixvenue.load.schedule import SECOND_NS
 
 POINT_LIMIT: Final = 300  # on the timeline, over the scheduled duration
-LONGEST_US: Final = 3600 * 1_000_000
-_KEPT_BITS: Final = 11  # a histogram of three significant digits tells no more apart
-
-
-class Times:
-    """A histogram of microseconds."""
-
-    def __init__(self, digits: int = 3) -> None:
-        self.count = 0
-        self.longest_us = 0
-        self._histogram = HdrHistogram(1, LONGEST_US, digits)
-
-    def add(self, times_us: Sequence[int]) -> None:
-        self.count += len(times_us)
-        self.longest_us = max(self.longest_us, max(times_us, default=0))
-        # Recording is slow, so times that share a bucket are recorded together.
-        buckets = Counter(
-            time >> spare << spare if (spare := time.bit_length() - _KEPT_BITS) > 0 else time
-            for time in times_us
-        )
-        for time_us, count in buckets.items():
-            self._histogram.record_value(min(time_us, LONGEST_US), count)
-
-    def percentiles_us(self, percentiles: Sequence[float]) -> list[int | None]:
-        if not self.count:
-            return [None] * len(percentiles)
-        found = self._histogram.get_percentile_to_value_dict([*percentiles])
-        return [min(found[percentile], self.longest_us) for percentile in percentiles]
-
-    def encoded(self) -> str:
-        """HdrHistogram's own compressed form, which its libraries in any language can merge."""
-        return str(self._histogram.encode().decode())
 
 
 class Point:
