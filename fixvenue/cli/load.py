@@ -74,7 +74,7 @@ def load(
     max_p50_ms: Annotated[float | None, _number("MS", "Fail above this median.")] = None,
     max_p99_ms: Annotated[float | None, _number("MS", "Fail above this p99.")] = None,
     max_latency_ms: Annotated[float | None, _number("MS", "Fail if any takes longer.")] = None,
-    max_rejected_pct: Annotated[float | None, _number("PCT", "Fail above this.", 0, 100)] = None,
+    max_rejected_pct: Annotated[float | None, _number("PCT", "Fail above (50).", 0, 100)] = None,
     max_unanswered: Annotated[int, _number("N", "Fail above this many.")] = 0,
     json_file: Annotated[Path | None, _option("FILE", "Write the result.", "--json")] = None,
     html_file: Annotated[Path | None, _option("FILE", "Write a page of plots.", "--html")] = None,
@@ -83,7 +83,8 @@ def load(
     """Load-test a FIX acceptor: this venue (the default address), or a system in front of it.
 
     Requests go on schedule, and latency counts from when each was due. The sessions' sequence
-    numbers restart at 1. Exits 1 if a request goes unanswered or a threshold is missed.
+    numbers restart at 1. Exits 1 if a request goes unanswered, most are rejected, or a threshold
+    is missed.
 
     \b
     Kinds for --mix:

@@ -31,7 +31,7 @@ _LOT: Final = 100
 
 
 class Order:
-    __slots__ = ("name", "naming", "terms", "quantity", "done")
+    __slots__ = ("name", "naming", "terms", "quantity", "done", "rejected")
 
     def __init__(self, name: str, naming: str, terms: str, quantity: int) -> None:
         self.name = name  # its latest ClOrdID
@@ -39,6 +39,7 @@ class Order:
         self.terms = terms
         self.quantity = quantity
         self.done = False
+        self.rejected = False
 
 
 Choice = tuple[str, str, str, Order]  # the kind, the MsgType, the fields after ClOrdID, the order

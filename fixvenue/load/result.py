@@ -6,14 +6,16 @@ from typing import Final
 
 import fixvenue
 from exchange.prices import format_price
+from fixvenue.load.histogram import Times
 from fixvenue.load.schedule import SECOND_NS
-from fixvenue.load.tally import Tally, Times
+from fixvenue.load.tally import Tally
 from fixvenue.load.worker import EXAMPLE_LIMIT, IN_FLIGHT_LIMIT
 
 PERCENTILES: Final = {"p50": 50, "p90": 90, "p99": 99, "p99.9": 99.9, "p99.99": 99.99, "max": 100}
 # The generator was a limit if, at p50 or p99, its lateness is this long and this share of latency.
 LATE_US: Final = 1000
 LATE_SHARE: Final = 0.25
+USUAL_MAX_REJECTED_PCT: Final = 50  # past this, the figures are mostly those of rejections
 
 Percentiles = dict[str, int | None]
 
@@ -176,6 +178,8 @@ def _completion_checks(tally: Tally, unsent: int, max_unanswered: int) -> list[C
         checks.append(Check(False, "the run was interrupted"))
     if unsent:
         checks.append(Check(False, f"{unsent:,} requests were due and were never sent"))
+    if sent and not tally.latency.count:
+        checks.append(Check(False, "no request was answered, so nothing was measured"))
     missing = sum((ending.unanswered for ending in endings), Counter[str]())
     if not missing:
         return [*checks, Check(True, f"all {sent:,} requests were answered")]
@@ -204,10 +208,11 @@ def _threshold_checks(
             time_us = latency[name]
             text = f"{name} latency is {duration(time_us)}; {flag} is {limit_ms:g}"
             checks.append(Check(time_us is not None and time_us <= limit_ms * 1000, text))
-    if limits.max_rejected_pct is not None:
-        share_pct = _rejected_pct(tally)
-        text = f"{share_pct:.3g}% were rejected; --max-rejected-pct is {limits.max_rejected_pct:g}"
-        checks.append(Check(share_pct <= limits.max_rejected_pct, text))
+    share_pct, given_pct = _rejected_pct(tally), limits.max_rejected_pct
+    limit_pct = USUAL_MAX_REJECTED_PCT if given_pct is None else given_pct
+    if given_pct is not None or share_pct > limit_pct:
+        text = f"{share_pct:.3g}% were rejected; --max-rejected-pct is {limit_pct:g}"
+        checks.append(Check(share_pct <= limit_pct, text))
     return checks
 
 

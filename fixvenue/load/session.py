@@ -14,6 +14,7 @@ from fixvenue.load.sample import Sample, count_reason
 
 HEARTBEAT_S: Final = 30
 MESSAGE_LIMIT_BYTES: Final = 1 << 20
+OF_A_REJECTED_ORDER: Final = "(a cancel or replace of a rejected order)"
 
 _MSG_TYPE: Final = re.compile(r"\x0135=([^\x01]*)").search
 _CL_ORD_ID: Final = re.compile(r"\x0111=([^\x01]*)").search
@@ -106,6 +107,7 @@ class Session:
             if kind == "replace":
                 flow.replace_answered(order, None if exec_type == "8" else name)
         if order is not None and status[1] in _DONE:
+            order.rejected |= status[1] == "8"
             flow.finish(order)
 
     def _on_refusal(self, msg_type: str, message: str, now_ns: int, sample: Sample) -> None:
@@ -113,7 +115,9 @@ class Session:
         request = self._answered(name, now_ns, sample)
         reason = _field(message, 102) if msg_type == "9" else ""
         known_done = request is not None and request[3].done
-        if reason == "0" or (reason == "1" and known_done):
+        if request is not None and request[3].rejected:  # it was sent before the rejection came
+            count_reason(sample.rejected, OF_A_REJECTED_ORDER)
+        elif reason == "0" or (reason == "1" and known_done):
             sample.too_late += 1
         else:
             text, tag = _field(message, 58) or f"35={msg_type}, with no text", _field(message, 371)
@@ -121,7 +125,8 @@ class Session:
         if request is None:
             return
         _, _, kind, order = request
-        if kind not in ("cancel", "replace") or reason in ("0", "1"):
+        order.rejected |= kind not in ("cancel", "replace")
+        if order.rejected or reason in ("0", "1"):
             self.flow.finish(order)
         if kind == "replace":
             self.flow.replace_answered(order, None)

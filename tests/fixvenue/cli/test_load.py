@@ -123,3 +123,10 @@ def test_mistakes_are_named_before_anything_is_sent(closed_port, arguments, caus
 def test_a_bad_address():
     code, _, err = fixvenue("load", "127.0.0.1:70000")
     assert code == 2 and "HOST:PORT" in err
+
+
+def test_a_run_fails_when_every_order_is_rejected(venue):
+    process = load(venue.fix_port, "--symbols", "NOPE", "--duration", 0.1, "--shape", "burst")
+    out, _ = process.communicate(timeout=60)
+    assert "100 rejected, 0 too late" in out and "FAIL  100% were rejected" in out, out
+    assert process.returncode == 1

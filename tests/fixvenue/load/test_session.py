@@ -7,7 +7,7 @@ import pytest
 from fixvenue.load.plan import DEFAULT_MIX, Plan
 from fixvenue.load.sample import REASON_LIMIT, Sample
 from fixvenue.load.schedule import Schedule
-from fixvenue.load.session import MESSAGE_LIMIT_BYTES, Session, SessionLost
+from fixvenue.load.session import MESSAGE_LIMIT_BYTES, OF_A_REJECTED_ORDER, Session, SessionLost
 from tests.support.acceptor import confirm, decode, encode
 
 STAMP = "20260105-15:00:00.000"
@@ -153,3 +153,15 @@ def test_session_messages():
 def test_an_endless_message_ends_the_session():
     with pytest.raises(SessionLost, match="over the limit"):
         Bench().receive(b"8=FIX.4.2\x0158=" + b"x" * MESSAGE_LIMIT_BYTES)
+
+
+@pytest.mark.parametrize("amendment", ["cancel", "replace"])
+@pytest.mark.parametrize("rejection", ["35=8|11=R0-1|150=8|39=8|58=no", "35=j|45=1|58=no"])
+@pytest.mark.parametrize("reason", ["0", "1"])
+def test_to_amend_a_rejected_order_is_not_to_be_too_late(amendment, rejection, reason):
+    bench = Bench({"limit": 1, amendment: 10**6})
+    bench.request()
+    bench.request()
+    bench.receive(rejection)
+    bench.receive(f"35=9|11=R0-2|41=R0-1|102={reason}")
+    assert (bench.sample.too_late, bench.sample.rejected) == (0, {"no": 1, OF_A_REJECTED_ORDER: 1})
