@@ -42,11 +42,13 @@ def decode(
       fixvenue decode '35=D|11=A1|55=AAPL|54=1|38=100|40=2|44=190.10|9303=P'
       fixvenue decode --brief --type D --type 8 logs/BATS-BROKER1.messages.log
     """
+    seen_types = set()
     for source in sources or ["-"]:
         found = False
         for line in _lines(source):
             for message in decode_line(line):
                 found = True
+                seen_types.add(message.type)
                 if not types or message.type in types:
                     _show([_one_line(message)] if brief else _table(message))
         if not found:
@@ -54,6 +56,9 @@ def decode(
             raise UserError(
                 f"no FIX message in {where}: looked for 8=FIX or 35=, with SOH, | or ^A"
             )
+    if types and seen_types.isdisjoint(types):
+        words = f"no message has MsgType {' or '.join(types)}; found {' '.join(sorted(seen_types))}"
+        print(f"fixvenue: {printable(words)}", file=sys.stderr)
 
 
 def _lines(source: str) -> Iterator[str]:

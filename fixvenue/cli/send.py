@@ -1,6 +1,8 @@
 """`fixvenue send`."""
 
+import math
 import re
+import shlex
 import time
 from datetime import datetime
 from decimal import Decimal
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from fixvenue.client import Control, FixClient
 
 _PEGS: Final = {"primary": "R", "market": "P", "midpoint": "M"}
+_PENDING: Final = frozenset("A6E")  # ExecTypes that only promise an answer
 
 
 def register(app: typer.Typer) -> None:
@@ -52,6 +55,9 @@ def send(
     wait: Annotated[
         float, _option("SECONDS", "How long to watch an open order.", min=0, max=86_400)
     ] = 0.5,
+    timeout: Annotated[
+        float, _option("SECONDS", "How long to wait for an answer.", min=0, max=86_400)
+    ] = 5,
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as well.")] = False,
     sender: Annotated[str, _option("COMPID", "Its sequence numbers restart at 1.")] = "SEND",
     password: Annotated[str | None, _option("TEXT", "The session's password.")] = None,
@@ -62,7 +68,9 @@ def send(
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
-    """Send one order over FIX and print the reports in words. Exits 1 if it is rejected.
+    """Send one order over FIX and print the reports in words.
+
+    Exits 1 if it is rejected or not answered.
 
     \b
     Example:
@@ -73,6 +81,8 @@ def send(
     """
     from fixvenue.client import Control, FixClient
 
+    if math.isnan(wait + timeout):
+        raise UserError("--wait and --timeout must be numbers of seconds")
     venue, tags = Control(url, token), _instruction_tags(peg, display) | _given_tags(tag or [])
     cancelling = len(request) == 2 and request[0].lower() == "cancel"
     if cancelling and any((limit, stop, tif, peg, display is not None, call, put, expiry)):
@@ -101,7 +111,7 @@ def send(
                 )
         except ValueError as error:
             raise UserError(str(error)) from None
-        accepted = _watch(client, cl_ord_id, wait, raw)
+        accepted = _watch(client, cl_ord_id, wait, timeout, raw)
     raise typer.Exit(0 if accepted else 1)
 
 
@@ -173,12 +183,12 @@ def _trusting(authority: str | None) -> "ssl.SSLContext | None":
         raise UserError(f"--tls-ca: cannot read {authority}: {error.strerror}") from None
 
 
-def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, raw: bool) -> bool:
-    """Prints the answers until the order is done or the time is up. False if it was refused."""
+def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, timeout_s: float, raw: bool) -> bool:
+    """Prints the answers until the order is done or the time is up. True if it was taken."""
     from fixvenue.client.words import in_words, is_refusal
 
-    deadline_s = time.monotonic() + wait_s
-    answers, leaves = client.settle(), "0"
+    sent_s = time.monotonic()
+    answers, leaves = client.settle(), None
     while True:
         for message in answers:
             if message.get(11, cl_ord_id) != cl_ord_id and message.get(41) != cl_ord_id:
@@ -188,11 +198,21 @@ def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, raw: bool) -> boo
             print(printable(in_words(message)), flush=True)
             if is_refusal(message) or message.type == "5":
                 return False
-            leaves = message.get(151, leaves)
-        if not Decimal(leaves):
+            if message.type == "8" and message.get(150) not in _PENDING:
+                leaves = Decimal(message[151])
+        if leaves == 0:
             return True
+        limit_s = max(wait_s, timeout_s) if leaves is None else wait_s
         try:
-            answers = [client.receive(deadline_s - time.monotonic())]
+            answers = [client.receive(sent_s + limit_s - time.monotonic())]
         except TimeoutError:
-            print(f"Open: {Decimal(leaves):,} left. See why with: fixvenue explain {cl_ord_id}")
-            return True
+            break
+    if leaves is None:
+        words = (
+            f"No answer in {limit_s:g} s to ClOrdID {cl_ord_id}, which may still take effect. "
+            "GET /api/faults lists any fault that holds requests or reports."
+        )
+    else:
+        words = f"Open: {leaves:,} left. See why with: fixvenue explain {shlex.quote(cl_ord_id)}"
+    print(printable(words))
+    return leaves is not None

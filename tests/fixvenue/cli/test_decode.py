@@ -78,3 +78,8 @@ def test_a_terminal_that_knows_only_ascii(monkeypatch):
     monkeypatch.setattr(sys, "stdout", terminal)
     decode(["35=5|58=caf\xe9|34=1"], brief=True)
     assert terminal.buffer.getvalue() == b"#1 Logout  Text=caf\\xe9\n"
+
+
+def test_a_type_that_matches_nothing_is_not_passed_over_in_silence():
+    _, out, err = fixvenue("decode", "--type", "NewOrderSingle", "35=D|11=A1")
+    assert (out, err) == ("", "fixvenue: no message has MsgType NewOrderSingle; found D\n")

@@ -88,3 +88,18 @@ def test_with_no_venue_it_says_how_to_start_one():
         code, _, err = fixvenue("send", "buy", 1, "ZVZZT", "--url", url)
     assert code == 2
     assert "Is `fixvenue serve` running?" in err
+
+
+@pytest.mark.parametrize("kind", ["hold_requests", "hold_reports"])
+@pytest.mark.parametrize("request_", ["buy 100 ZVZZT --limit 9", "cancel first"])
+def test_a_request_that_is_never_answered_exits_1(venue, kind, request_):
+    send(venue, "buy 100 ZVZZT --limit 9 --tag 11=first")
+    venue.request("POST", "/api/faults", {"kind": kind})
+    code, (line,) = send(venue, f"{request_} --tag 11=held --timeout 0.05")
+    assert code == 1 and line.startswith("No answer in 0.05 s to ClOrdID held")
+
+
+def test_an_answer_is_awaited_for_longer_than_an_open_order_is_watched(venue):
+    venue.request("POST", "/api/faults", {"kind": "delay_reports", "delay_ms": 100})
+    code, lines = send(venue, "buy 100 ZVZZT --limit 9")
+    assert (code, lines[0]) == (0, "Accepted: buy 100 ZVZZT, limit 9.00")
