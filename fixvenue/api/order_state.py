@@ -1,5 +1,6 @@
 """How the API shows an order and its history."""
 
+import re
 from datetime import datetime
 from typing import Any, Final
 
@@ -16,7 +17,7 @@ from gateway.orders import tickets
 from gateway.orders.desk import NO_MARKET
 from gateway.orders.messages import fill_exec_id
 from gateway.orders.tickets import Ticket
-from gateway.orders.values import average_price
+from gateway.orders.values import ORDER_TYPES, SIDES, average_price
 
 _STATUSES: Final = {
     tickets.NEW: "new",
@@ -51,8 +52,8 @@ class OrderSummary(BaseModel):
     cl_ord_id: str = Field(description="Its latest ClOrdID(11).")
     session: str = Field(description="The SenderCompID, or HOUSE.")
     symbol: str
-    side: str = Field(description="buy, sell, short or short_exempt.")
-    type: str = Field(description="market, limit, stop, stop_limit or pegged.")
+    side: str = Field(description="buy, sell, short, short_exempt or, if rejected, unknown.")
+    type: str = Field(description="market, limit, stop, stop_limit, pegged or unknown.")
     terms: str = Field(description="What it asks for, in words.")
     quantity: int
     price: str | None = Field(description="Its limit.")
@@ -108,6 +109,22 @@ def _fields(ticket: Ticket, exchange: Exchange) -> dict[str, Any]:
         "ranked_price": _price(unsigned(resting.ranked)) if resting else None,
         "display_price": _price(unsigned(resting.display)) if resting else None,
         "updated": to_datetime(last.time_ns),
+        **_as_asked(ticket.unread_terms()),
+    }
+
+
+def _as_asked(unread_terms: str) -> dict[str, Any]:
+    """An order that was rejected before its terms were read has only the client's own fields."""
+    if not unread_terms:
+        return {}
+    asked = dict(field.split("=", 1) for field in unread_terms.split("\x01") if "=" in field)
+    quantity = re.fullmatch(r"([0-9]{1,15})(\.0*)?", asked.get("38", ""))
+    return {
+        "side": SIDES.get(asked.get("54", ""), "unknown"),
+        "type": ORDER_TYPES.get(asked.get("40", ""), "unknown"),
+        "quantity": int(quantity[1]) if quantity else 0,
+        "price": asked.get("44"),
+        "stop_price": asked.get("99"),
     }
 
 

@@ -1,6 +1,7 @@
 """`fixvenue explain`."""
 
 import json
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -42,10 +43,12 @@ def explain(
     orders = _find(Control(url, token), order, session)
     if as_json:
         print(json.dumps([each.model_dump(mode="json") for each in orders], indent=2))
-        return
-    print("\n\n".join("\n".join(map(printable, _story(each))) for each in orders[:SHOWN_LIMIT]))
+    else:
+        stories = ("\n".join(map(printable, _story(each))) for each in orders[:SHOWN_LIMIT])
+        print("\n\n".join(stories))
     if len(orders) > SHOWN_LIMIT:
-        print("\nMore orders have this ClOrdID. Narrow them with --session, or give an OrderID.")
+        advice = "Many orders have this ClOrdID. Narrow them with --session, or give an OrderID."
+        print(f"\n{advice}", file=sys.stderr if as_json else sys.stdout)
 
 
 def _find(venue: "Control", name: str, session: str | None) -> list["Order"]:
@@ -75,8 +78,7 @@ def _story(order: "Order") -> list[str]:
         state.append(f"ranked at {order.ranked_price}")
         state.append(f"showing {order.displayed:,} at {order.display_price}" if shown else "hidden")
     lines = [
-        f"{order.cl_ord_id} from {order.session} (OrderID {order.order_id}): "
-        f"{order.side} {order.quantity:,} {order.symbol}, {order.type}",
+        f"{order.cl_ord_id} from {order.session} (OrderID {order.order_id}): {_asked(order)}",
         f"Now: {', '.join(state)}",
         "",
     ]
@@ -87,7 +89,15 @@ def _story(order: "Order") -> list[str]:
             lines.append(f"{'':12}  [{_market(step.market)}]")
         rule = f" ({step.rule})" if step.rule and step.rule not in step.text else ""
         lines.append(f"{step.time.time().isoformat('milliseconds')}  {step.text}{rule}")
+        if order.steps_forgotten and step is order.history[0]:
+            lines.append(f"{'':12}  ({order.steps_forgotten:,} steps here are no longer kept)")
     return lines
+
+
+def _asked(order: "Order") -> str:
+    if not order.quantity or "unknown" in (order.side, order.type):
+        return f"{order.symbol}, {order.terms}"
+    return f"{order.side} {order.quantity:,} {order.symbol}, {order.type}"
 
 
 def _market(market: "MarketThen") -> str:

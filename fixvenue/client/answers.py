@@ -89,6 +89,7 @@ class OrderSummary(Answer):
     symbol: str
     side: str
     type: str
+    terms: str
     quantity: int
     status: str
     filled: int
@@ -100,3 +101,4 @@ class OrderSummary(Answer):
 
 class Order(OrderSummary):
     history: list[Step]
+    steps_forgotten: int

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.support.commands import fixvenue
 
 
@@ -41,3 +43,21 @@ def test_an_unknown_order_exits_2(venue):
     code, _, err = explain(venue, "no/such?order")
     assert code == 2
     assert "no order has the ClOrdID or OrderID 'no/such?order'" in err
+
+
+@pytest.mark.parametrize(
+    ("tags", "asked"),
+    [
+        ({55: "NOPE"}, "sell 1,200 NOPE, limit"),
+        ({44: "10.00001"}, "sell 1,200 ZVZZT, limit"),
+        ({38: "12.5"}, "ZVZZT, 54=2 38=12.5 40=2 44=10.50"),
+        ({54: "8"}, "ZVZZT, 54=8 38=1200 40=2 44=10.50"),
+        ({40: "7"}, "ZVZZT, 54=2 38=1200 40=7 44=10.50"),
+    ],
+)
+def test_a_rejected_order_is_told_as_it_was_asked_for(venue, tags, asked):
+    broker = venue.connect()
+    broker.order("sell", 1200, "ZVZZT", "10.50", tags={11: "bad", **tags})
+    assert broker.settle()[0][150] == "8"
+    assert explain(venue, "bad").out.splitlines()[0].endswith(f"): {asked}")
+    assert venue.orders()[0].price == tags.get(44, "10.50")
