@@ -100,7 +100,13 @@ def test_a_mistake_in_the_file_names_the_file_the_key_and_what_is_allowed(file, 
     ("environ", "expected"),
     [
         ({"FIXVENUE_MARKTE": "x"}, "is not a known variable. Did you mean FIXVENUE_MARKET?"),
-        ({"FIXVENUE_PORT": "9000"}, "FIXVENUE_PORT is not a known variable"),
+        ({"FIXVENUE_SEDE": "1"}, "Did you mean FIXVENUE_SEED?"),
+        ({"FIXVENUE_TOKN": "x"}, "Did you mean FIXVENUE_TOKEN?"),
+        ({"FIXVENUE_DATADIR": "x"}, "Did you mean FIXVENUE_DATA_DIR?"),
+        ({"FIXVENUE_market": "x"}, "Did you mean FIXVENUE_MARKET?"),
+        ({"FIXVENUE_PORT_FIX": "1"}, "Did you mean FIXVENUE_FIX_PORT?"),
+        ({"FIXVENUE_FIX_RESET_ON_LOGIN": "1"}, "Did you mean FIXVENUE_FIX_RESET_ON_LOGON?"),
+        ({"FIXVENUE_RESET_ON_LOGON": "1"}, "Did you mean FIXVENUE_FIX_RESET_ON_LOGON?"),
         ({"FIXVENUE_SEED": "one"}, "FIXVENUE_SEED: must be a whole number, not 'one'"),
         ({"FIXVENUE_SESSIONS": "A,B"}, "FIXVENUE_SESSIONS must be JSON"),
         ({"FIXVENUE_SESSIONS": "[{}]"}, "FIXVENUE_SESSIONS[0].comp_id: is required"),
@@ -129,3 +135,12 @@ def test_a_file_is_read_however_windows_saved_it(file, encoding):
 @pytest.mark.parametrize("example", sorted(ROOT.glob("config/*.toml")), ids=lambda path: path.name)
 def test_each_example_file_loads(example):
     assert example.name.startswith(load_settings(example).venue)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["IMAGE", "IMAGE_TAG", "TAG", "VERSION", "REF", "PORT", "HOSTNAME", "FIX_HOST", "HTTP_URL"],
+)
+def test_a_jobs_own_variable_gets_only_a_warning(name, caplog):
+    assert load_settings(environ={f"FIXVENUE_{name}": "x"}) == load_settings()
+    assert caplog.messages == [f"FIXVENUE_{name} is not a setting, and is ignored"]
