@@ -12,6 +12,7 @@ from typing import Any, Final, Self
 
 from fixvenue.client import Control, FixClient
 from fixvenue.errors import UserError
+from fixvenue.pitch.channels import widen_receive_buffer
 from fixvenue.testing.process import environment_without_settings, isolated_command
 
 HOST: Final = "127.0.0.1"
@@ -170,7 +171,7 @@ def _feed_sockets() -> tuple[socket.socket, socket.socket]:
     """Two ports side by side, since gap requests are answered one port above the feed."""
     while True:
         feed, gap = socket.socket(type=socket.SOCK_DGRAM), socket.socket(type=socket.SOCK_DGRAM)
-        feed.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, FEED_BUFFER_BYTES)
+        widen_receive_buffer(feed, FEED_BUFFER_BYTES)
         feed.bind((HOST, 0))
         try:
             gap.bind((HOST, feed.getsockname()[1] + 1))

@@ -5,6 +5,7 @@ import ipaddress
 import logging
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from typing import cast
 
 from marketdata.feed.clients import BULK_WINDOW_BYTES, Client
@@ -46,7 +47,8 @@ class DatagramSender:
         sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             sender.setblocking(False)
-            sender.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
+            with suppress(OSError):  # macOS refuses a size over its limit
+                sender.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
             if self.multicast:
                 interface = socket.inet_aton(self._interface)
                 sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, self._ttl)
