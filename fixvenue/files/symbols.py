@@ -4,6 +4,7 @@ Any mistake stops the start, except that a published list may name securities th
 """
 
 import logging
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,7 +68,7 @@ _PUBLISHED: Final = (
     _Layout("Cboe's symbol data", ("shares_matched", "last_price"), last_sale="last_price"),
     _Layout("Cboe's symbol data", ("shares_matched", "last_price"), "name", "last_price"),
 )
-_TRAILER: Final = "file creation time"
+_TRAILER: Final = re.compile(r"\s*((?i:file creation time).*|Total\s*)", re.DOTALL)
 _NO_SALE: Final = ("", "n/a", "na")
 _NAMED_IN_A_WARNING: Final = 5
 _SERIES_PARTS: Final[tuple[str, ...]] = ("root", "expiry", "put_call", "strike")
@@ -100,9 +101,11 @@ def read_symbols(
         skipped: list[str] = []
         marks = DecimalMarks()
         for cells in table.rows():
-            if layout is not _OWN and any(c.strip().lower().startswith(_TRAILER) for c in cells):
+            if layout is not _OWN and any(map(_TRAILER.fullmatch, cells[:2])):
                 continue
             try:
+                if layout is not _OWN and len(cells) <= max(places.values()):
+                    raise ValueError("the row is cut short")
                 table.check_width(cells)
                 texts = {field: text for field, at in places.items() if (text := cells[at].strip())}
                 for field in _PRICES:

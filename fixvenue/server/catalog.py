@@ -36,11 +36,9 @@ class Catalog:
         self._market = market = settings.market
         self._enlist = enlist
         self._entries: list[tuple[str, str, SymbolTerms]] = []  # where it was said, name, terms
-        if market.symbols_file is not None:
+        for path in market.symbols_file:
             # Against a tape's prices, another day's last sale could restrict short sales.
-            listed = read_symbols(
-                market.symbols_file, self._profile, market.date_order, market.mode != "replay"
-            )
+            listed = read_symbols(path, self._profile, market.date_order, market.mode != "replay")
             self._entries += [(place, entry.symbol, entry) for place, entry in listed]
         for entry in settings.symbols:
             name = as_typed(entry.symbol, self._profile)

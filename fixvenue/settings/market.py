@@ -42,6 +42,12 @@ def _check_zone(name: str) -> str:
     return name
 
 
+def _one_or_more(value: object) -> object:
+    if value is None:
+        return ()
+    return value if isinstance(value, list | tuple) else (value,)
+
+
 Speed = Annotated[
     float | Literal["max"],
     BeforeValidator(_read_speed),
@@ -70,8 +76,8 @@ class MarketSettings(Section):
     builtin_symbols: bool = Field(
         default=True, description="List the built-in symbols, or the built-in options chain."
     )
-    symbols_file: FilePath | None = Field(
-        default=None, description="A CSV list of symbols or series."
+    symbols_file: Annotated[tuple[FilePath, ...], BeforeValidator(_one_or_more)] = Field(
+        default=(), description="A list of symbols or series, or several lists."
     )
     tapes: tuple[FilePath, ...] = Field(default=(), description="Quote and trade files to replay.")
     speed: Speed = Field(default=1.0, description='Tape seconds for each real second, or "max".')

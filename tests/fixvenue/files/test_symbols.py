@@ -103,3 +103,9 @@ def test_a_users_own_spelling_is_kept_if_the_feed_can_carry_it(read):
     assert read(names, "bzx") == ["BRK.B", "BAC-B", "WFC.PRL", "GS^A", "BP", "AAPL", "ABCDE-A"]
     with pytest.raises(UserError, match="line 3: BAC-B is on line 2 too"):
         read("symbol,tier\nBAC.PRB,1\nBAC-B,2\n", "bzx")
+
+
+def test_a_published_list_may_end_in_a_total_but_not_in_half_a_row(read_terms):
+    assert read_terms(CBOE_LISTED + "Total,1200,,,,,31.01,,\n", "price").keys() == {"FUND", "IDLE"}
+    with pytest.raises(UserError, match="line 4: the row is cut short"):
+        read_terms(CBOE_LISTED + "HALF,1200,1", "price")
