@@ -44,6 +44,7 @@ class Exchange:
         self.away_venues = self._default_venues()
         self.on_listing: list[Callable[[Listing], None]] = []
         self.on_reports: list[Callable[[list[Report]], None]] = []
+        self.on_every_report: list[Callable[[list[Report]], None]] = []  # simulated orders' too
         self.observers: list[Callable[[str, int, list[Event]], None]] = []
         self.on_start: list[Callable[[str], None]] = []
         self.on_failure: list[Callable[[str, Exception], None]] = []
@@ -132,6 +133,8 @@ class SymbolTask:
             except Exception as error:
                 self._fail(error, command, first_report)
         engine = self.engine
+        for listen in exchange.on_every_report:
+            listen(engine.ledger.reports)
         reports = engine.take_users_reports()
         if reports:
             for deliver in exchange.on_reports:

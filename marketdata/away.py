@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from exchange.commands import AwayQuote
+from exchange.commands import AwayQuote, AwayTrade
 from exchange.exchange import Exchange
 from exchange.listing import Listing
 from exchange.profiles import Profile
+from marketdata.members.orders import MemberOrders
+from marketdata.protection import Protection, counts_as_last_sale
 
 
 class Grid:
@@ -41,9 +43,23 @@ def is_quoting(quote: AwayQuote) -> bool:
     return bool((quote.bid and quote.bid_size) or (quote.ask and quote.ask_size))
 
 
+def best_of(quotes: list[AwayQuote]) -> tuple[int, int]:
+    best_bid = max((quote.bid for quote in quotes), default=0)
+    return best_bid, min((quote.ask for quote in quotes if quote.ask), default=0)
+
+
 class AwayMarket:
-    def __init__(self, exchange: Exchange) -> None:
+    """Before a quote or trade passes an order here, members cancel theirs and users' are swept."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        protection: Protection | None = None,
+        members: MemberOrders | None = None,
+    ) -> None:
         self.exchange = exchange
+        self.protection = protection
+        self.members = members
         self.held: set[str] = set()  # symbols that a market event has to itself
         self.dark: set[str] = set()  # venues that one has silenced
 
@@ -52,13 +68,45 @@ class AwayMarket:
         standing = self.exchange.engine(symbol).market.quotes
         return {venue: replace(quote) for venue, quote in standing.items() if is_quoting(quote)}
 
+    def quote(self, symbol: str, quote: AwayQuote) -> None:
+        """Posts what is left of one venue's quote when it has swept the orders that it crosses."""
+        self._members_leave(symbol, quote.bid and quote.bid - 1, quote.ask and quote.ask + 1)
+        if self.protection is not None:
+            quote = self.protection.before_quote(symbol, quote)
+        self.exchange.submit(symbol, quote)
+
+    def trade(self, symbol: str, trade: AwayTrade) -> None:
+        self.make_way_for_trade(symbol, trade)
+        self.exchange.submit(symbol, trade)
+
+    def make_way_for_trade(self, symbol: str, trade: AwayTrade) -> None:
+        engine = self.exchange.engine(symbol)
+        if engine.ledger.orders and counts_as_last_sale(trade, engine.market):
+            self._members_leave(symbol, trade.price - 1, trade.price + 1)
+            if self.protection is not None:
+                self.protection.before_trade(symbol, trade)
+
+    def make_way(self, symbol: str, quotes: list[AwayQuote], locks_too: bool) -> None:
+        """Sweeps once for the size of each of these quotes, which are about to be posted."""
+        self._members_leave(symbol, *best_of(quotes))
+        if self.protection is not None:
+            for quote in quotes:
+                self.protection.before_quote(symbol, quote, locks_too)
+
+    def force(self, symbol: str, quotes: list[AwayQuote], locks_too: bool = False) -> None:
+        """Moves the quotes however much is in their way, as a market event must."""
+        self._members_leave(symbol, *best_of(quotes))
+        if self.protection is not None:
+            for quote in quotes:
+                self.protection.sweep_all(symbol, quote, locks_too)
+        self.move(symbol, quotes)
+
     def move(self, symbol: str, quotes: list[AwayQuote]) -> None:
         """Posts several venues' quotes. They arrive one by one, so any that the new prices would
         lock or cross on the way first steps back.
         """
         standing = self.exchange.engine(symbol).market.quotes
-        best_bid = max((quote.bid for quote in quotes), default=0)
-        best_ask = min((quote.ask for quote in quotes if quote.ask), default=0)
+        best_bid, best_ask = best_of(quotes)
         for quote in quotes:
             old = standing.get(quote.venue)
             if old is not None and 0 < old.ask <= best_bid:
@@ -69,3 +117,10 @@ class AwayMarket:
                 self.exchange.submit(symbol, back)
         for quote in quotes:
             self.exchange.submit(symbol, quote)
+
+    def _members_leave(self, symbol: str, bid: int, ask: int) -> None:
+        """They cancel their offers at that bid or lower, and their bids at that offer or higher."""
+        if self.members is not None and self.exchange.engine(symbol).ledger.simulated:
+            for price in filter(None, (ask, -bid)):
+                self.members.cancel_from(symbol, price)
+            self.exchange.scheduler.drain()

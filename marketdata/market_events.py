@@ -206,8 +206,8 @@ class MarketEvents:
         bid = grid.above(offer, 2) if event.kind is EventKind.CROSSED else offer
         (seller, buyer), size = self._venues()[:2], self._size(symbol)
         with self._quotes_put_back(symbol):
-            self._exchange.submit(symbol, two_sided(seller, grid.below(offer), offer, size))
-            self._exchange.submit(symbol, two_sided(buyer, bid, grid.above(bid), size))
+            self._away.quote(symbol, two_sided(seller, grid.below(offer), offer, size))
+            self._away.quote(symbol, two_sided(buyer, bid, grid.above(bid), size))
             yield event.duration_ns
 
     def _storm(self, event: MarketEvent, price: int, grid: Grid) -> _Script:
@@ -257,7 +257,7 @@ class MarketEvents:
         finally:
             if self._tidies_up:
                 venues = sorted({*before, *self._away.quotes(symbol)} - self._away.dark)
-                self._away.move(symbol, [before.get(one) or no_quote(one) for one in venues])
+                self._away.force(symbol, [before.get(one) or no_quote(one) for one in venues])
 
     def _make_automatic(self, symbol: str, prev_close: int = 0) -> None:
         listing = self._exchange.listings[symbol]
@@ -269,11 +269,12 @@ class MarketEvents:
     def _quote_all(self, symbol: str, bid: int, ask: int) -> None:
         venues = sorted({*self._away.quotes(symbol), *self._venues()[:2]})
         size = self._size(symbol)
-        self._away.move(symbol, [two_sided(venue, bid, ask, size) for venue in venues])
+        quotes = [two_sided(venue, bid, ask, size) for venue in venues]
+        self._away.force(symbol, quotes, locks_too=True)
         self._scheduler.drain()
 
     def _trade(self, symbol: str, price: int) -> None:
-        self._exchange.submit(symbol, AwayTrade(self._venues()[0], price, self._size(symbol)))
+        self._away.trade(symbol, AwayTrade(self._venues()[0], price, self._size(symbol)))
         self._scheduler.drain()
 
     def _price(self, symbol: str) -> int:

@@ -15,6 +15,8 @@ from exchange.tasks import Scheduler
 from exchange.timetable import NEVER, SECOND
 from marketdata.away import AwayMarket
 from marketdata.clock import Clock
+from marketdata.members.from_tape import TapeMembers
+from marketdata.stale_quotes import StaleQuotes
 from marketdata.tape import QUOTE_IN_LOTS, TRADE, Row, Tape
 
 TURN_S: Final = 0.004  # the longest that the replay keeps the event loop to itself
@@ -31,6 +33,8 @@ class Replay:
         speed: float | None,
         paused: bool = False,
         real_time_s: Callable[[], float] = time.monotonic,
+        members: TapeMembers | None = None,
+        stale_quotes: StaleQuotes | None = None,
     ) -> None:
         """A `speed` of None is as fast as it can go."""
         self.speed = speed
@@ -45,6 +49,8 @@ class Replay:
         self._clock = clock
         self._scheduler = scheduler
         self._real_time_s = real_time_s
+        self._members = members
+        self._stale_quotes = stale_quotes
         self._turn: asyncio.Handle | None = None
         self._started = False
         self._skips_under_way = 0
@@ -133,7 +139,27 @@ class Replay:
             return
         self.played += 1
         if kind == TRADE:
-            self._exchange.submit(symbol, AwayTrade(venue, price, size, conditions))
+            self._trade(symbol, AwayTrade(venue, price, size, conditions))
         else:
             lot = self._exchange.listings[symbol].round_lot if kind == QUOTE_IN_LOTS else 1
-            self._exchange.submit(symbol, AwayQuote(venue, price, size * lot, ask, ask_size * lot))
+            self._quote(symbol, AwayQuote(venue, price, size * lot, ask, ask_size * lot))
+
+    def _trade(self, symbol: str, trade: AwayTrade) -> None:
+        members = self._members
+        if members is not None and trade.venue == self._exchange.profile.venue:
+            trade.size = members.trade(symbol, trade)
+        elif members is not None and not members.has_own_quotes:
+            members.share_trade(symbol, trade)
+        if trade.size:
+            self._away.trade(symbol, trade)
+
+    def _quote(self, symbol: str, quote: AwayQuote) -> None:
+        members = self._members
+        if members is not None and quote.venue == self._exchange.profile.venue:
+            members.quote(symbol, quote)
+            return
+        if self._stale_quotes is not None:
+            self._stale_quotes.note(symbol, quote)
+        self._away.quote(symbol, quote)
+        if members is not None and not members.has_own_quotes:
+            members.join_away_best(symbol)

@@ -12,7 +12,7 @@ from exchange.commands import AwayQuote, AwayVenue, Tick
 from exchange.exchange import Exchange
 from exchange.profiles import PROFILES
 from exchange.tasks import Scheduler
-from exchange.timetable import eastern_ns, to_datetime
+from exchange.timetable import SECOND, eastern_ns, to_datetime
 from fixvenue.errors import UserError
 from fixvenue.files.tape_rows import Cause
 from fixvenue.files.tapes import TapeReport, read_tapes
@@ -23,9 +23,13 @@ from fixvenue.settings.model import Settings
 from marketdata.away import AwayMarket
 from marketdata.clock import Clock
 from marketdata.market_events import MarketEvents
+from marketdata.members.from_tape import TapeMembers
+from marketdata.members.orders import MemberOrders
+from marketdata.protection import Protection
 from marketdata.random_market.market import RandomMarket
 from marketdata.replay import Replay
 from marketdata.sip.processor import Sip
+from marketdata.stale_quotes import StaleQuotes, crossed_share
 from marketdata.tape import Tape
 
 log = logging.getLogger(__name__)
@@ -33,6 +37,7 @@ log = logging.getLogger(__name__)
 _MANUAL_START: Final = time_of_day(10)
 _NOTICEABLE_TAPE_BYTES: Final = 2_000_000
 _SYMBOLS_IN_BANNER: Final = 6
+_OFTEN_CROSSED: Final = 0.1
 
 
 def starting_time(settings: Settings) -> int | None:
@@ -54,6 +59,12 @@ def _load_tapes(settings: MarketSettings, venue: str) -> tuple[Tape, TapeReport]
         if sum(path.stat().st_size for path in settings.tapes) > _NOTICEABLE_TAPE_BYTES:
             log.info("reading the tapes; the venue opens when they have been checked and sorted")
     tape, report = read_tapes(settings, PROFILES[venue])
+    if settings.stale_quote_s is None and (share := crossed_share(tape)) > _OFTEN_CROSSED:
+        report.warnings.append(
+            f"the tapes' quotes cross each other {share:.0%} of the time, as stale ones do in a "
+            "tape that has been thinned. To drop a quote once another venue has crossed it for a "
+            "second, give --stale-quote-s 1"
+        )
     for warning in report.warnings:
         log.warning("%s", warning)
     return tape, report
@@ -67,8 +78,14 @@ class MarketService:
         self._exchange = exchange
         self._clock = clock
         self._scheduler = scheduler
-        self._away = away = AwayMarket(exchange)
-        self.mode = settings.market.mode
+        market = settings.market
+        self.mode = market.mode
+        protects = (
+            self.mode != "manual" if market.order_protection is None else market.order_protection
+        )
+        self._protection = Protection(exchange) if protects else None
+        self._members = MemberOrders(exchange) if market.members else None
+        self._away = away = AwayMarket(exchange, self._protection, self._members)
         self.sip = Sip(exchange, clock, scheduler)
         self.catalog = Catalog(settings, exchange, self.sip.relist)
         self.events = MarketEvents(
@@ -95,6 +112,10 @@ class MarketService:
     def reset(self) -> None:
         self._stop()
         self.sip.reset()
+        if self._protection is not None:
+            self._protection.reset()
+        if self._members is not None:
+            self._members.forget()
         self._set_up()
         self._run()
 
@@ -119,7 +140,12 @@ class MarketService:
             what = f"random with seed {self._settings.seed}, {hours}"
         shown = listings[: 2 if self._exchange.profile.lists_series else _SYMBOLS_IN_BANNER]
         more = f" and {len(listings) - len(shown):,} more" * (len(listings) > len(shown))
-        return [f"Market  {what}", f"Symbols {', '.join(shown) or 'none'}{more}"]
+        lines = [f"Market  {what}", f"Symbols {', '.join(shown) or 'none'}{more}"]
+        if market.members:
+            lines.append("Members simulated members fill the books and trade with you")
+        elif self.mode != "manual":
+            lines.append("Members none, so the books hold only your orders; --members fills them")
+        return lines
 
     def changes(self) -> dict[str, object]:
         changes = self.sip.changes() | self.catalog.changes()
@@ -173,6 +199,8 @@ class MarketService:
         """The caller has made sure that the clock may go back, if this is back."""
         if time_ns < self._clock.now_ns():
             self.events.end_all()
+            if self._members is not None:  # an engine's time goes back only while its book is empty
+                self._members.withdraw()
             self._clock.move_to(time_ns)
             self.sip.rewind()
             self._exchange.broadcast(Tick())
@@ -186,12 +214,21 @@ class MarketService:
     def _set_up(self) -> None:
         exchange, market = self._exchange, self._settings.market
         self.catalog.list_all(to_datetime(self._clock.now_ns()).date(), self.tape_report.symbols)
-        for name in sorted(self.tape_report.quoting_venues - exchange.away_venues.keys()):
+        own, quoting = exchange.profile.venue, self.tape_report.quoting_venues
+        for name in sorted(quoting - {own, *exchange.away_venues}):
             exchange.set_away_venue(AwayVenue(name))
         if self.tape is not None:
             speed = None if market.speed == "max" else market.speed
+            patience_ns = round((market.stale_quote_s or 0) * SECOND)
             self.replay = Replay(
-                self.tape, self._away, self._clock, self._scheduler, speed, market.paused
+                self.tape,
+                self._away,
+                self._clock,
+                self._scheduler,
+                speed,
+                market.paused,
+                members=TapeMembers(self._members, own in quoting) if self._members else None,
+                stale_quotes=StaleQuotes(exchange, patience_ns) if market.stale_quote_s else None,
             )
             self._saved_replay = {}
 

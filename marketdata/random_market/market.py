@@ -11,11 +11,14 @@ from itertools import islice
 from random import Random
 from typing import Final
 
+from exchange.commands import AwayTrade
 from exchange.events import Event
 from exchange.tasks import Scheduler
 from exchange.timetable import SECOND, Phase, to_datetime
 from marketdata.away import AwayMarket
 from marketdata.clock import Clock
+from marketdata.members.ladder import Ladder, away_quote
+from marketdata.protection import trades_through
 from marketdata.random_market.quoting import Quoter
 from marketdata.random_market.values import Dynamics, Walk, option_value
 
@@ -29,14 +32,18 @@ REST_S: Final = 60  # how long a symbol stands still after an operator has quote
 
 
 class _Mover:
-    def __init__(self, quoter: Quoter, dynamics: Dynamics, rng: Random, time_s: float) -> None:
+    def __init__(
+        self, quoter: Quoter, ladder: Ladder | None, dynamics: Dynamics, rng: Random, time_s: float
+    ) -> None:
         self.quoter = quoter
+        self.ladder = ladder
         self.dynamics = dynamics
         self.rng = rng
         self.walk = Walk(dynamics, rng, time_s)
         self.due_s = time_s
         self.rests_until_s = 0.0
-        self.used = False
+        self.used = True  # something other than its own move has happened in the symbol
+        self.blocked = False  # an order here locked or held its latest quotes
 
 
 class RandomMarket:
@@ -132,7 +139,11 @@ class RandomMarket:
             del movers[next(islice(movers, MOVING_AT_START, None))]
         rng = Random(f"{self._seed} {symbol}")
         quoter = Quoter(exchange.engine(symbol), exchange.profile, rng)
-        mover = movers[symbol] = _Mover(quoter, self._dynamics_of(symbol), rng, self._time_s)
+        ladder = None
+        if self._away.members is not None:
+            ladder = Ladder(self._away.members, symbol, Random(f"{self._seed} {symbol} members"))
+        dynamics = self._dynamics_of(symbol)
+        mover = movers[symbol] = _Mover(quoter, ladder, dynamics, rng, self._time_s)
         return mover
 
     def _beat(self, generation: int) -> None:
@@ -149,33 +160,54 @@ class RandomMarket:
                 mover.due_s = time_s
                 if not self._exchange.engine(symbol).market.quotes:  # it started closed or halted
                     self._quote(symbol, mover)
-                continue
-            if mover.used and mover.due_s > time_s and mover.quoter.was_hit():
-                self._quote(symbol, mover)
+            else:
+                if mover.used and self._is_free(symbol) and mover.quoter.was_hit(self._away.dark):
+                    self._away.move(symbol, mover.quoter.changes(may_lock=False))
+                while mover.due_s <= time_s:
+                    self._move(symbol, mover)
+                    mover.due_s += slowing * mover.rng.expovariate(mover.dynamics.activity)
+            if mover.used and mover.ladder is not None:
+                self._scheduler.drain()
+                mover.ladder.follow(*away_quote(self._exchange.engine(symbol).market))
+            self._scheduler.drain()
             mover.used = False
-            while mover.due_s <= time_s:
-                self._move(symbol, mover)
-                mover.due_s += slowing * mover.rng.expovariate(mover.dynamics.activity)
         self.set_timer()
 
     def _move(self, symbol: str, mover: _Mover) -> None:
         if not self._quote(symbol, mover):
             return
         self._scheduler.drain()
-        if (trade := mover.quoter.trade(self._away.dark)) and self._trades(symbol):
+        if (trade := mover.quoter.trade()) and self._trades(symbol):
+            self._print(symbol, trade)
+        if mover.ladder is not None:
+            mover.ladder.trade()
+        self._scheduler.drain()
+        mover.used = False
+
+    def _print(self, symbol: str, trade: AwayTrade) -> None:
+        """A sale that an order here could have filled whole does not happen elsewhere."""
+        self._away.make_way_for_trade(symbol, trade)
+        if not trades_through(trade, self._exchange.engine(symbol).market):
             self._exchange.submit(symbol, trade)
-            self._scheduler.drain()
 
     def _open(self, symbol: str, mover: _Mover) -> None:
         listing = self._exchange.listings[symbol]
         if not listing.series and self._phase() is Phase.REGULAR and self._is_free(symbol):
-            self._exchange.submit(symbol, mover.quoter.opening_trade(mover.dynamics.price))
+            self._print(symbol, mover.quoter.opening_trade(mover.dynamics.price))
 
     def _quote(self, symbol: str, mover: _Mover) -> bool:
         value = self._value(symbol, mover) if self._is_free(symbol) else None
-        if value is not None:
-            self._away.move(symbol, mover.quoter.quotes(value, self._away.dark))
-        return value is not None
+        if value is None:
+            return False
+        away, quoter = self._away, mover.quoter
+        quoter.requote(value, away.dark)
+        # A lock lasts for one move. Then whoever made it comes here to trade.
+        away.make_way(symbol, quoter.wanted, locks_too=mover.blocked)
+        away.move(symbol, quoter.changes(away.protection is not None and not mover.blocked))
+        mover.blocked = quoter.overlap() >= 0
+        if mover.ladder is not None:
+            mover.ladder.follow(*quoter.inside)
+        return True
 
     def _is_free(self, symbol: str) -> bool:
         halted = self._exchange.engine(symbol).state.halted

@@ -1,18 +1,20 @@
 """How the away venues quote and trade one symbol, given what it is worth.
 
-They never lock or cross each other or this venue's displayed orders, and they keep clear of the
-price bands, so a lock, a cross or a pause is always somebody's doing.
+What they want to quote, and every random draw, is the same whatever orders rest here. An order that
+is too large to sweep only holds what they post. They never lock or cross each other, and they keep
+clear of the price bands, so a cross or a pause is always somebody's doing.
 """
 
+from dataclasses import replace
 from random import Random
 from typing import Final
 
 from exchange.commands import AwayQuote, AwayTrade
 from exchange.engine import Engine
-from exchange.prices import MAX_PRICE, unsigned
+from exchange.prices import ABSENT, MAX_PRICE, unsigned
 from exchange.profiles import Profile
 from exchange.timetable import Phase
-from marketdata.away import Grid
+from marketdata.away import Grid, best_of, no_quote
 
 _VENUES_QUOTING: Final = 6
 _BUSIEST: Final = ("NYSE", "INET", "ARCA", "CBOE", "ISE", "PHLX")  # they quote every symbol
@@ -35,73 +37,86 @@ class Quoter:
         busiest = [name for name in names if name in _BUSIEST]
         others = [name for name in names if name not in _BUSIEST]
         self._venues = busiest + rng.sample(others, _VENUES_QUOTING - len(busiest))
-        self._sent: dict[str, tuple[int, int]] = {}  # sizes, to notice what routing has taken
+        self.wanted: list[AwayQuote] = []  # what they would quote if no order rested here
+        self._posted: list[AwayQuote] = []
 
-    def was_hit(self) -> bool:
-        standing = self._engine.market.quotes
-        return any(
-            (quote := standing.get(venue)) is None or (quote.bid_size, quote.ask_size) != sizes
-            for venue, sizes in self._sent.items()
-        )
-
-    def quotes(self, value: int, dark: set[str]) -> list[AwayQuote]:
-        """New quotes from the venues that want or need to move."""
-        rng, grid = self._rng, Grid(self._profile, self._engine.listing)
-        standing = self._engine.market.quotes
+    def requote(self, value: int, dark: set[str]) -> None:
+        """Moves the venues that want or need to."""
+        rng, grid = self._rng, self._grid()
         bid, ask = self._inside(value, grid)
         worst_bid, worst_ask = (
             grid.below(bid, _TICKS_BEHIND[-1]),
             grid.above(ask, _TICKS_BEHIND[-1]),
         )
-        venues = [venue for venue in self._venues if venue not in dark]
-        self._sent = {venue: sizes for venue, sizes in self._sent.items() if venue not in dark}
+        before = {quote.venue: quote for quote in self.wanted}
         leader = rng.choice(self._venues)
-        quotes = []
-        for venue in venues:
-            old = standing.get(venue)
-            sound = (
-                old is not None
-                and worst_bid <= old.bid <= bid
-                and ask <= old.ask <= worst_ask
-                and (old.bid_size, old.ask_size) == self._sent.get(venue)
-            )
-            if sound and venue != leader and rng.random() > _REQUOTE_CHANCE:
-                continue
-            behind = (0, 0) if venue == leader else rng.choices(_TICKS_BEHIND, k=2)
-            own_bid, own_ask = grid.below(bid, behind[0]), grid.above(ask, behind[1])
-            sizes = self._sent[venue] = (self._size() if own_bid else 0, self._size())
-            quotes.append(AwayQuote(venue, own_bid, sizes[0], own_ask, sizes[1]))
+        self.wanted = []
+        for venue in self._venues:
+            quote = before.get(venue)
+            if (
+                quote is None
+                or not (worst_bid <= quote.bid <= bid and ask <= quote.ask <= worst_ask)
+                or venue == leader
+                or rng.random() < _REQUOTE_CHANCE
+            ):
+                behind = (0, 0) if venue == leader else rng.choices(_TICKS_BEHIND, k=2)
+                own_bid, own_ask = grid.below(bid, behind[0]), grid.above(ask, behind[1])
+                bid_size = self._size() if own_bid else 0
+                quote = AwayQuote(venue, own_bid, bid_size, own_ask, self._size())
+            if venue not in dark:
+                self.wanted.append(quote)
+
+    def overlap(self) -> int:
+        """Zero if the wanted quotes lock an order displayed here, and more if they cross one."""
+        (bid, ask), market = best_of(self.wanted), self._engine.market
+        over_bids = market.buyers.book.best_shown() - ask if ask else ABSENT
+        return max(over_bids, market.sellers.book.best_shown() + bid if bid else ABSENT)
+
+    def changes(self, may_lock: bool) -> list[AwayQuote]:
+        """What must be posted for the wanted quotes to stand, clear of the orders here."""
+        overlap = self.overlap()
+        clear = overlap < 0 or (overlap == 0 and may_lock)
+        self._posted = self.wanted if clear else self._held()
+        standing, (bid, ask) = self._engine.market.quotes, self.inside
+        quotes = [quote for quote in self._posted if standing.get(quote.venue) != quote]
         # Whoever else has been given a quote withdraws it once the market has moved through it.
         for venue, old in standing.items():
-            if venue not in venues and (old.bid >= ask or 0 < old.ask <= bid):
-                quotes.append(AwayQuote(venue, 0, 0, 0, 0))
+            if venue not in self._venues and (0 < ask <= old.bid or 0 < old.ask <= bid):
+                quotes.append(no_quote(venue))
         return quotes
 
-    def trade(self, dark: set[str]) -> AwayTrade | None:
-        """Now and then, a trade at the NBB or NBO on a venue that quotes it."""
+    @property
+    def inside(self) -> tuple[int, int]:
+        return best_of(self._posted)
+
+    def was_hit(self, dark: set[str]) -> bool:
+        if dark:
+            self.wanted = [quote for quote in self.wanted if quote.venue not in dark]
+            self._posted = [quote for quote in self._posted if quote.venue not in dark]
+        standing = self._engine.market.quotes
+        return any(standing.get(quote.venue) != quote for quote in self._posted)
+
+    def trade(self) -> AwayTrade | None:
+        """Now and then, a trade at the best away bid or offer, on a venue that quotes it."""
         rng, engine = self._rng, self._engine
         state, round_lot = engine.state, engine.listing.round_lot
         if rng.random() > _TRADE_CHANCE:
             return None
-        buy = rng.random() < 0.5
-        price = state.ask if buy else state.bid
-        at_best = [
-            (venue, quote.ask_size if buy else quote.bid_size)
-            for venue, quote in engine.market.quotes.items()
-            if price == (quote.ask if buy else quote.bid) and venue not in dark
-        ]
-        if not price or not at_best or (state.upper and not state.lower <= price <= state.upper):
+        buy, pick, odd = rng.random() < 0.5, rng.random(), rng.random() < _ODD_LOT_CHANCE
+        size = (
+            rng.randrange(1, round_lot) if odd and round_lot > 1 else rng.choice(_LOTS) * round_lot
+        )
+        price = self.inside[buy]
+        at_best = [quote for quote in self._posted if price == (quote.ask if buy else quote.bid)]
+        if not price or (state.upper and not state.lower <= price <= state.upper):
             return None
-        venue, quoted = rng.choice(sorted(at_best))
-        conditions = "" if state.phase is Phase.REGULAR else "T"
-        if round_lot > 1 and rng.random() < _ODD_LOT_CHANCE:
-            return AwayTrade(venue, price, rng.randrange(1, round_lot), conditions + "I")
-        size = max(min(rng.choice(_LOTS) * round_lot, quoted), round_lot)
-        return AwayTrade(venue, price, size, conditions)
+        quote = at_best[int(pick * len(at_best))]
+        conditions = ("" if state.phase is Phase.REGULAR else "T") + "I" * (size < round_lot)
+        size = min(size, quote.ask_size if buy else quote.bid_size)
+        return AwayTrade(quote.venue, price, size, conditions)
 
     def opening_trade(self, value: int) -> AwayTrade:
-        listing = self._engine.listing
-        grid = Grid(self._profile, listing)
+        grid = self._grid()
         price = max(grid.floor(value), grid.least)
         return AwayTrade(self._venues[0], price, self._size(), "O")
 
@@ -118,12 +133,27 @@ class Quoter:
             if bid <= state.lower:
                 bid = max(min(grid.above(state.lower), grid.below(state.upper)), 0)
                 ask = max(ask, grid.above(bid))
-        if own_bid := unsigned(engine.market.buyers.book.best_shown()):
-            ask = max(ask, grid.above(own_bid))
-        if own_ask := unsigned(engine.market.sellers.book.best_shown()):
-            bid = min(bid, grid.below(own_ask))
         ask = min(max(ask, grid.least), MAX_PRICE)
         return min(bid, grid.below(ask)), ask
+
+    def _held(self) -> list[AwayQuote]:
+        """The wanted quotes, moved together just past the order that is in their way."""
+        market, grid = self._engine.market, self._grid()
+        own_bid = unsigned(market.buyers.book.best_shown())
+        own_ask = unsigned(market.sellers.book.best_shown())
+        least_ask = grid.above(own_bid)
+        most_bid = grid.below(own_ask) if own_ask else MAX_PRICE
+        bid, ask = best_of(self.wanted)
+        shift = least_ask - ask if ask < least_ask else most_bid - bid
+        held = []
+        for quote in self.wanted:
+            bid = min(grid.floor(quote.bid + shift), most_bid) if quote.bid else 0
+            ask = max(grid.above(quote.ask + shift - 1), least_ask)
+            held.append(replace(quote, bid=bid, bid_size=quote.bid_size if bid else 0, ask=ask))
+        return held
+
+    def _grid(self) -> Grid:
+        return Grid(self._profile, self._engine.listing)
 
     def _size(self) -> int:
         listing = self._engine.listing

@@ -57,8 +57,8 @@ async def test_several_venues_quote_and_trade_without_locks_crosses_or_pauses(st
     assert len({state.upper for symbol, state in rig.states if symbol == "WILD"}) > 2
 
 
-async def test_away_venues_quote_around_this_venues_orders(start_market):
-    rig = await start_market("random")
+async def test_without_protection_away_venues_quote_around_this_venues_orders(start_market):
+    rig = await start_market("random", order_protection=False)
     rig.symbol = "TSLA"
     bid, ask = rig.state.bid, rig.state.ask
     rig.order("buy", 100, str(bid / DOLLAR))
