@@ -5,26 +5,35 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := exchange fixvenue gateway marketdata
 # As variables, the pins also reach the environment in which pip builds the project.
-PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt \
-	$(BIN)/python -m pip --disable-pip-version-check install --quiet
-
-# The editable install compiles modules in place, so a change to one means installing again.
-FIND_EXTENSIONS := find $(PACKAGES) -name '*.so'
-COMPILED := $(shell $(FIND_EXTENSIONS) | sed 's/\..*/.py/')
-BUILD := $(if $(filter 0,$(FIXVENUE_COMPILE)),plain,compiled)
-INSTALLED := $(VENV)/installed-$(BUILD)
+pins = PIP_CONSTRAINT=$(1) PIP_BUILD_CONSTRAINT=$(1)
+PINS := $(call pins,constraints.txt)
+INSTALL := --disable-pip-version-check install --quiet
+PIP := $(PINS) $(BIN)/python -m pip $(INSTALL)
+INSTALLED := $(VENV)/installed
 TOOLS := $(VENV)/tools
+LOWEST := build/lowest
+# Between them, these use every dependency.
+LOWEST_TESTS := $(addprefix tests/fixvenue/,api cli settings client scenarios/test_loading.py \
+	server/test_serve.py certification/test_plans.py)
 
-.PHONY: run test lint test-netns test-browser test-container test-package constraints clean
+.PHONY: run compile test lint test-netns test-browser test-container test-package test-lowest \
+	constraints clean
 
 run: $(INSTALLED)
+	@$(PINS) $(BIN)/python scripts/compile.py --background
 	exec $(BIN)/fixvenue serve $(ARGS)
 
-test: $(TOOLS) $(INSTALLED)
+compile: $(INSTALLED)
+	@$(PINS) $(BIN)/python scripts/compile.py
+
+test: $(TOOLS) compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
-test-netns test-browser test-container test-package: $(TOOLS) $(INSTALLED)
+test-netns test-browser test-container test-package: $(TOOLS) compile
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 8 $(or $(ARGS),$(LOWEST_TESTS))
 
 lint: $(TOOLS)
 	$(BIN)/ruff check
@@ -41,30 +50,33 @@ constraints:
 	build/pins/bin/pip list --format=freeze --exclude pip >> constraints.txt
 
 clean:
-	$(remove-compiled)
-	rm -rf $(VENV) dist *.egg-info
+	rm -rf $(VENV) build dist *.egg-info
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "fixvenue needs Python 3.11 or later: set PYTHON"; exit 2; }
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 2; }
 
-$(INSTALLED): pyproject.toml constraints.txt $(wildcard setup.py) $(COMPILED) | $(BIN)/python
-	@echo "Installing fixvenue$(if $(filter compiled,$(BUILD)), and compiling it: a minute or two)"
-	@rm -f $(VENV)/installed-*
-	@$(remove-compiled)
+# Extension modules beside the source, as earlier releases left them, would hide every edit.
+$(INSTALLED): pyproject.toml constraints.txt setup.py | $(BIN)/python
+	@echo "Installing fixvenue"
+	@find $(PACKAGES) -name '*.so' -delete; rm -f *.so
 	$(PIP) --editable .
+	@printf '%s\n' "$(CURDIR)/scripts" 'import fixvenue_compiled; fixvenue_compiled.install()' \
+		> "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/fixvenue_compiled.pth"
 	@$(BIN)/python -m compileall -q $(PACKAGES)
 	@touch $@
 
-# A compiled module whose source is gone counts as changed.
-$(COMPILED):
+# The lowest versions have wheels for the lowest Python.
+$(LOWEST)/installed: pyproject.toml constraints.txt scripts/lowest.py
+	python3.11 -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python scripts/lowest.py > $(LOWEST)/constraints.txt
+	$(call pins,$(LOWEST)/constraints.txt) $(LOWEST)/bin/python -m pip $(INSTALL) --editable . \
+		hypothesis jsonschema pytest pytest-asyncio pytest-xdist trustme
+	@touch $@
 
 $(TOOLS): pyproject.toml constraints.txt | $(BIN)/python
 	@$(call requirements,$(VENV)) | $(PIP) -r /dev/stdin
 	@touch $@
-
-# A stale extension module would be imported in place of its changed source.
-remove-compiled = rm -rf build *.so; $(FIND_EXTENSIONS) -delete
 
 requirements = $(1)/bin/python -c 'import tomllib; \
 	file = tomllib.load(open("pyproject.toml", "rb")); project = file["project"]; \

@@ -1,6 +1,7 @@
 """Compiles the order path with mypyc where it can. The same source runs uncompiled where it cannot.
 
-FIXVENUE_COMPILE=0 asks for the plain build.
+FIXVENUE_COMPILE=0 asks for the plain build. An editable install is plain too, since a module
+compiled in place would hide later edits; `make compile` gives a checkout its compiled build.
 """
 
 import os
@@ -23,6 +24,8 @@ COMPILED = [
     "fixvenue/store/records.py",
     "fixvenue/store/writer.py",
 ]
+# pip runs this file once for each step, and mypyc would do half its work every time.
+WITH_NO_COMPILED_OUTPUT = {"editable_wheel", "egg_info", "dist_info", "sdist"}
 
 
 class CompileIfPossible(build_ext):
@@ -39,6 +42,8 @@ class CompileIfPossible(build_ext):
 
 def extensions() -> list[Extension]:
     if os.environ.get("FIXVENUE_COMPILE") == "0" or sys.implementation.name != "cpython":
+        return []
+    if "bdist_wheel" not in sys.argv and WITH_NO_COMPILED_OUTPUT.intersection(sys.argv):
         return []
     from mypyc.build import mypycify
 
