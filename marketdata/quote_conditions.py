@@ -1,6 +1,7 @@
 """Quote conditions: the letter on a venue's quote that says which of its sides can be traded with.
 
-From the CQS output specification and UTP's for UQDF, whose letters do not clash.
+From the CQS output specification and UTP's. Only `F` clashes: UTP's marks fast trading, with no
+firm side. A tape's row does not say which SIP it came from, and `F` is read as CQS's.
 """
 
 from typing import Final
@@ -17,7 +18,9 @@ _FIRM_SIDES: Final = {
     "A": _BOTH,  # slow on the offer
     "B": _BOTH,  # slow on the bid
     "H": _BOTH,  # slow on both
-    "W": _BOTH,  # slow on both, at a liquidity replenishment point
+    "W": _BOTH,  # slow on both, being on the venue's slow list
+    "E": (False, True),  # the bid is at a liquidity replenishment point, or is a gap quote
+    "F": (True, False),  # the offer is
 }
 
 

@@ -191,11 +191,11 @@ class RowReader:
 
 
 def read_conditions(text: str) -> str:
-    """Sale conditions without their padding, or the `@` that marks a regular sale."""
+    """Sale conditions without their padding. `@` stays only with `B`, whose meaning it changes."""
     letters = "".join(text.upper().replace("@", "").split())
     if len(letters) > MAX_CONDITIONS or (letters and not (letters.isascii() and letters.isalnum())):
         raise ValueError(f"{text!r} is not up to {MAX_CONDITIONS} sale condition letters or digits")
-    return letters
+    return f"@{letters}" if "@" in text and "B" in letters else letters
 
 
 def _is_corrected(text: str) -> bool:

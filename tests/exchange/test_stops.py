@@ -130,12 +130,12 @@ def test_a_stop_may_not_be_ioc_or_fok(play):
     """)
 
 
-@pytest.mark.parametrize("beside", ["", "@F"])
-def test_these_sale_conditions_keep_a_trade_from_electing(profile, beside):
+@pytest.mark.parametrize(("beside", "average_price"), [("", "B"), ("F", "B"), ("@F", "")])
+def test_these_sale_conditions_keep_a_trade_from_electing(profile, beside, average_price):
     def elects(condition):
         player = Player(profile)
         player.play("buy a 100 9.00 stop=10.00")
         return player.play(f"sale 10.00 {beside}{condition}") == ["a elected"]
 
     excluded = [each for each in ascii_uppercase + digits if not elects(each)]
-    assert "".join(excluded) == "BCHIMNPQRTUVWZ47"
+    assert "".join(excluded) == average_price + "CGHIMNPQRTUVWZ478"

@@ -113,7 +113,7 @@ def test_the_simulated_venues_own_quotes_are_left_out(read, venue, kept):
     ("row", "cause", "words"),
     [
         ("soon,ABC,ARCA,1,1,2,1", "bad_time", "'soon' is not a time"),
-        ("2026-03-04 10:00,A/B,ARCA,1,1,2,1", "bad_symbol", "'A/B' is not a ticker"),
+        ("2026-03-04 10:00,A?B,ARCA,1,1,2,1", "bad_symbol", "'A?B' is not a ticker"),
         ("2026-03-04 10:00,ABC,LSE,1,1,2,1", "unknown_venue", "'LSE' is not one of"),
         ("2026-03-04 10:00,ABC,FINRA,1,1,2,1", "unknown_venue", "no quotes"),
         ("2026-03-04 10:00,ABC,ARCA,-1,1,2,1", "bad_price", "'-1' is not a number"),
@@ -222,3 +222,17 @@ def test_a_date_with_a_year_at_either_end_needs_its_order(read):
 def test_a_row_that_has_lost_its_date_is_not_played_as_today(read):
     rows, report = read(PLAIN + "09:31:00,ABC,NYSE,,,,,10.02,100,F\n")
     assert (rows, report.skipped) == (PLAIN_ROWS, {"bad_time": 1})
+
+
+@pytest.mark.parametrize(
+    ("condition", "sides"), [("E", (0, 0, 10_0200, 2)), ("F", (10_0100, 3, 0, 0))]
+)
+def test_a_gap_quote_keeps_its_other_side(read, condition, sides):
+    rows, _ = read(DAILY_QUOTES.replace("2|R", f"2|{condition}"))
+    assert rows[0][4:8] == sides
+
+
+@pytest.mark.parametrize(("given", "kept"), [("@  B", "@B"), ("   B", "B"), ("@F I", "FI")])
+def test_a_bunched_trade_is_told_from_an_average_price(read, given, kept):
+    rows, _ = read(f"{PLAIN.splitlines()[0]}\n2026-03-04 10:00,ABC,ARCA,,,,,1,100,{given}\n")
+    assert rows[0][8] == kept
