@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Final
 
 from exchange.commands import SetBands, SetHalt, SetRestriction
+from exchange.conditions import REOPENING, close_rank
 from exchange.events import Event, MarketState, Trade
 from exchange.exchange import Exchange
 from exchange.listing import Listing
@@ -225,7 +226,10 @@ class Sip:
             for event in events:
                 if type(event) is Trade:
                     if event.last_sale:
-                        watch.on_sale(event.price)
+                        watch.on_sale(event.price, REOPENING in event.conditions)
+                        matters = True
+                    if event.conditions and (rank := close_rank(event.conditions)):
+                        watch.on_closing_price(rank, event.size, event.price)
                         matters = True
                 elif type(event) is MarketState:
                     matters |= watch.on_market(event)

@@ -36,7 +36,9 @@ class Watch:
         self._change_ns = self._day.next_change_ns(now_ns)
         self._reference: Reference | None = None
         self._halted = False
+        self._awaits_reopening = False  # from a halt until the first sale after it
         self._last_sale = 0  # today's
+        self._close = (0, 0, 0)  # today's best claim to be the closing price: rank, size, price
         self._pause_starts_ns = NEVER  # set during a Limit State
         self._pause_ends_ns = NEVER
         self._restriction_ends_ns = NEVER
@@ -66,19 +68,27 @@ class Watch:
         deadline_ns = min(self._pause_starts_ns, self._pause_ends_ns, self._restriction_ends_ns)
         if self._reference is not None:
             deadline_ns = min(deadline_ns, self._reference.next_test_ns(self._now_ns))
-        if self._last_sale or (self.bands != NO_BANDS and Override.BANDS not in self.overrides):
+        if self._closing_price or (self.bands != NO_BANDS and Override.BANDS not in self.overrides):
             deadline_ns = min(deadline_ns, self._change_ns)
         return deadline_ns
 
-    def on_sale(self, price: int) -> None:
+    def on_sale(self, price: int, reopening: bool = False) -> None:
         self._last_sale = price
         if 10 * price <= 9 * self.listing.prev_close and Override.RESTRICTION not in self.overrides:
             self.restricted, self._restriction_ends_ns = True, self._day.next_day_end_ns
-        if self._reference is None:
+        if reopening or (self._awaits_reopening and not self._halted):
+            self._reopen(price)
+        elif self._reference is None:
             self._reference = Reference(price, self._now_ns)
             self.draw_bands()
+        assert self._reference is not None
         self._reference.add_sales(self._now_ns, price)
         self._test_reference()
+
+    def on_closing_price(self, rank: int, size: int, price: int) -> None:
+        """Several venues may print a close. The listing market's is taken to be the largest."""
+        if (rank, size) >= self._close[:2]:
+            self._close = (rank, size, price)
 
     def on_market(self, market: MarketState) -> bool:
         """Returns whether it mattered, which few changes of the NBBO do."""
@@ -86,6 +96,7 @@ class Watch:
         was_limit = self._pause_starts_ns != NEVER
         if limit == was_limit and market.halted == self._halted:
             return False
+        self._awaits_reopening |= market.halted and not self._halted
         self._halted = market.halted
         self._pause_starts_ns = self._now_ns + LIMIT_STATE_NS if limit else NEVER
         if was_limit:  # the tests that the Limit State put off
@@ -135,7 +146,7 @@ class Watch:
         if self._day.next_day_end_ns < self._restriction_ends_ns < NEVER:
             self.restricted, self._restriction_ends_ns = False, NEVER
         if not (same_day and self._in_session):
-            self._last_sale = 0
+            self._last_sale, self._close = 0, (0, 0, 0)
             self._end_session()
         elif self._reference is not None:
             self._reference.rewind(now_ns)
@@ -149,7 +160,9 @@ class Watch:
             "overrides": sorted(map(str, self.overrides)),
             "reference": None if self._reference is None else self._reference.save(),
             "halted": self._halted,
+            "awaits_reopening": self._awaits_reopening,
             "last_sale": self._last_sale,
+            "close": list(self._close),
             "pause_starts_ns": self._pause_starts_ns,
             "pause_ends_ns": self._pause_ends_ns,
             "restriction_ends_ns": self._restriction_ends_ns,
@@ -163,7 +176,9 @@ class Watch:
         watch.overrides = set(map(Override, saved["overrides"]))
         watch._reference = saved["reference"] and Reference.load(saved["reference"])
         watch._halted = saved["halted"]
+        watch._awaits_reopening = saved.get("awaits_reopening", watch._halted)
         watch._last_sale = saved["last_sale"]
+        watch._close = tuple(saved.get("close", watch._close))
         watch._pause_starts_ns = saved["pause_starts_ns"]
         watch._pause_ends_ns = saved["pause_ends_ns"]
         watch._restriction_ends_ns = saved["restriction_ends_ns"]
@@ -177,6 +192,20 @@ class Watch:
     def _frozen(self) -> bool:
         return self._pause_starts_ns != NEVER or self._halted or self.paused
 
+    @property
+    def _closing_price(self) -> int:
+        return self._close[2] or self._last_sale
+
+    def _reopen(self, price: int) -> None:
+        """The reopening price is the reference, and the mean starts again from it."""
+        self._awaits_reopening = False
+        self.end_pause()
+        bands, pause_starts_ns = self.bands, self._pause_starts_ns
+        self._reference, self._pause_starts_ns = Reference(price, self._now_ns), NEVER
+        self.draw_bands()
+        if self.bands == bands:  # so a Limit State goes on
+            self._pause_starts_ns = pause_starts_ns
+
     def _test_reference(self) -> None:
         reference = self._reference
         if reference is not None and not self._frozen and reference.adopt_mean(self._now_ns):
@@ -185,9 +214,9 @@ class Watch:
     def _turn_of_day(self) -> None:
         if self._now_ns >= self._day.end_ns:
             self._day = day_at(self._now_ns)
-            if self._last_sale:
-                self.listing = replace(self.listing, prev_close=self._last_sale)
-                self._last_sale = 0
+            if self._closing_price:
+                self.listing = replace(self.listing, prev_close=self._closing_price)
+                self._last_sale, self._close = 0, (0, 0, 0)
             self._end_session()
         elif not self._in_session:
             self._end_session()

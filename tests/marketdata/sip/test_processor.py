@@ -261,3 +261,45 @@ async def test_a_pause_and_the_breakers_day_outlive_a_restart(rig):
     await again.clock_to("15:35")
     assert again.bands == ("90.00", "110.00")
     await again.close()
+
+
+@pytest.mark.parametrize(
+    ("time", "conditions"), [("10:05:20", "5"), ("10:05:20", ""), ("10:03", "5")]
+)
+async def test_a_reopening_trade_sets_the_reference(rig, time, conditions):
+    rig.quote("105", "106")
+    await rig.clock_to("10:00:16")
+    assert rig.state.halted
+    await rig.clock_to(time)
+    rig.trade("105", conditions=conditions)
+    rig.trade("105.50")
+    await rig.clock_to("10:06")
+    assert (rig.state.halted, rig.bands) == (False, ("99.75", "110.25"))
+
+
+async def test_the_first_sale_after_a_halt_sets_the_reference_and_one_during_it_does_not(rig):
+    rig.sip.set_halt(rig.symbol, True)
+    rig.trade("100.10")
+    assert rig.bands == OPENING_BANDS
+    rig.sip.set_halt(rig.symbol, False)
+    rig.trade("120")
+    assert rig.bands == ("114.00", "126.00")
+
+
+@pytest.mark.parametrize(
+    ("prints", "close"),
+    [
+        ([(101, 100, "T")], 100),
+        ([(101, 9000, "6"), (102, 100, "T")], 101),
+        ([(101, 9000, "6"), (102, 200, "6"), (103, 9000, "M")], 101),
+        ([(102, 200, "M"), (101, 9000, "M")], 101),
+        ([(101, 9000, "6"), (102, 1, "9")], 102),
+        ([(101, 50, "6I")], 100),
+    ],
+)
+async def test_the_previous_close_follows_the_closing_print(rig, prints, close):
+    await rig.clock_to("16:00:01")
+    for price, size, conditions in prints:
+        rig.trade(str(price), size, conditions)
+    await rig.clock_to("09:00", TOMORROW)
+    assert rig.exchange.listings[rig.symbol].prev_close == close * DOLLAR
