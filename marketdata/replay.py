@@ -6,7 +6,7 @@ at any speed.
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import islice
 from typing import Final
 
@@ -16,8 +16,9 @@ from exchange.timetable import NEVER, SECOND
 from marketdata.away import AwayMarket
 from marketdata.clock import Clock
 from marketdata.members.from_tape import TapeMembers
+from marketdata.order_replay import OrderReplay
 from marketdata.stale_quotes import StaleQuotes
-from marketdata.tape import QUOTE_IN_LOTS, TRADE, Row, Tape
+from marketdata.tape import ADD, QUOTE_IN_LOTS, TRADE, Row, Tape
 
 TURN_S: Final = 0.004  # the longest that the replay keeps the event loop to itself
 CLOCK_STEP_S: Final = 0.05  # between rows, the clock is brought up to date this often
@@ -35,8 +36,12 @@ class Replay:
         real_time_s: Callable[[], float] = time.monotonic,
         members: TapeMembers | None = None,
         stale_quotes: StaleQuotes | None = None,
+        orders: OrderReplay | None = None,
+        listed_as: Mapping[str, str] | None = None,
     ) -> None:
-        """A `speed` of None is as fast as it can go."""
+        """A `speed` of None is as fast as it can go. `listed_as` has the symbols that are listed
+        in another spelling than the tape's.
+        """
         self.speed = speed
         self.paused = paused
         self.played = 0
@@ -51,6 +56,8 @@ class Replay:
         self._real_time_s = real_time_s
         self._members = members
         self._stale_quotes = stale_quotes
+        self._orders = orders
+        self._listed_as = listed_as or {}
         self._turn: asyncio.Handle | None = None
         self._started = False
         self._skips_under_way = 0
@@ -63,15 +70,22 @@ class Replay:
     def wind_on(self, played: int, displaced: int) -> None:
         """Passes over the rows that an earlier run has dealt with."""
         self.played, self.displaced = played, displaced
-        self._rows = islice(self.tape, played + displaced, None)
+        self._rows = iter(self.tape)
+        for row in islice(self._rows, played + displaced):
+            if row[1] >= ADD and self._orders is not None:
+                self._orders.pass_over(self._listed_as.get(row[2], row[2]), row)
         self._next = next(self._rows, None)
 
     def start(self) -> None:
         self._started = True
+        if self._orders is not None:
+            self._orders.start()
         self._pace()
 
     def stop(self) -> None:
         self._started = False
+        if self._orders is not None:
+            self._orders.stop()
         self._pace()
 
     def control(self, paused: bool, speed: float | None) -> None:
@@ -134,18 +148,24 @@ class Replay:
 
     def _play(self, row: Row) -> None:
         _, kind, symbol, venue, price, size, ask, ask_size, conditions = row
+        symbol = self._listed_as.get(symbol, symbol)
+        orders = self._orders if kind >= ADD else None
         if symbol in self._away.held or venue in self._away.dark:
             self.displaced += 1
+            if orders is not None:
+                orders.pass_over(symbol, row)
             return
         self.played += 1
-        if kind == TRADE:
+        if orders is not None:
+            orders.play(symbol, row)
+        elif kind == TRADE:
             self._trade(symbol, AwayTrade(venue, price, size, conditions))
         else:
             lot = self._exchange.listings[symbol].round_lot if kind == QUOTE_IN_LOTS else 1
             self._quote(symbol, AwayQuote(venue, price, size * lot, ask, ask_size * lot))
 
     def _trade(self, symbol: str, trade: AwayTrade) -> None:
-        members = self._members
+        members = self._members_of(symbol)
         if members is not None and trade.venue == self._exchange.profile.venue:
             trade.size = members.trade(symbol, trade)
         elif members is not None and not members.has_own_quotes:
@@ -154,12 +174,17 @@ class Replay:
             self._away.trade(symbol, trade)
 
     def _quote(self, symbol: str, quote: AwayQuote) -> None:
-        members = self._members
-        if members is not None and quote.venue == self._exchange.profile.venue:
-            members.quote(symbol, quote)
+        members = self._members_of(symbol)
+        if quote.venue == self._exchange.profile.venue:
+            if members is not None:
+                members.quote(symbol, quote)
             return
         if self._stale_quotes is not None:
             self._stale_quotes.note(symbol, quote)
         self._away.quote(symbol, quote)
         if members is not None and not members.has_own_quotes:
             members.join_away_best(symbol)
+
+    def _members_of(self, symbol: str) -> TapeMembers | None:
+        """Where real orders make the book, none are made up from quotes."""
+        return None if self._orders and self._orders.has_own_book(symbol) else self._members

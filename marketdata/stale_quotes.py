@@ -61,7 +61,7 @@ def crossed_share(tape: Tape) -> float:
     since: dict[str, tuple[int, bool]] = {}
     spent_ns = [0, 0]  # not crossed, and crossed
     for time_ns, kind, symbol, venue, bid, _, ask, _, _ in islice(tape, _ROWS_SAMPLED):
-        if kind == TRADE:
+        if kind >= TRADE:
             continue
         since_ns, crossed = since.get(symbol, (time_ns, False))
         spent_ns[crossed] += time_ns - since_ns

@@ -18,6 +18,13 @@ from typing import Final
 QUOTE: Final = 0
 QUOTE_IN_LOTS: Final = 1
 TRADE: Final = 2
+# Order by order. A sell's price is negative, and the order's id stands where the ask does.
+ADD: Final = 3  # or a modify, of an order that is there
+REDUCE: Final = 4  # by this size
+CLEAR: Final = 5
+EXECUTION: Final = 6  # of that order, which a REDUCE then shrinks
+HIDDEN_EXECUTION: Final = 7  # unsigned; the resting side, 1 or -1 if known, is the ask size
+HALT: Final = 8  # with a size of 0, its end
 
 # Time, kind, symbol, venue, bid, bid size, ask, ask size, conditions. A trade's price and size
 # stand where the bid's do. Plain tuples, because marshal stores those at C speed.
