@@ -5,7 +5,7 @@ user. The tape's order leaves when the tape says so, filled here or not. Shares 
 stay taken. Prices are signed, as in the engine.
 """
 
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from typing import Final
 
 from exchange.commands import Tick
@@ -66,14 +66,18 @@ class BookMembers:
         orders, symbol, queue = self._orders, self._symbol, self._book.queue(price)
         if order_id not in queue:  # it is older than the tape, and so than any order at its price
             return self._print(price, size - self._fill_users(price + 1, size))
-        # The real venue passed over any that are ahead of it here, so they are made whole again.
-        ahead = [
+        # The tape will shrink the orders that it filled. Any other that fills here is made whole.
+        others, unfilled = dict(queue), size
+        for filled in dropwhile(lambda other: other != order_id, queue):
+            if (unfilled := unfilled - others.pop(filled)) <= 0:
+                break
+        bystanders = [
             (other, order, order.leaves)
-            for other in takewhile(lambda other: other != order_id, queue)
+            for other in others
             if (order := orders.find(symbol, other)) is not None
         ]
         taken = orders.take(symbol, -price, size, iso=True).size
-        for other, order, leaves in ahead:
+        for other, order, leaves in bystanders:
             if order.leaves < leaves:
                 self._enter(other, price, leaves)
         return size - taken
