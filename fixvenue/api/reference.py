@@ -49,6 +49,8 @@ class _Schemas:
 
     def resolve(self, schema: Json) -> Json:
         """Follows a reference, and looks through `or null`."""
+        if len(wrapped := schema.get("allOf", ())) == 1:  # how pydantic 2.8 describes a reference
+            return self.resolve(wrapped[0])
         choices = [each for each in schema.get("anyOf", ()) if each.get("type") != "null"]
         if len(choices) == 1:
             return self.resolve(choices[0]) | {k: v for k, v in schema.items() if k != "anyOf"}
