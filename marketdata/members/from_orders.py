@@ -66,20 +66,21 @@ class BookMembers:
         orders, symbol, queue = self._orders, self._symbol, self._book.queue(price)
         if order_id not in queue:  # it is older than the tape, and so than any order at its price
             return self._print(price, size - self._fill_users(price + 1, size))
-        # The tape will shrink the orders that it filled. Any other that fills here is made whole.
-        others, unfilled = dict(queue), size
+        # The queue here may be in another order. Whoever fills out of turn gets the shares back.
+        left, unfilled = dict(queue), size
         for filled in dropwhile(lambda other: other != order_id, queue):
-            if (unfilled := unfilled - others.pop(filled)) <= 0:
+            left[filled], unfilled = max(left[filled] - unfilled, 0), unfilled - left[filled]
+            if unfilled <= 0:
                 break
-        bystanders = [
-            (other, order, order.leaves)
-            for other in others
+        due = [
+            (other, order, min(order.leaves, shares))
+            for other, shares in left.items()
             if (order := orders.find(symbol, other)) is not None
         ]
         taken = orders.take(symbol, -price, size, iso=True).size
-        for other, order, leaves in bystanders:
-            if order.leaves < leaves:
-                self._enter(other, price, leaves)
+        for other, order, shares in due:
+            if order.leaves < shares:
+                self._enter(other, price, shares)
         return size - taken
 
     def trade(self, price: int, size: int, sides: tuple[int, ...]) -> int:
