@@ -11,6 +11,7 @@ import gc
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from exchange.commands import AwayQuote, AwayTrade, Command, Enter
 from exchange.engine import Engine
@@ -25,6 +26,7 @@ from exchange.timetable import Timetable
 MIDDLE = 500 * DOLLAR
 QUOTES = 20_000
 PRICES_A_SIDE = 500
+PLAIN = Handling()
 
 
 class Bench:
@@ -33,16 +35,29 @@ class Bench:
         timetable = Timetable(after_hours=True, always_open=True)
         self.engine = Engine(BZX, Listing("ZVZZT"), timetable, self.ids, seed=1, now_ns=0)
 
-    def enter(self, side: Side, limit: int = 0, stop: int = 0) -> None:
-        order_type = OrderType.STOP if stop else OrderType.LIMIT
-        terms = Terms(side, order_type, 100, limit, stop, 0, Handling())
-        self.engine.handle(Enter(self.ids.next_order(), terms))
+    def order(
+        self,
+        side: Side,
+        limit: int = 0,
+        stop: int = 0,
+        quantity: int = 100,
+        handling: Handling = PLAIN,
+    ) -> Enter:
+        order_type = OrderType.STOP if stop else OrderType.LIMIT if limit else OrderType.PEGGED
+        terms = Terms(side, order_type, quantity, limit, stop, 0, handling)
+        return Enter(self.ids.next_order(), terms)
+
+    def enter(self, side: Side, limit: int = 0, **terms: Any) -> int:
+        command = self.order(side, limit, **terms)
+        self.engine.handle(command)
+        return command.order_id
 
     def seconds_for(self, commands: Sequence[Command]) -> float:
         """Afterwards, the engine holds the reports of these commands alone."""
         self.engine.take_reports()
         self.engine.take_events()
         gc.collect()
+        gc.disable()  # as the venue does while it is busy
         started = time.process_time()
         for command in commands:
             self.engine.handle(command)

@@ -39,6 +39,8 @@ def _invalid(detail: str) -> Fault:
 
 def check_order(order: Order, market: Market, now_ns: int) -> Fault | None:
     fault = check_terms(order.terms, market) or check_hours(order.terms, market, now_ns)
+    if fault is None and order.minimum:
+        fault = check_minimum(order.terms)
     if fault is None and order.handling.pegged and pegged_price(order, market) == ABSENT:
         return Fault(Reason.NO_REFERENCE, "there is no quote for {peg} and {peg_offset} to peg to")
     return fault
@@ -59,8 +61,16 @@ def check_terms(terms: Terms, market: Market) -> Fault | None:
     )
 
 
+def check_minimum(terms: Terms) -> Fault | None:
+    if terms.minimum() > terms.quantity:
+        return _invalid("{min_quantity} may not be more than {quantity}")
+    return None
+
+
 def check_hours(terms: Terms, market: Market, now_ns: int) -> Fault | None:
     handling, phase = terms.handling, market.phase
+    if now_ns >= market.expires_ns:
+        return Fault(Reason.UNKNOWN_SYMBOL, "the series has expired")
     if market.halt is not None:
         return Fault(market.halt)
     if 0 < handling.expire_ns <= now_ns:

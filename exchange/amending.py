@@ -1,6 +1,8 @@
 """Cancel and replace (Rules 11.9(e) and 11.12(a)(3)). Each request gets one final answer."""
 
-from exchange.admission import Fault, check_hours, check_terms
+from typing import Final
+
+from exchange.admission import Fault, check_hours, check_minimum, check_terms
 from exchange.commands import Cancel, Replace
 from exchange.ledger import Ledger
 from exchange.order import Order, State, Trip
@@ -9,6 +11,8 @@ from exchange.reports import Kind, Refused
 from exchange.reserve import step_above_bid
 from exchange.terms import OrderType, Side, Terms
 from exchange.working import work
+
+_ELECTED_AS: Final = {OrderType.STOP: OrderType.MARKET, OrderType.STOP_LIMIT: OrderType.LIMIT}
 
 
 def cancel(ledger: Ledger, command: Cancel) -> None:
@@ -29,7 +33,7 @@ def replace(ledger: Ledger, command: Replace) -> None:
     if order is None or order.handling.immediate:
         refuse(ledger, command, Fault(Reason.TOO_LATE))
         return
-    terms = _amended(order.terms, command)
+    terms = _amended(order, command)
     fault = _check_change(ledger, order, terms)
     if fault is not None:
         refuse(ledger, command, fault)
@@ -79,42 +83,63 @@ def _wait(ledger: Ledger, order: Order, trip: Trip, command: Cancel | Replace) -
         ledger.cancel(order, Reason.REPLACE_REFUSED)
 
 
-def _amended(old: Terms, change: Replace) -> Terms:
+def _amended(order: Order, change: Replace) -> Terms:
+    old = order.terms
     order_type = old.type if change.type is None else change.type
     limit = old.limit if change.limit is None else change.limit
+    stop = old.stop if change.stop is None else change.stop
+    if order_type is not old.type and stop == old.stop and order.state is not State.STOPPED:
+        stop = 0  # an elected stop has no more use for it
     return Terms(
         old.side if change.side is None else change.side,
         order_type,
         old.quantity if change.quantity is None else change.quantity,
         0 if order_type is OrderType.MARKET else limit,
-        old.stop if change.stop is None else change.stop,
-        old.max_floor if change.max_floor is None else change.max_floor,
+        stop,
+        change.max_floor or old.max_floor,
         old.handling,
     )
+
+
+def _trades_as(order: Order, order_type: OrderType) -> OrderType:
+    """Once elected, a stop is a market order and a stop limit a limit order (Rule 11.9(c)(18))."""
+    return order_type if order.state is State.STOPPED else _ELECTED_AS.get(order_type, order_type)
 
 
 def _check_change(ledger: Ledger, order: Order, new: Terms) -> Fault | None:
     old, market = order.terms, ledger.market
     if (new.side is Side.BUY) != (old.side is Side.BUY):
         return Fault(Reason.CHANGE_NOT_ALLOWED, "{side} may change only between kinds of sell")
-    if new.type is not old.type:
-        if old.type is not OrderType.LIMIT or new.type is not OrderType.MARKET:
+    was = _trades_as(order, old.type)
+    if new.type is not old.type and new.type is not was:
+        if was is not OrderType.LIMIT or new.type is not OrderType.MARKET:
             return Fault(Reason.CHANGE_NOT_ALLOWED, "{type} may change only from limit to market")
         fault = check_hours(new, market, ledger.now_ns)
         if fault is not None:
             return fault
-    if old.stop and new.stop != old.stop and order.state is not State.STOPPED:
+    if old.stop and new.stop not in (0, old.stop) and order.state is not State.STOPPED:
         return Fault(Reason.CHANGE_NOT_ALLOWED, "{stop} may not change once the stop is elected")
-    ends_by_its_fills = order.filled > 0 and 0 <= new.quantity <= order.filled
-    return check_terms(new.with_quantity(order.filled) if ends_by_its_fills else new, market)
+    traded = old.quantity - order.leaves
+    if traded and 0 <= new.quantity <= traded:  # the replace ends the order
+        return check_terms(new.with_quantity(traded), market)
+    fault = check_terms(new, market)
+    return check_minimum(new) if fault is None and new.quantity != old.quantity else fault
+
+
+def _keeps_priority(order: Order, new: Terms) -> bool:
+    old = order.terms
+    return (
+        new.quantity <= old.quantity
+        and new.limit == old.limit
+        and _trades_as(order, new.type) is _trades_as(order, old.type)
+        and bool(new.max_floor) == bool(old.max_floor)  # only a reserve order's may change freely
+    )
 
 
 def _apply(ledger: Ledger, order: Order, new: Terms, request: str) -> None:
     old, state = order.terms, order.state
-    leaves = max(new.quantity - order.filled, 0)
-    keeps_priority = not leaves or (
-        new.quantity <= old.quantity and new.limit == old.limit and new.type is old.type
-    )
+    leaves = max(order.leaves + new.quantity - old.quantity, 0)  # so busted shares stay out
+    keeps_priority = not leaves or _keeps_priority(order, new)
     if state is State.STOPPED or not keeps_priority:
         ledger.lift(order)
     order.terms = new
@@ -122,9 +147,7 @@ def _apply(ledger: Ledger, order: Order, new: Terms, request: str) -> None:
         ledger.shrink(order, leaves, order.shown)
     else:
         order.leaves, order.stamp = leaves, ledger.next_stamp()
-        became_limit = not order.at_market and not old.limit and not old.handling.pegged
-        if not became_limit:  # a short market order that has become one keeps its price
-            order.start_afresh()
+        order.start_afresh()
     reason = Reason.PRIORITY_KEPT if keeps_priority else Reason.PRIORITY_LOST
     ledger.report(Kind.REPLACED, reason, order).request = request
 

@@ -4,6 +4,8 @@ After each command the engine *settles*: refill, re-price, trade, elect and re-r
 changes. The rules are in the modules that it calls; this one only says in what order they act.
 """
 
+from itertools import islice
+
 from exchange import amending
 from exchange.admission import Fault, check_order
 from exchange.commands import (
@@ -121,10 +123,10 @@ class Engine:
         events, self.ledger.events = self.ledger.events, []
         return events
 
-    def displayed_levels(self, buy: bool) -> list[tuple[int, int]]:
+    def displayed_levels(self, buy: bool, most: int | None = None) -> list[tuple[int, int]]:
         """Price and size, best first."""
-        levels = self.market.side(1 if buy else -1).book.levels
-        return [(abs(level.price), level.shown) for level in reversed(levels) if level.shown]
+        levels = self.market.side(1 if buy else -1).book.best_first(displayed=True)
+        return [(abs(level.price), level.shown) for level in islice(levels, most)]
 
     def displayed_orders(self) -> list[Added]:
         """The displayed book, in an order that rebuilds its queues."""

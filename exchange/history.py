@@ -69,7 +69,7 @@ def _describe_progress(report: Progress, why: str) -> str:
         return f"replaced, {why}: {describe_terms(report.terms)}"
     if kind is Kind.DECREMENTED:
         return f"reduced to {report.terms.quantity}: {why}"
-    if report.reason is Reason.REROUTED:
+    if report.reason in (Reason.REROUTED, Reason.RELEASED):
         return f"taken off the book to trade or route again: {why}"
     return why if kind is Kind.NOTED else f"{_spaced(kind)}: {why}"
 

@@ -73,6 +73,7 @@ class Ledger:
             side.pegs[order.id] = order
         elif order.at_market or (not order.hidden and order.display < order.cap):
             side.held_back[order.id] = order
+            self.has_rerouters |= order.at_market
 
     def lift(self, order: Order) -> None:
         """Takes an order from wherever it waits. The feed hears nothing until `publish`."""
@@ -102,6 +103,8 @@ class Ledger:
                 self.depleted.append(order)
             if order.handling.reroutes:
                 market.disturbed = True  # an odd lot may now be free to re-route
+            if leaves < order.minimum:
+                self.unchecked.append(order)  # a smaller order may now do for it
         order.leaves, order.shown = leaves, shown
 
     def close(self, order: Order) -> None:

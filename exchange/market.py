@@ -11,7 +11,7 @@ from exchange.prices import ABSENT, UNBOUNDED, unsigned
 from exchange.profiles import Profile
 from exchange.reasons import Reason
 from exchange.terms import Side
-from exchange.timetable import Phase
+from exchange.timetable import NEVER, Phase, end_of_day_ns
 
 
 class MarketSide:
@@ -19,9 +19,9 @@ class MarketSide:
 
     __slots__ = ("sign", "book", "away", "far", "band", "pegs", "held_back")
 
-    def __init__(self, sign: int) -> None:
+    def __init__(self, sign: int, round_lot: int) -> None:
         self.sign = sign
-        self.book = Book()
+        self.book = Book(round_lot)
         self.away = ABSENT  # the best away quote on this side
         self.far = UNBOUNDED  # the best away quote on the other: for buyers, the away offer
         self.band = UNBOUNDED  # for buyers, the upper band
@@ -36,8 +36,9 @@ class Market:
         self.listing = listing
         self.round_lot = listing.round_lot
         self.ticks = profile.ticks_of(listing)
-        self.buyers = MarketSide(1)
-        self.sellers = MarketSide(-1)
+        self.expires_ns = NEVER if listing.series is None else end_of_day_ns(listing.series.expiry)
+        self.buyers = MarketSide(1, listing.round_lot)
+        self.sellers = MarketSide(-1, listing.round_lot)
         self.quotes: dict[str, AwayQuote] = {}
         self.venues: dict[str, AwayVenue] = {}
         self.lower = 0
@@ -61,7 +62,7 @@ class Market:
         NBBO, and keeps those that have yet to move out of it.
         """
         side = self.side(sign)
-        return max(side.away, side.book.best_quote(self.round_lot))
+        return max(side.away, side.book.best_quote())
 
     def national_far(self, sign: int) -> int:
         """For buyers, the NBO."""
@@ -120,6 +121,8 @@ class Market:
         self.listing = listing
         self.round_lot = listing.round_lot
         self.ticks = self.profile.ticks_of(listing)
+        self.buyers.book.set_round_lot(listing.round_lot)
+        self.sellers.book.set_round_lot(listing.round_lot)
         self.set_bands(self.lower, self.upper)
 
     def refresh_state(self) -> None:

@@ -6,7 +6,7 @@ its answer and decline, leaving the book untouched.
 
 from enum import Enum, auto
 
-from exchange.book import Book
+from exchange.book import Book, Level
 from exchange.ledger import Ledger
 from exchange.market import Market
 from exchange.order import DISPLAYED, RESERVE, Order, State
@@ -68,41 +68,42 @@ def take(ledger: Ledger, taker: Order, rivals: set[int] | None = None) -> Order 
 def walk(taker: Order, market: Market, bound: int, rivals: set[int] | None) -> list[Step]:
     steps: list[Step] = []
     left = taker.leaves
-    own_book, levels = market.side(taker.sign).book, market.side(-taker.sign).book.levels
+    own_book, book = market.side(taker.sign).book, market.side(-taker.sign).book
     needs_collar = taker.at_market and taker.collar == UNBOUNDED
     prevents = taker.handling.prevention is not Prevention.NONE
-    for level_index in range(len(levels) - 1, -1, -1):
-        level = levels[level_index]
-        if -level.price > bound:
-            break
+    ranked = book.prices.best
+    while -ranked <= bound and ranked != ABSENT:
+        level = book.by_price[ranked]
         price_if_hidden = _price_inside_lock(own_book, market, -level.price)
-        for index in range(len(level.orders)):
-            maker, priority_class = level.orders[index], level.class_at(index)
-            price = -level.price if priority_class == DISPLAYED else price_if_hidden
-            if price > bound or maker.idle or left < min(maker.minimum, maker.leaves):
-                continue
-            if priority_class == RESERVE and _reserve_is_held(maker, market):
-                continue
-            if rivals is not None:
-                later = maker.stamp > taker.stamp
-                if later and maker.id in rivals:
-                    steps.append(Step(Action.YIELD, maker, 0, price))
+        for block in level.blocks:
+            for index in range(len(block.orders)):
+                maker, priority_class = block.orders[index], block.class_at(index)
+                price = -level.price if priority_class == DISPLAYED else price_if_hidden
+                if price > bound or maker.idle or left < min(maker.minimum, maker.leaves):
+                    continue
+                if priority_class == RESERVE and _reserve_is_held(maker, market):
+                    continue
+                if rivals is not None:
+                    later = maker.stamp > taker.stamp
+                    if later and maker.id in rivals:
+                        steps.append(Step(Action.YIELD, maker, 0, price))
+                        return steps
+                    if later and not taker.moving:
+                        continue  # it was there all along, so it does not count as incoming
+                if prevents and _same_firm(taker.handling, maker.handling):
+                    left = _prevent(steps, taker, maker, left, price)
+                else:
+                    front = maker.front_size()
+                    size = min(left, maker.leaves - front if priority_class == RESERVE else front)
+                    step = Step(Action.TRADE, maker, size, price)
+                    step.displayed = priority_class != RESERVE and not maker.hidden
+                    steps.append(step)
+                    left -= size
+                    if needs_collar:
+                        needs_collar, bound = False, min(bound, collar_beyond(price))
+                if not left:
                     return steps
-                if not taker.moving and (later or maker.minimum):
-                    continue  # it was there all along, so it does not count as incoming
-            if prevents and _same_firm(taker.handling, maker.handling):
-                left = _prevent(steps, taker, maker, left, price)
-            else:
-                front = maker.front_size()
-                size = min(left, maker.leaves - front if priority_class == RESERVE else front)
-                step = Step(Action.TRADE, maker, size, price)
-                step.displayed = priority_class != RESERVE and not maker.hidden
-                steps.append(step)
-                left -= size
-                if needs_collar:
-                    needs_collar, bound = False, min(bound, collar_beyond(price))
-            if not left:
-                return steps
+        ranked = book.prices.below(ranked)
     return steps
 
 
@@ -129,21 +130,27 @@ def _price_inside_lock(own_book: Book, market: Market, price: int) -> int:
     Where a displayed order on the remover's side locks it, the remover may not have it at a price
     that the displayed order was first to offer, and pays half a tick more.
     """
-    if own_book.best_ranked() < price:
+    if own_book.best_shown() < price:
         return price
     locking = ABSENT
-    for level in reversed(own_book.levels):
+    for level in own_book.best_first():
         if level.price < max(price, locking):
             break
-        for order in level.orders:
-            if order.shown and not order.moving:
-                locking = max(locking, order.display)
-                break  # nothing behind it in the queue is shown at a better price
+        locking = max(locking, _first_display(level))
     if locking < price:
         return price
     # The tick toward the hidden side: half a cent under $1.00 would pass better-priced bids.
     tick = -market.ticks.behind(-locking) - locking
     return locking + max(tick >> 1, 1)
+
+
+def _first_display(level: Level) -> int:
+    """Nothing further back in the queue is shown at a better price."""
+    for block in level.blocks:
+        for order in block.orders:
+            if order.shown and not order.moving:
+                return order.display
+    return ABSENT
 
 
 def _reserve_is_held(maker: Order, market: Market) -> bool:

@@ -10,9 +10,14 @@ from exchange.timetable import Phase
 
 
 def begin_phase(ledger: Ledger, phase: Phase) -> None:
-    ledger.market.phase = phase
+    market = ledger.market
+    ended, market.phase = market.phase, phase
     orders = list(ledger.orders.values())
-    if phase is Phase.REGULAR:
+    if phase is ended:  # midnight, on a venue that never closes
+        for order in orders:
+            if not order.handling.expire_ns or ledger.now_ns >= market.expires_ns:
+                ledger.cancel(order, Reason.EXPIRED)
+    elif phase is Phase.REGULAR:
         _open(ledger, sorted([o for o in orders if o.state is State.QUEUED], key=time_priority))
     elif phase is not Phase.PRE_OPENING:
         for order in orders:

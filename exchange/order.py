@@ -7,7 +7,7 @@ from typing import Final
 from exchange.commands import Cancel, Replace
 from exchange.prices import ABSENT, UNBOUNDED
 from exchange.reasons import Reason
-from exchange.terms import OrderType, Side, Terms, TimeInForce
+from exchange.terms import OrderType, Side, Terms
 
 # The priority classes at one price, best first (Rule 11.12).
 DISPLAYED: Final = 0
@@ -64,6 +64,7 @@ class Order:
         "cap",
         "collar",
         "follows_band",
+        "swept",
         "ranked",
         "display",
         "shown",
@@ -92,6 +93,7 @@ class Order:
         self.cap = UNBOUNDED  # its limit; lowered for good when it may not move back up
         self.collar = UNBOUNDED
         self.follows_band = False
+        self.swept = ABSENT  # for an ISO, the away quote that its sender said was cleared
         self.ranked = ABSENT  # the price at which it trades
         self.display = ABSENT  # the price at which it is shown
         self.shown = 0
@@ -111,13 +113,7 @@ class Order:
         self.at_market = terms.type is OrderType.MARKET or terms.type is OrderType.STOP
         self.hidden = handling.hidden and not self.at_market
         self.cap = self.sign * terms.limit if terms.limit else UNBOUNDED
-        honours_minimum = (
-            handling.min_quantity > 0
-            and handling.book_only
-            and not self.at_market
-            and (self.hidden or handling.time_in_force is TimeInForce.IOC)
-        )
-        self.minimum = handling.min_quantity if honours_minimum else 0
+        self.minimum = terms.minimum() if handling.min_quantity else 0
 
     def priority_class(self) -> int:
         """The class of all its size but the reserve."""

@@ -47,15 +47,15 @@ def place(order: Order, market: Market, held: int) -> Placement:
         wanted, reason = pegged_price(order, market), Reason.PEGGED
         if wanted == ABSENT:
             return Placement(ABSENT, ABSENT, order.cap, Reason.NO_REFERENCE)
+    elif order.at_market and not order.follows_band and market.national(1) == ABSENT:
+        wanted, reason = order.ranked, Reason.ABOVE_BID  # a short sale with no bid to follow
 
     if wanted > side.band:
         if handling.cancels_back:
             return _cancel(Reason.BEYOND_BAND)
         wanted = side.band
         reason = Reason.AT_UPPER_BAND if order.sign > 0 else Reason.AT_LOWER_BAND
-    elif order.follows_band:
-        return _cancel(Reason.BAND_REMOVED)
-    if held > wanted:
+    if held > wanted or (held > side.far and _would_trade_through(order, market)):
         held = ABSENT
 
     if market.restricts(order):
@@ -69,9 +69,19 @@ def place(order: Order, market: Market, held: int) -> Placement:
         placement = _hide(order, market, wanted, reason)
     else:
         placement = _display(order, market, wanted, held, reason)
-    if handling.moves_again or order.follows_band:
+    if handling.moves_again or order.at_market:
         placement.cap = order.cap
     return _cancel(Reason.COLLAR) if placement.ranked > order.collar else placement
+
+
+def _would_trade_through(order: Order, market: Market) -> bool:
+    """Whether a display that an away quote has crossed must give way.
+
+    Rule 611 allows a trade there only while the NBBO is crossed, which odd lots cannot make it.
+    Rule 11.9(a)(2) never allows it to a market order.
+    """
+    cleared = order.swept == market.side(order.sign).far
+    return order.at_market or (market.spread() >= 0 and not cleared)
 
 
 def _hide(order: Order, market: Market, wanted: int, reason: Reason) -> Placement:

@@ -12,6 +12,7 @@ class Reason(StrEnum):
     OPENING_CROSS = auto()
     ROUTED = auto()
     REROUTED = auto()
+    RELEASED = auto()
     AWAITING_OPEN = auto()
     AWAITING_STOP = auto()
     ELECTED = auto()
@@ -92,6 +93,7 @@ EXPLANATIONS: Final = {
     Reason.OPENING_CROSS: _row("", "in the opening cross, at the away midpoint", "", "21.7"),
     Reason.ROUTED: _row("", "the best away quote", "11.13(a)(2)", "21.9"),
     Reason.REROUTED: _row("", "an away quote reached it", "11.13(a)(4)", "21.9"),
+    Reason.RELEASED: _row("", "what held the market order back gave way", "11.9(a)(2)"),
     Reason.AWAITING_OPEN: _row("", "waiting for the open", "11.9(b)", "21.7"),
     Reason.AWAITING_STOP: _row("", "waiting for a last sale at its stop", "11.9(c)(17)", "21.1(d)"),
     Reason.ELECTED: _row("", "a last sale reached its stop price", "11.9(c)(17)", "21.1(d)"),

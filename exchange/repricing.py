@@ -15,6 +15,7 @@ from exchange.reports import Kind
 from exchange.reserve import Refiller
 from exchange.routing import can_route, reroutes_now
 from exchange.uncrossing import in_turn, uncross
+from exchange.working import is_held_back
 
 
 class _Watch:
@@ -63,7 +64,8 @@ class Repricer:
         ledger = self._ledger
         market = ledger.market
         watching = market.restricted or bool(market.buyers.pegs) or bool(market.sellers.pegs)
-        if not (market.disturbed or watching or ledger.unchecked):
+        crossed = _is_crossed(market.buyers) or _is_crossed(market.sellers)
+        if not (market.disturbed or watching or crossed or ledger.unchecked):
             return False
         reports_before = len(ledger.reports)
         disturbed, market.disturbed = market.disturbed, False
@@ -97,6 +99,8 @@ class Repricer:
             reached = side.far if short_sale_bid == ABSENT else min(side.far, short_sale_bid)
             affected += side.book.orders_from(reached)
             affected += side.held_back.values()
+        elif _is_crossed(side) and market.spread() >= 0:
+            affected += side.book.orders_from(side.far + 1)  # no round lot is left among them
         if side.pegs:
             bid, offer = market.national(1), market.national(-1)
             if changed or bid != watch.bid or offer != watch.offer:
@@ -118,7 +122,7 @@ class Repricer:
         ledger = self._ledger
         ledger.lift(order)
         ledger.publish(order)
-        ledger.report(Kind.NOTED, Reason.REROUTED, order)
+        ledger.report(Kind.NOTED, Reason.RELEASED if order.at_market else Reason.REROUTED, order)
         self._pulled.append(order)
 
     def _reprice(self, orders: list[Order]) -> None:
@@ -129,7 +133,6 @@ class Repricer:
         placements: list[tuple[Order, Placement]] = []
         for order in sorted(set(orders), key=time_priority):
             if _is_placed(order):
-                self._end_short_market_order(order)
                 placements.append((order, place(order, ledger.market, order.display)))
         for order, placement in placements:
             if order.at_market and self._works_again(order, placement):
@@ -144,24 +147,11 @@ class Repricer:
             ):
                 self._move(order, placement)
 
-    def _end_short_market_order(self, order: Order) -> None:
-        """With no short sale test left to hold it back, it stays as a limit order where it is."""
-        ledger = self._ledger
-        if not order.at_market or order.follows_band:
-            return
-        if not ledger.market.restricts(order) or ledger.market.national(1) == ABSENT:
-            ledger.lift(order)
-            order.at_market, order.cap = False, order.ranked
-            ledger.rest(order)
-            ledger.report(Kind.NOTED, Reason.BECAME_LIMIT, order)
-
     def _works_again(self, order: Order, placement: Placement) -> bool:
-        """When its band moves, a posted market order may route, or trade as far as its collar."""
-        if not order.follows_band or not self._band_moved(order):
-            return False
-        if placement.cancels:
-            return placement.reason is Reason.COLLAR
-        return can_route(order, self._ledger.market)
+        """A posted market order routes when it can, and trades what it can before it ends."""
+        market = self._ledger.market
+        past_collar = placement.cancels and placement.reason is Reason.COLLAR
+        return past_collar or not is_held_back(order, market) or can_route(order, market)
 
     def _band_moved(self, order: Order) -> bool:
         watch = self._buyers if order.sign > 0 else self._sellers
@@ -251,6 +241,10 @@ class Repricer:
             ledger.report(Kind.NOTED, move.reason, order)
         if order.idle:
             ledger.report(Kind.NOTED, Reason.MIDPOINT_IDLE, order)
+
+
+def _is_crossed(side: MarketSide) -> bool:
+    return side.book.best_ranked() > side.far
 
 
 def _is_placed(order: Order) -> bool:

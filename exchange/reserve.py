@@ -29,7 +29,8 @@ class Refiller:
 
     def _refill(self, order: Order) -> bool:
         ledger = self._ledger
-        if not step_above_bid(ledger, order):
+        locks = order.display >= ledger.market.side(order.sign).far
+        if not (_display_anew(ledger, order) if locks else step_above_bid(ledger, order)):
             return False
         ledger.lift(order)
         ledger.withdraw(order)
@@ -64,10 +65,16 @@ def step_above_bid(ledger: Ledger, order: Order) -> bool:
     market = ledger.market
     if not market.restricts(order):
         return True
+    if order.display >= market.national_far(order.sign):
+        return _display_anew(ledger, order)
     ledger.unchecked.append(order)
-    if order.display < market.national_far(order.sign):
-        return True
-    placement = place(order, market, ABSENT)
+    return True
+
+
+def _display_anew(ledger: Ledger, order: Order) -> bool:
+    """A new display may not lock or cross a protected quote (Regulation NMS Rule 610(d))."""
+    ledger.unchecked.append(order)
+    placement = place(order, ledger.market, ABSENT)
     if placement.cancels:
         ledger.cancel(order, placement.reason)
         return False

@@ -25,9 +25,14 @@ def can_route(order: Order, market: Market) -> bool:
 
 
 def reroutes_now(order: Order, market: Market) -> bool:
-    """Whether the away quote has reached a resting order far enough to trigger its Re-Route."""
+    """Whether the away quote has reached a resting order far enough to trigger its Re-Route.
+
+    A posted market order needs no such instruction: it routes whenever it can.
+    """
     routing, away_offer = order.handling.routing, market.side(order.sign).far
-    if routing is Routing.AGGRESSIVE:
+    if order.at_market:
+        reached = True
+    elif routing is Routing.AGGRESSIVE:
         reached = order.ranked > away_offer
     elif routing is Routing.SUPER_AGGRESSIVE_ODD_LOT:
         reached = order.ranked >= away_offer and order.leaves < market.round_lot

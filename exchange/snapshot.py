@@ -26,7 +26,7 @@ from exchange.terms import (
     Terms,
     TimeInForce,
 )
-from exchange.timetable import Phase
+from exchange.timetable import NEVER, Phase
 
 _HANDLING_ENUMS: Final[dict[str, Any]] = {
     "time_in_force": TimeInForce,
@@ -99,7 +99,9 @@ def load_market(engine: Engine, saved: dict[str, Any]) -> None:
     """Into a new engine. Then load its orders, oldest id first, and call its `resume`."""
     market = engine.market
     engine.ledger.now_ns = saved["now_ns"]
-    market.phase, engine.phase_ends_ns = Phase(saved["phase"][0]), saved["phase"][1]
+    market.phase = Phase(saved["phase"][0])
+    if saved["phase"][1] != NEVER:  # as it was on an always-open venue before days had an end
+        engine.phase_ends_ns = saved["phase"][1]
     for quote in saved["quotes"]:
         market.set_quote(AwayQuote(*quote))
     market.set_bands(*saved["bands"])
@@ -116,7 +118,8 @@ def order_json(order: Order) -> str:
     prices = f"{_bound(order.cap)},{_bound(order.collar)},{_bound(order.ranked)}"
     return (
         f'["{order.state}",{order.stamp},{order.leaves},{order.filled},{order.notional},'
-        f"{order.shown},{order.feed_id},{flags},{prices},{_bound(order.display)},{trip}]"
+        f"{order.shown},{order.feed_id},{flags},{prices},{_bound(order.display)},{trip},"
+        f"{_bound(order.swept)}]"
     )
 
 
@@ -131,6 +134,7 @@ def load_order(engine: Engine, order_id: int, terms: Terms, saved: list[Any]) ->
     order.at_market, order.follows_band, order.idle = (bool(flag) for flag in saved[7:10])
     order.cap, order.collar = (price or UNBOUNDED for price in saved[10:12])
     order.ranked, order.display = (price or ABSENT for price in saved[12:14])
+    order.swept = saved[15] if saved[15:] and saved[15] else ABSENT
     order.state = State(saved[0])
     ledger.last_stamp = max(ledger.last_stamp, order.stamp)
     ledger.open(order)

@@ -156,3 +156,14 @@ class Terms:
         return Terms(
             self.side, self.type, quantity, self.limit, self.stop, self.max_floor, self.handling
         )
+
+    def minimum(self) -> int:
+        """MinQty, on the kinds of order for which it counts (Rule 11.9(c)(5))."""
+        handling = self.handling
+        counts = (
+            handling.book_only
+            and self.type is not OrderType.MARKET
+            and self.type is not OrderType.STOP
+            and (handling.hidden or handling.time_in_force is TimeInForce.IOC)
+        )
+        return handling.min_quantity if counts else 0

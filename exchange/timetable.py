@@ -31,6 +31,10 @@ def eastern_ns(day: date, at: time) -> int:
     return to_ns(datetime.combine(day, at, EASTERN))
 
 
+def end_of_day_ns(day: date) -> int:
+    return eastern_ns(day + timedelta(days=1), time(0))
+
+
 class Timetable:
     def __init__(self, after_hours: bool, always_open: bool = False) -> None:
         self.always_open = always_open
@@ -44,8 +48,6 @@ class Timetable:
 
     def phase_at(self, time_ns: int) -> tuple[Phase, int]:
         """The phase at that moment, and when it ends."""
-        if self.always_open:
-            return Phase.REGULAR, NEVER
         if not self._asked_ns <= time_ns < self._ends_ns:
             self._asked_ns = time_ns
             self._phase, self._ends_ns = self._look_up(time_ns)
@@ -53,6 +55,8 @@ class Timetable:
 
     def _look_up(self, time_ns: int) -> tuple[Phase, int]:
         day = to_datetime(time_ns).date()
+        if self.always_open:  # each day's regular hours run into the next day's
+            return Phase.REGULAR, end_of_day_ns(day)
         phase = Phase.CLOSED
         for start, following in self._starts:
             start_ns = eastern_ns(day, start)

@@ -1,10 +1,9 @@
 """Trades between orders that are both on the book already. The later of the two removes."""
 
-from exchange.book import Book
 from exchange.ledger import Ledger
 from exchange.matching import take
-from exchange.order import Order, State, book_priority
-from exchange.prices import ABSENT
+from exchange.order import Order, State, book_priority, time_priority
+from exchange.prices import UNBOUNDED
 from exchange.reasons import Reason
 from exchange.reserve import Refiller
 from exchange.working import locks_displayed
@@ -17,7 +16,6 @@ def uncross(ledger: Ledger, refiller: Refiller, orders: list[Order]) -> list[Ord
         order
         for order in orders
         if order.state is State.RESTING
-        and not order.minimum  # once it rests, it trades only with incoming orders
         and market.side(-order.sign).book.best_ranked() + order.ranked >= 0
     ]
     rivals = {order.id for order in marketable}
@@ -61,11 +59,9 @@ def uncross_unmoved(ledger: Ledger, refiller: Refiller) -> bool:
     True if anything came of it.
     """
     bids, offers = ledger.market.buyers.book, ledger.market.sellers.book
-    best_bid, best_offer = _best_unconditional(bids), _best_unconditional(offers)
-    if best_bid + best_offer < 0:
-        return False
     reports_before = len(ledger.reports)
-    met = bids.orders_from(-best_offer) + offers.orders_from(-best_bid)
+    met = bids.orders_from(-offers.best_ranked()) + offers.orders_from(-bids.best_ranked())
+    met = _large_enough(met)
     if bids.best_shown() + offers.best_shown() < 0:
         # Hidden size trades only inside the displayed orders that lock it, so never with them.
         met = [order for order in met if order.display != order.ranked]
@@ -73,9 +69,18 @@ def uncross_unmoved(ledger: Ledger, refiller: Refiller) -> bool:
     return len(ledger.reports) > reports_before
 
 
-def _best_unconditional(book: Book) -> int:
-    for level in reversed(book.levels):
-        for order in level.orders:
-            if not order.minimum and not order.idle:
-                return level.price
-    return ABSENT
+def _large_enough(orders: list[Order]) -> list[Order]:
+    """Those that minimums do not plainly keep from removing the other side's earlier orders.
+
+    This saves a walk of the book for each, when many orders with minimums overlap.
+    """
+    shares, least = {1: 0, -1: 0}, {1: UNBOUNDED, -1: UNBOUNDED}
+    found: list[Order] = []
+    for order in sorted(orders, key=time_priority):
+        if not order.idle:
+            sign, minimum = order.sign, min(order.minimum, order.leaves)
+            if shares[-sign] >= minimum and order.leaves >= least[-sign]:
+                found.append(order)
+            shares[sign] += order.leaves
+            least[sign] = min(least[sign], minimum)
+    return found

@@ -107,15 +107,17 @@ def _market_order_posts(ledger: Ledger, order: Order) -> bool:
     market = ledger.market
     if order.handling.time_in_force is not TimeInForce.DAY:
         return False
-    offer = market.national_far(order.sign)
-    if order.follows_band or market.side(order.sign).band < offer < UNBOUNDED:
-        order.follows_band, order.cap = True, UNBOUNDED
-        return True
-    if market.restricts(order) and offer < UNBOUNDED:
-        if not order.handling.moves_again:
-            order.cap = offer
-        return True
-    return False
+    band, offer = market.side(order.sign).band, market.national_far(order.sign)
+    order.cap = UNBOUNDED
+    order.follows_band = band != UNBOUNDED and (order.follows_band or band < offer < UNBOUNDED)
+    return order.follows_band or (market.restricts(order) and offer != UNBOUNDED)
+
+
+def is_held_back(order: Order, market: Market) -> bool:
+    """Whether a market order still has the cause for which it posted."""
+    if order.follows_band:
+        return market.side(order.sign).band != UNBOUNDED
+    return market.restricts(order)
 
 
 def _post(ledger: Ledger, order: Order) -> None:
@@ -130,6 +132,8 @@ def _post(ledger: Ledger, order: Order) -> None:
         return
     order.stamp = ledger.next_stamp()
     order.shown = order.opening_display()
+    if order.handling.iso:
+        order.swept = market.side(order.sign).far
     ahead = market.side(order.sign).book.shown_at(order.ranked)
     ledger.rest(order)
     ledger.publish(order)

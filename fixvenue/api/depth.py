@@ -4,7 +4,7 @@ A level already knows its displayed size, and the rest stands at the back of its
 of a look depends on the undisplayed orders near the top, and never on the depth of the book.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Final
 
@@ -58,8 +58,8 @@ def depth_of(engine: Engine, levels: int = USUAL_LEVELS) -> Depth:
     return Depth(
         bids=_top_levels(bids, levels),
         asks=_top_levels(asks, levels),
-        more_bids=max(len(bids.levels) - levels, 0),
-        more_asks=max(len(asks.levels) - levels, 0),
+        more_bids=max(len(bids.by_price) - levels, 0),
+        more_asks=max(len(asks.by_price) - levels, 0),
         stops=stops,
         more_stops=engine.ledger.stops.count - len(stops),
     )
@@ -67,28 +67,30 @@ def depth_of(engine: Engine, levels: int = USUAL_LEVELS) -> Depth:
 
 def _top_levels(book: Book, count: int) -> list[DepthLevel]:
     shown, allowance = [], COUNTED_LIMIT
-    for level in islice(reversed(book.levels), count):
+    for level in islice(book.best_first(), count):
         sizes = {"hidden": 0, "reserve": 0, "pegged": 0, "slid": 0}
-        index = len(level.orders) - 1
-        while allowance and _is_undisplayed(level, index):
-            kind, size = _undisplayed_size(level.orders[index], level.class_at(index))
+        queue = _undisplayed_from_the_back(level)
+        for kind, size in islice(queue, allowance):
             sizes[kind] += size
-            index -= 1
             allowance -= 1
         shown.append(
             DepthLevel(
                 price=format_price(abs(level.price)),
                 displayed=level.shown,
                 displayed_pegged=level.shown - level.shown_unpegged,
-                partial=_is_undisplayed(level, index),
+                partial=next(queue, None) is not None,
                 **sizes,
             )
         )
     return shown
 
 
-def _is_undisplayed(level: Level, index: int) -> bool:
-    return index >= 0 and level.class_at(index) != DISPLAYED
+def _undisplayed_from_the_back(level: Level) -> Iterator[tuple[str, int]]:
+    for block in reversed(level.blocks):
+        for index in reversed(range(len(block.orders))):
+            if block.class_at(index) == DISPLAYED:
+                return
+            yield _undisplayed_size(block.orders[index], block.class_at(index))
 
 
 def _undisplayed_size(order: Order, priority_class: int) -> tuple[str, int]:

@@ -9,7 +9,7 @@ def test_less_size_or_a_new_floor_keeps_priority_and_anything_else_loses_it(play
         buy more 100 10.00
         buy moved 100 9.99
         buy less 200 10.00
-        buy floor 100 10.00
+        buy floor 100 10.00 floor=200
         buy last 100 10.00
         replace more size=101
         replace moved limit=10.00
@@ -261,3 +261,63 @@ def test_busted_shares_leave_the_totals_and_do_not_go_back_to_work(profile):
     fill = player.reports[-1]
     assert (fill.terms.quantity, fill.filled, fill.leaves) == (500, 100, 200)
     assert fill.notional == 100 * price("10.00")
+
+
+def test_nor_does_a_replace_bring_busted_shares_back(profile):
+    player = Player(profile)
+    player.transcript(["buy a 500 10.00", "sell s 200 10.00"])
+    player.engine.handle(AmendFill(player.order_ids["a"], 200, 200 * price("10.00")))
+    player.play("replace a size=400")
+    assert player.play("bids") == ["10.00x200"]
+
+
+def test_a_plain_order_that_is_given_a_floor_hides_its_reserve_and_loses_priority(play):
+    play("""
+        buy a 1000 10.00
+        buy b 100 10.00
+        replace a floor=100
+        bids
+            10.00x200
+        sell s 100 10.00
+            s takes 100 from b at 10.00
+    """)
+
+
+def test_a_floor_of_zero_is_ignored(play):
+    play("""
+        buy a 1000 10.00 floor=100
+        replace a limit=10.01 floor=0
+        bids
+            10.01x100
+    """)
+
+
+def test_an_elected_stop_limit_is_replaced_as_a_limit_order(play):
+    play("""
+        quote ARCA 10.00 10.10
+        buy a 200 10.02 stop=10.05
+        replace a type=limit
+            a refused Z
+        sale 10.05
+            a elected
+        buy b 100 10.02
+        replace a type=limit size=150
+        sell s 50 10.02
+            s takes 50 from a at 10.02
+        replace a type=market
+            a takes 100 from ARCA at 10.10
+    """)
+
+
+def test_an_elected_stop_at_the_band_is_replaced_as_a_market_order(play):
+    play("""
+        bands 9.70 10.30
+        quote ARCA 10.00 10.40
+        buy a 200 stop=10.05
+        sale 10.05
+            a elected
+            a rests at 10.30
+        replace a type=market size=100
+        bids
+            10.30x100
+    """)

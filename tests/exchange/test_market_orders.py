@@ -181,12 +181,65 @@ def test_it_trades_as_far_as_its_collar_first(play):
     """)
 
 
-def test_it_is_cancelled_when_the_band_is_removed(play):
+def test_when_the_band_is_removed_it_routes_or_is_cancelled(play):
     play("""
         bands 9.70 10.30
         quote ARCA 9.90 10.40
-        buy x 100
+        buy x 200
             x rests at 10.30
         bands - -
+            x takes 100 from ARCA at 10.40
             x cancelled N
+    """)
+
+
+def test_it_routes_as_soon_as_an_offer_comes_inside_the_band(play):
+    play("""
+        bands 9.70 10.30
+        quote ARCA 9.90 10.40
+        buy x 200
+            x rests at 10.30
+        quote NYSE 9.90 10.30
+            x takes 100 from NYSE at 10.30
+            x rests at 10.30
+    """)
+
+
+def test_if_it_cannot_route_it_steps_back_from_an_offer_inside_the_band(play):
+    play("""
+        bands 9.70 10.30
+        venue NYSE unreachable
+        quote ARCA 9.90 10.40
+        buy x 100
+            x rests at 10.30
+        quote NYSE 9.90 10.20
+            x moves to 10.20, shown at 10.19
+        venue NYSE
+            x takes 100 from NYSE at 10.20
+    """)
+
+
+def test_it_does_not_print_through_the_away_quote_against_a_crossed_odd_lot(play):
+    play("""
+        buy a 50 10.10
+        quote ARCA 10.00 10.05
+            a moves to 10.05, shown at 10.04
+        sell s 50
+            s takes 50 from a at 10.05
+    """)
+
+
+def test_a_crossed_round_lot_gives_way_once_it_is_an_odd_lot(play):
+    play("""
+        buy a 150 10.10
+        quote ARCA 10.00 10.05
+        sell s 100 10.10
+            s takes 100 from a at 10.10
+            a moves to 10.05, shown at 10.04
+        buy i 50 10.08 iso
+        bids
+            10.08x50 10.04x50
+        quote ARCA 10.00 10.06
+            a moves to 10.05
+            i moves to 10.06, shown at 10.05
     """)

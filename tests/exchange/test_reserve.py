@@ -139,7 +139,7 @@ def test_the_incoming_order_must_have_the_minimum_left_on_reaching_it(play):
     """)
 
 
-def test_a_pegged_minimum_that_moves_does_not_remove(play):
+def test_a_pegged_minimum_that_moves_removes_if_it_can_have_its_minimum(play):
     play("""
         quote ARCA 9.90 10.10
         sell a 500 10.00 hidden
@@ -147,8 +147,55 @@ def test_a_pegged_minimum_that_moves_does_not_remove(play):
             p rests at 9.90
         quote ARCA 10.00 10.10
             p moves to 10.00
-        sell s 300 10.00
-            s takes 300 from p at 10.00
+            p takes 300 from a at 10.00
+        buy q 300 peg=primary min=300
+            q rests at 10.00
+    """)
+
+
+def test_two_minimums_trade_when_the_nbbo_uncrosses(play):
+    play("""
+        quote ARCA 10.00 10.10
+        quote NYSE 10.11 10.20
+        buy a 500 peg=midpoint min=200
+            a rests at 10.10
+        sell s 500 peg=midpoint min=200
+            s rests at 10.11
+        quote NYSE 10.00 10.20
+            a moves to 10.05
+            s moves to 10.05
+            s takes 500 from a at 10.05
+    """)
+
+
+def test_two_minimums_trade_when_the_display_between_them_goes(play_bzx):
+    play_bzx("""
+        buy a 500 10.00 hidden book_only min=200
+        sell lock 100 10.00 post_only
+        sell s 500 10.00 hidden book_only min=200
+        cancel lock
+            s takes 500 from a at 10.00
+    """)
+
+
+def test_a_minimum_that_fills_have_lowered_trades_with_what_it_was_too_large_for(play):
+    play("""
+        buy a 500 10.00 hidden book_only min=300
+        sell s 200 10.00 hidden
+        sell t 300 10.00
+            t takes 300 from a at 10.00
+            s takes 200 from a at 10.00
+    """)
+
+
+def test_a_minimum_that_counts_may_not_be_above_the_size(play):
+    play("""
+        buy a 100 10.00 ioc book_only min=500
+            a rejected Z
+        buy disregarded 100 10.00 min=500
+        buy b 500 10.00 hidden book_only min=500
+        replace b size=400
+            b refused Z
     """)
 
 
@@ -165,4 +212,19 @@ def test_size_of_the_same_firm_counts_toward_neither_a_minimum_nor_a_fok(play):
         buy z 100 10.00 fok prevent=cancel_oldest
             own cancelled V
             z takes 100 from a at 10.00
+    """)
+
+
+def test_a_refill_may_not_lock_or_cross_an_away_quote(play):
+    play("""
+        buy a 300 10.10 floor=100 book_only
+        buy b 300 10.05 floor=100 cancel_back
+        quote ARCA 10.00 10.05
+        sell s 100 10.10
+            s takes 100 from a at 10.10
+            a moves to 10.05, shown at 10.04
+            a shows 100
+        sell t 100 10.05
+            t takes 100 from b at 10.05
+            b cancelled L
     """)

@@ -123,7 +123,7 @@ def test_reserve_size_does_not_trade_at_the_bid_and_refills_above_it(play_as_wri
     """)
 
 
-def test_a_day_market_order_posts_above_the_bid_and_then_stays_as_a_limit_order(play_as_written):
+def test_a_day_market_order_stays_just_above_the_bid_until_it_may_trade(play_as_written):
     play_as_written("""
         quote ARCA 10.00 10.05
         restriction on
@@ -132,24 +132,50 @@ def test_a_day_market_order_posts_above_the_bid_and_then_stays_as_a_limit_order(
         short b 100 gtx
             b cancelled N
         quote ARCA 9.90 10.05
+            a moves to 9.91
         restriction off
-        replace a size=200
-            a rests at 10.01
-        offers
-            10.01x200
+            a takes 100 from ARCA at 9.90
     """)
 
 
-def test_with_no_bid_left_it_stays_as_a_limit_order(play_as_written):
+def test_with_no_bid_left_it_stays_where_it_is(play_as_written):
     play_as_written("""
         quote ARCA 10.00 10.05
         restriction on
-        short a 100 slide_multiple
+        short a 100
             a rests at 10.01
         quote ARCA - 10.05
-        quote ARCA 9.90 10.05
         offers
             10.01x100
+        quote ARCA 9.90 10.05
+            a moves to 9.91
+    """)
+
+
+def test_marked_long_it_trades(play_as_written):
+    play_as_written("""
+        quote ARCA 10.00 10.05
+        restriction on
+        short a 100
+            a rests at 10.01
+        replace a side=sell
+            a takes 100 from ARCA at 10.00
+    """)
+
+
+def test_it_follows_the_lower_band_up_and_down(play_as_written):
+    play_as_written("""
+        bands 9.50 10.50
+        quote ARCA 9.50 10.00
+        restriction on
+        short a 100
+            a rests at 9.51
+        quote ARCA 9.20 10.00
+            a moves to 9.50
+        bands 9.60 10.60
+            a moves to 9.60
+        bands 9.40 10.40
+            a moves to 9.40
     """)
 
 

@@ -11,7 +11,7 @@ from exchange.listing import Series, parse_series
 from exchange.prices import MAX_PRICE, format_price, parse_price
 from exchange.profiles import BYX, BZX, OPTIONS
 from exchange.reasons import EXPLANATIONS, Reason
-from exchange.timetable import NEVER, Phase, Timetable, eastern_ns, to_datetime, to_ns
+from exchange.timetable import Phase, Timetable, eastern_ns, to_datetime, to_ns
 
 seeded = settings(derandomize=True, deadline=None)
 
@@ -126,5 +126,5 @@ def test_the_night_is_an_hour_shorter_in_march_and_longer_in_november():
 def test_with_no_timetable_it_is_always_regular_hours():
     assert Timetable(True, always_open=True).phase_at(utc_ns(2030, 1, 15, 3)) == (
         Phase.REGULAR,
-        NEVER,
+        utc_ns(2030, 1, 15, 5),
     )

@@ -49,7 +49,7 @@ class Order:
     collar: int | None = None
     collared: bool = False
     collar_in_doubt: bool = False  # see Sweep
-    became_limit: bool = False
+    swept: int | None = None  # the away quote that an ISO met
     follows_band: bool = False
 
     def __post_init__(self):
@@ -67,29 +67,25 @@ class Order:
         return self.terms.limit or None
 
     @property
-    def unpriced(self):
-        return self.terms.type in (OrderType.MARKET, OrderType.STOP)
-
-    @property
     def at_market(self):
-        return self.unpriced and not self.became_limit
+        return self.terms.type in (OrderType.MARKET, OrderType.STOP)
 
     @property
     def follows_market(self):
         """Whether it moves back up when what held it back gives way."""
-        return self.multiple or self.pegged or self.follows_band
+        return self.multiple or self.pegged or self.at_market
 
     @property
     def hidden(self):
         if self.pegged:
             return self.how.display is not Display.DISPLAYED_PEG
         asks = self.how.display in (Display.HIDDEN, Display.HIDDEN_CANCEL_BACK)
-        return asks and not self.unpriced
+        return asks and not self.at_market
 
     @property
     def minimum(self):
         ioc = self.how.time_in_force is TimeInForce.IOC
-        honoured = self.book_only and not self.unpriced and (self.hidden or ioc)
+        honoured = self.book_only and not self.at_market and (self.hidden or ioc)
         return min(self.how.min_quantity, self.leaves) if honoured else 0
 
     def first_display(self):
@@ -185,6 +181,21 @@ class Model:
 
     def restricts(self, order):
         return self.restricted and order.terms.side is Side.SHORT
+
+    def trades_through(self, order):
+        """Whether a fill at its price would be through an away quote, with no exception."""
+        far, nbbo = self.away(-order.sign), self.nbbo()
+        if not beyond(order.sign, order.ranked, far):
+            return False
+        return order.at_market or (nbbo[1] <= nbbo[-1] and order.swept != far)
+
+    def must_give_way(self, order):
+        refills = order.shown < min(self.lot, order.leaves)
+        locks = reaches(order.sign, order.display, self.away(-order.sign))
+        odd_lots = beyond(order.sign, order.display, self.away(-order.sign)) and (
+            order.at_market or self.best(order.sign) != order.display
+        )
+        return (refills and locks) or odd_lots
 
     def pegged_price(self, order, nbbo):
         sign, how = order.sign, order.how

@@ -50,7 +50,6 @@ def check_remover(model, sweep, price):
     require(not beyond(sign, price, taker.collar), "the collar")
     if taker.status == "resting":
         require(not beyond(sign, price, taker.ranked), "a resting remover's ranked price")
-        require(not taker.minimum, "a resting minimum trades only with incoming orders")
     elif taker.pegged:
         pegs = [model.pegged_price(taker, nbbo) for nbbo in sweep.nbbos]
         require(any(peg and not beyond(sign, price, peg) for peg in pegs), "the pegged price")
@@ -98,7 +97,7 @@ def check_maker(model, sweep, maker, price, size):
 
 def _passed_over(model, sweep, order, priority_class):
     taker = sweep.taker
-    if taker.status == "resting" and (order.minimum or order.stamp > taker.stamp):
+    if taker.status == "resting" and order.stamp > taker.stamp:
         return True
     held = priority_class == RESERVE and model.restricts(order)
     return (
@@ -111,7 +110,8 @@ def _passed_over(model, sweep, order, priority_class):
 def sure_liquidity(model, taker):
     """Resting size that this order could certainly remove now."""
     sign, nbbo = taker.sign, model.nbbo()
-    if taker.pegged or taker.how.routing in POST_ONLY:
+    resting_peg = taker.status == "resting" and not model.idle(taker, nbbo)
+    if (taker.pegged and not resting_peg) or taker.how.routing in POST_ONLY:
         return 0
     sweeps = taker.how.iso and taker.status != "resting"
     bound = meekest(
@@ -122,8 +122,12 @@ def sure_liquidity(model, taker):
         None if sweeps else model.away(-sign),
     )
     locking, total = model.best_displayed(sign), 0
-    for maker in model.resting(-sign):
-        if maker.minimum or any(model.idle(maker, each) for each in [nbbo, *model.pegged_to]):
+    makers = model.resting(-sign)
+    for maker in makers:
+        alone = len(makers) == 1 and maker.minimum <= taker.leaves and not same_firm(taker, maker)
+        if (maker.minimum and not alone) or any(
+            model.idle(maker, each) for each in [nbbo, *model.pegged_to]
+        ):
             continue
         if taker.status == "resting" and maker.stamp > taker.stamp:
             continue
@@ -162,6 +166,8 @@ def check_pegs(model):
 def _check_price(model, order, wanted, nbbo):
     """`wanted` is where the order would be if nothing held it back."""
     sign, far = order.sign, model.away(-order.sign)
+    if order.at_market and not order.follows_band and nbbo[1] is None:
+        wanted = order.ranked
     wanted = meekest(sign, wanted, model.bands[sign])
     require(not beyond(sign, order.ranked, wanted), "an order rests within its limit and the band")
     if model.restricts(order):
@@ -169,7 +175,7 @@ def _check_price(model, order, wanted, nbbo):
         slid_or_hidden = order.ranked != order.display
         require(not (slid_or_hidden and reaches(-1, order.ranked, nbbo[1])), "undisplayed short")
         wanted = model.behind(sign, nbbo[1]) if reaches(sign, wanted, nbbo[1]) else wanted
-    if order.terms.side == "short" and not (order.multiple or order.pegged):
+    if order.terms.side == "short" and not order.follows_market:
         wanted = order.ranked  # it does not follow the bid back down
     if order.hidden:
         require(order.ranked == meekest(sign, wanted, far), "a hidden order's price")
@@ -206,7 +212,12 @@ def _check_resting(model, order, nbbo):
     require(not beyond(sign, order.ranked, order.collar), "a market order rests within its collar")
     require(not order.follows_band or model.bands[sign], "a market order has a band to follow")
     require(order.hidden or order.shown >= min(model.lot, order.leaves), "a refill is due")
-    require(order.minimum or not sure_liquidity(model, order), "a marketable order is left resting")
+    require(not model.trades_through(order), "an order rests through a protected quote")
+    if order.at_market:
+        require(order.follows_band or model.restricts(order), "nothing holds a market order back")
+    if not order.minimum or order.how.prevention == "none":
+        least = max(order.minimum, 1)
+        require(sure_liquidity(model, order) < least, "a marketable order is left resting")
     require(not reroute_is_due(model, order), "a Re-Route is due")
 
 
@@ -224,7 +235,9 @@ def check_ahead_at_band(model, pushed, moved):
 def reroute_is_due(model, order):
     routing, far = order.how.routing, model.away(-order.sign)
     odd_lot = routing is Routing.SUPER_AGGRESSIVE_ODD_LOT and order.leaves < model.lot
-    if routing is Routing.AGGRESSIVE:
+    if order.at_market:
+        reached = True
+    elif routing is Routing.AGGRESSIVE:
         reached = beyond(order.sign, order.ranked, far)
     else:
         eager = odd_lot or routing is Routing.SUPER_AGGRESSIVE

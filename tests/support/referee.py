@@ -215,6 +215,7 @@ class Referee:
     def _accepted(self, order, report):
         model = self.model
         require(not model.halted and model.phase() != "closed", "accepted while halted or closed")
+        require(order.minimum in (0, order.how.min_quantity), "a minimum above the order's size")
         order.feed_id, order.stamp, order.ceiling = order.id, next(self._stamps), order.limit
         if report.reason is Reason.AT_LIMIT:
             self._post(order, order.limit, None if order.hidden else order.limit)
@@ -231,9 +232,10 @@ class Referee:
         if order.at_market:
             offer = model.best(-sign)
             order.follows_band |= offer is not None and beyond(sign, offer, model.bands[sign])
+            order.follows_band &= model.bands[sign] is not None
             require(order.follows_band or model.restricts(order), "a market order posts")
             require(order.how.time_in_force is TimeInForce.DAY, "only a Day market order posts")
-            order.ceiling = None if order.follows_band else order.ceiling
+            order.ceiling = None
         require((ranked, display) == model.entry_prices(order), "the price at which an order posts")
         if order.how.routing in invariants.POST_ONLY and ranked:
             require(not reaches(sign, ranked, model.best_displayed(-sign)), "Post Only locks")
@@ -244,6 +246,7 @@ class Referee:
             order.ceiling = far if held_by_quote else ranked
         order.ranked, order.display, order.stamp = ranked, display, next(self._stamps)
         order.status = "resting" if ranked else "suspended"
+        order.swept = model.away(-sign) if order.how.iso else None
         self._show(order, order.first_display())
 
     def _show(self, order, size):
@@ -258,7 +261,9 @@ class Referee:
             require(not reaches(sign, display, model.away(-sign)), "a new display locks away")
             if order.display and beyond(sign, order.display, display):
                 forced = order.pegged or model.restricts(order) or ranked == model.bands[sign]
+                forced |= model.must_give_way(order)
                 require(forced or beyond(sign, order.display, model.bands[sign]), "a display backs")
+        gave_way = order.leaves < model.lot and bool(order.display) and model.trades_through(order)
         fell_back = display is not None and ranked == display == order.display
         keeps_stamp = fell_back and report.reason is not Reason.PEGGED
         keeps_stamp &= ranked != self._moved_bands.get(sign)
@@ -276,7 +281,7 @@ class Referee:
         if not keeps_stamp:
             order.stamp = next(self._stamps)
             if was and ranked and order not in self._moved:
-                self._check_landing(order, was, report.market)
+                self._check_landing(order, was, report.market, gave_way)
         if pushed and ranked == self._moved_bands.get(sign) and order not in self._moved:
             self._pushed[order] = order.stamp
         self._moved.add(order)
@@ -286,10 +291,14 @@ class Referee:
             far = model.away(-sign) if slides_anew else None
             order.ceiling = meekest(sign, order.ceiling, model.bands[sign], far)
 
-    def _check_landing(self, order, was, market):
-        """A move that changes the NBBO is a new change, and pegs that answer it land later."""
-        place = (order.sign, order.ranked, order.parts()[0][0], order.pegged)
-        place += (market.bid, market.ask) if order.pegged else ()
+    def _check_landing(self, order, was, market, gave_way):
+        """A move that changes the NBBO is a new change, and orders that answer it land later.
+
+        Those are pegs, and crossed odd lots once the last round lot among them has left.
+        """
+        answers = order.pegged or gave_way
+        place = (order.sign, order.ranked, order.parts()[0][0], answers)
+        place += (market.bid, market.ask) if answers else ()
         for other_place, other_was in self._landed:
             require(other_place != place or other_was < was, "re-priced orders keep their order")
         self._landed.append((place, was))
@@ -297,6 +306,8 @@ class Referee:
     def _refilled(self, order, report):
         lot, floor, spread = self.model.lot, order.terms.max_floor, order.how.display_range
         require(order.status == "resting" and order.shown < lot, "a refill that is not due")
+        far = self.model.away(-order.sign)
+        require(not reaches(order.sign, order.display, far), "a refill locks an away quote")
         sizes = [order.first_display()]
         if spread and order.leaves >= floor - spread:
             sizes = range(floor - spread, min(floor + spread, order.leaves) + 1)
@@ -317,11 +328,11 @@ class Referee:
                 order.stamp = next(self._stamps)
             case Reason.AT_UPPER_BAND | Reason.AT_LOWER_BAND if not order.follows_market:
                 order.ceiling = self.model.bands[order.sign]
-            case Reason.BECAME_LIMIT:
-                order.became_limit, order.ceiling = True, order.ranked
+            case Reason.RELEASED:
+                require(order.at_market, "only a market order is released")
+                order.status, order.shown = "working", 0
             case Reason.REROUTED:
-                due = order.follows_band or invariants.reroute_is_due(self.model, order)
-                require(due, "a Re-Route that is not due")
+                require(invariants.reroute_is_due(self.model, order), "a Re-Route that is not due")
                 order.status, order.shown = "working", 0
 
     def _elected(self, order, report):
@@ -378,9 +389,11 @@ class Referee:
         require(not order.away and not order.immediate, "a replace of an order that is out or IOC")
         order.terms, order.leaves = new, max(new.quantity - order.filled, 0)
         order.shown = min(order.shown, order.leaves)
-        if new.quantity > old.quantity or (new.limit, new.type) != (old.limit, old.type):
+        gains_reserve = new.max_floor and not old.max_floor
+        require(new.max_floor or not old.max_floor, "a MaxFloor of 0 is ignored")
+        if new.quantity > old.quantity or new.limit != old.limit or gains_reserve:
             order.stamp, order.shown = next(self._stamps), 0
-            order.ceiling = order.ceiling if order.became_limit else order.limit
+            order.ceiling = order.limit
             if order.status in ("resting", "suspended"):
                 order.status = "working"
 
