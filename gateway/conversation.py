@@ -36,15 +36,18 @@ class Conversation:
         self._held_bytes = 0
         self._gap_end = 0  # a resend has been asked for that must reach this number
         self._served: deque[int] = deque(maxlen=RESEND_LIMIT)  # the numbers of ResendRequests
+        self._reset_unconfirmed = False  # we have sent 141=Y unasked, and heard nothing since
 
     def begin(self, logon: Message) -> None:
         session = self.session
         gateway = self._gateway
-        resets = logon.get(141) == "Y"
-        if resets or session.config.reset_on_logon:
+        asked = logon.get(141) == "Y"
+        resets = asked or session.config.reset_on_logon
+        if resets:
             gateway.renumber(session, 1, 1)
         number = int(logon.get(34) or 0)
-        wanted = int(logon.get(789) or session.next_out)
+        imposed = self._reset_unconfirmed = resets and not asked
+        wanted = 1 if imposed else int(logon.get(789) or session.next_out)
         problem = self._too_low(number) if number < session.next_in else ""
         if not 0 < wanted <= session.next_out:
             problem = f"NextExpectedMsgSeqNum(789) must be 1 to {session.next_out}, not {wanted}"
@@ -60,7 +63,8 @@ class Conversation:
         session.send_now("A", terms, logon.reply_header)
         if missed:
             self._connection.outlet.resend(session, wanted, session.next_out - 1)
-        self._use_number(number)
+        if number == 1 or not imposed:  # otherwise it is of the sequence that has just ended
+            self._use_number(number)
         if not session.connected and not self._connection.closed:
             gateway.logged_on(session, self._connection)
 
@@ -92,6 +96,7 @@ class Conversation:
             self._on_request(message)
         else:
             self._receive_with_care(message)
+        self._reset_unconfirmed = False
         if self._held:
             self._catch_up()
 
@@ -296,6 +301,8 @@ class Conversation:
         problem = wrong_terms(logon)
         if problem:
             self.expel(problem)
+        elif self._reset_unconfirmed and logon.get(34) == "1":
+            self.session.next_in = 2  # it answers ours, and an answer to it would never end
         else:
             self._gateway.scheduler.drain()
             self.begin(logon)

@@ -92,14 +92,20 @@ class Initiator:
             self.next_out = self.next_in = 1
             self._sent.clear()
         fields = {98: 0, 108: self._heartbeat_s, 141: reset or None, 554: self._password}
-        self.send("A", [*fields.items(), *pairs(tags)])
+        extra = list(pairs(tags))
+        number = self.send("A", [*fields.items(), *extra])
         try:
-            return self._take(lambda message: message.type == "A", "a Logon")
+            answer = self._take(lambda message: message.type == "A", "a Logon")
         except FixError as error:
             self.disconnect()
             raise FixError(
                 f"{self.sender} could not log on to {self.target}: {error}. See the venue's log."
             ) from None
+        if answer.get(141) == "Y" and number != 1 and 141 not in dict(extra):
+            self.next_out = 1  # the venue has restarted both sides, and FIX has us confirm it
+            self._sent.clear()
+            self.send("A", [*(fields | {141: True}).items(), *extra])
+        return answer
 
     def send(self, msg_type: str, fields: Fields = ()) -> int:
         """Sends any message and gives its number. A header tag in `fields` replaces ours."""

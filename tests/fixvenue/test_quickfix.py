@@ -194,3 +194,22 @@ def test_options(options, trading, version):
         assert len(trader.request("D", "11=c|54=2|38=5|40=2|44=1.05|77=N")) == 3
         assert kinds(trader.request("D", "11=d|54=2|38=5|40=2|44=1.001|77=N")) == "8"
         assert kinds(trader.request("F", "11=e|41=b|54=1")) == "4"
+
+
+def test_clients_that_keep_their_numbers_follow_reset_on_logon(version, tmp_path):
+    begin_string = f"FIX.{version}"
+    dictionary = stock_dictionary(begin_string)
+    with LocalVenue(settings="[fix]\nreset_on_logon = true") as venue:
+        with QuickFixClient(tmp_path, venue, begin_string, dictionary) as client:
+            trader = Trader(venue, client, "55=ZVZZT", "")
+            assert kinds(trader.request("D", "11=a|54=1|38=100|40=2|44=10")) == "0"
+            client.session.disconnect()
+            client.wait(client.session.isLoggedOn)
+            assert kinds(trader.request("F", "11=b|41=a|54=1")) == "4"
+            assert " ".join(each["35"] for each in client.received) == "A 8 0 A 8 0"
+        ours = venue.connect()
+        ours.order("buy", 100, "ZVZZT", "10.00", tif="ioc")
+        ours.settle()
+        ours.logout()
+        assert ours.logon(reset=False)[141] == "Y"
+        assert (ours.settle(), ours.next_in, ours.next_out) == ([], 3, 3)

@@ -115,12 +115,19 @@ async def test_numbers_outlive_the_connection_until_a_reset():
     assert client.take() == ["35=A|34=1|98=0|108=30|141=Y|", "35=0|34=2|112=x|"]
 
 
-async def test_reset_on_logon():
+@pytest.mark.parametrize(("number", "confirms"), [(1, False), (1, True), (7, True)])
+async def test_reset_on_logon_is_announced_and_its_confirmation_is_not_answered(number, confirms):
     rig = Rig(defaults=SessionConfig(reset_on_logon=True))
     rig.log_on().drop()
     client = rig.connect()
-    client.send(LOGON)
-    assert client.take() == ["35=A|34=1|98=0|108=30|"]
+    client.send(LOGON, number)
+    assert client.take() == ["35=A|34=1|98=0|108=30|141=Y|"]
+    if confirms:
+        client.send(LOGON + "141=Y|", 1)
+    client.send("35=1|112=x|", 2)
+    assert client.take() == ["35=0|34=2|112=x|"]
+    client.send(LOGON + "141=Y|", 1)
+    assert client.take() == ["35=A|34=1|98=0|108=30|141=Y|"]
 
 
 async def test_a_logon_numbered_too_high_is_answered_before_the_gap_is_asked_for():
