@@ -4,6 +4,7 @@ Updates are sent as each batch of an engine ends, not at the flush, so a TestReq
 for market data as it is for reports.
 """
 
+from dataclasses import dataclass, field
 from typing import Final
 
 from exchange.commands import Tick
@@ -18,7 +19,12 @@ from gateway.market_data.requests import (
     read_instrument,
     read_request,
 )
-from gateway.market_data.subscriptions import PriceSubscription, StatusSubscription, Subscription
+from gateway.market_data.subscriptions import (
+    Prices,
+    PriceSubscription,
+    StatusSubscription,
+    Subscription,
+)
 from gateway.message import OTHER_REASON, Message
 from gateway.session import Session
 
@@ -32,13 +38,28 @@ _UNKNOWN_ID: Final = 1  # BusinessRejectReason(380)
 _UNKNOWN_SECURITY: Final = 20  # SecurityTradingStatus(326)
 
 
+@dataclass
+class _Followers:
+    """One symbol's subscriptions, oldest first, and the prices that they were last shown."""
+
+    prices: Prices
+    subscriptions: dict[Subscription, None] = field(default_factory=dict)
+
+
+@dataclass
+class _Held:
+    """One session's subscriptions, by the request's MsgType and id."""
+
+    requests: dict[tuple[str, str], list[Subscription]] = field(default_factory=dict)
+    count: int = 0
+
+
 class MarketDataDesk:
     def __init__(self, gateway: Gateway, exchange: Exchange, clock: TimeSource) -> None:
         self._exchange = exchange
         self._clock = clock
-        self._by_symbol: dict[str, list[Subscription]] = {}
-        # By CompID, then by the request's MsgType and id.
-        self._by_session: dict[str, dict[tuple[str, str], list[Subscription]]] = {}
+        self._by_symbol: dict[str, _Followers] = {}
+        self._by_session: dict[str, _Held] = {}  # by CompID
         gateway.handlers["V"] = self._on_market_data_request
         gateway.handlers["e"] = self._on_status_request
         gateway.on_disconnect.append(self._on_disconnect)
@@ -49,11 +70,16 @@ class MarketDataDesk:
         self._by_session = {}
 
     def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
-        subscriptions = self._by_symbol.get(symbol)
-        if subscriptions is not None:
-            engine = self._exchange.engines[symbol]
-            for subscription in subscriptions:
-                subscription.update(engine, now_ns, events)
+        followers = self._by_symbol.get(symbol)
+        if followers is None:
+            return
+        prices = Prices(self._exchange.engines[symbol])
+        # An away venue can change the size at the NBBO with no event; nothing else can change.
+        if events or prices.nbbo_sizes != followers.prices.nbbo_sizes:
+            followers.prices = prices
+            # A copy: sending to a client can disconnect it, which ends its subscriptions.
+            for subscription in list(followers.subscriptions):
+                subscription.update(prices, now_ns, events)
 
     def _on_market_data_request(self, session: Session, message: Message) -> None:
         self._exchange.scheduler.drain()
@@ -107,11 +133,10 @@ class MarketDataDesk:
         """Sends the snapshots and, if updates are wanted, keeps the subscriptions."""
         exchange = self._exchange
         subscribing = message.get(263) == _SUBSCRIBE
-        held = self._by_session.setdefault(session.comp_id, {})
-        if key in held:
+        held = self._by_session.setdefault(session.comp_id, _Held())
+        if key in held.requests:
             raise Rejection(DUPLICATE_ID, f"{id_name} {quoted(key[1])} is a live subscription")
-        count = sum([len(each) for each in held.values()]) if subscribing else 0
-        if count + len(subscriptions) > SUBSCRIPTION_LIMIT:
+        if (held.count if subscribing else 0) + len(subscriptions) > SUBSCRIPTION_LIMIT:
             text = f"A session may follow, or ask at once for, {SUBSCRIPTION_LIMIT} instruments"
             raise Rejection(TOO_MANY, text)
         for subscription in subscriptions:
@@ -119,29 +144,32 @@ class MarketDataDesk:
         exchange.scheduler.drain()
         for subscription in subscriptions:
             symbol = subscription.instrument.symbol
-            subscription.send_snapshot(exchange.engines[symbol], self._clock.now_ns())
+            followers = self._by_symbol.get(symbol) or _Followers(Prices(exchange.engines[symbol]))
+            subscription.send_snapshot(followers.prices, self._clock.now_ns())
             if subscribing:
-                self._by_symbol.setdefault(symbol, []).append(subscription)
+                self._by_symbol[symbol] = followers
+                followers.subscriptions[subscription] = None
         if subscribing:
-            held[key] = subscriptions
+            held.requests[key] = subscriptions
+            held.count += len(subscriptions)
 
     def _unsubscribe(self, session: Session, key: tuple[str, str], id_name: str) -> None:
-        held = self._by_session.get(session.comp_id, {})
-        if key not in held:
+        held = self._by_session.get(session.comp_id, _Held())
+        if key not in held.requests:
             raise Rejection("", f"{id_name} {quoted(key[1])} is not a live subscription")
-        self._end(held.pop(key))
+        held.count -= len(held.requests[key])
+        self._end(held.requests.pop(key))
 
     def _on_disconnect(self, session: Session) -> None:
-        for subscriptions in self._by_session.pop(session.comp_id, {}).values():
+        for subscriptions in self._by_session.pop(session.comp_id, _Held()).requests.values():
             self._end(subscriptions)
 
     def _end(self, subscriptions: list[Subscription]) -> None:
         for ended in subscriptions:
-            symbol = ended.instrument.symbol
-            # A new list: sending to a client can disconnect it while `_observe` walks the old one.
-            others = [other for other in self._by_symbol.pop(symbol) if other is not ended]
-            if others:
-                self._by_symbol[symbol] = others
+            remaining = self._by_symbol[ended.instrument.symbol].subscriptions
+            del remaining[ended]
+            if not remaining:
+                del self._by_symbol[ended.instrument.symbol]
 
 
 def _text(rejection: Rejection) -> str:

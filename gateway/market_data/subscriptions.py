@@ -17,17 +17,35 @@ _DELETE: Final = "2"
 _CONSOLIDATED_BEST: Final = "276=D\x01"
 
 
+class Prices:
+    """An engine's prices at one moment, each read once however many subscribers want it."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.nbbo_sizes = {BID: engine.nbbo_size(True), OFFER: engine.nbbo_size(False)}
+        self._displayed: dict[str, list[tuple[int, int]]] = {}
+
+    def national(self, side: str) -> dict[int, int]:
+        price = self.engine.state.bid if side == BID else self.engine.state.ask
+        return {price: self.nbbo_sizes[side]} if price else {}
+
+    def displayed(self, side: str, depth: int) -> dict[int, int]:
+        if side not in self._displayed:
+            self._displayed[side] = self.engine.displayed_levels(side == BID)
+        return dict(self._displayed[side][: depth or None])
+
+
 class Subscription:
     def __init__(self, session: Session, reply_header: str, instrument: Instrument) -> None:
         self.session = session
         self.reply_header = reply_header
         self.instrument = instrument
 
-    def send_snapshot(self, engine: Engine, now_ns: int) -> None:
+    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
         raise NotImplementedError
 
-    def update(self, engine: Engine, now_ns: int, events: list[Event]) -> None:
-        """Called after each of the engine's batches."""
+    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
+        """Called after each of the engine's batches that may have changed something."""
         raise NotImplementedError
 
 
@@ -43,8 +61,9 @@ class PriceSubscription(Subscription):
         self._sides = [side for side in (BID, OFFER) if side in request.entry_types]
         self._told: dict[str, dict[int, int]] = {}  # by side: price to size, best first
 
-    def send_snapshot(self, engine: Engine, now_ns: int) -> None:
-        self._told = {side: self._levels(engine, side) for side in self._sides}
+    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
+        engine = prices.engine
+        self._told = {side: self._levels(prices, side) for side in self._sides}
         source = self._source(engine)
         entries = [
             f"269={side}\x01{_amounts(price, size)}{source}290={position}\x01"
@@ -56,28 +75,22 @@ class PriceSubscription(Subscription):
             entries.append(f"269={TRADE}\x01{_amounts(market.last_sale, market.last_sale_size)}")
         self._send("W", self.instrument.fields, entries)
 
-    def update(self, engine: Engine, now_ns: int, events: list[Event]) -> None:
-        # An away venue can change the size at the NBBO with no event; nothing else can change.
-        if not events and not self._national:
-            return
+    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
         entries = self._sales(now_ns, events) if TRADE in self._request.entry_types else []
         for side in self._sides:
-            levels = self._levels(engine, side)
+            levels = self._levels(prices, side)
             if levels != self._told[side]:
-                entries += self._changes(side, levels, self._source(engine))
+                entries += self._changes(side, levels, self._source(prices.engine))
                 self._told[side] = levels
         if entries and self._request.incremental:
             self._send("X", "", entries)
         elif entries:
-            self.send_snapshot(engine, now_ns)
+            self.send_snapshot(prices, now_ns)
 
-    def _levels(self, engine: Engine, side: str) -> dict[int, int]:
-        buy = side == BID
+    def _levels(self, prices: Prices, side: str) -> dict[int, int]:
         if self._national:
-            price = engine.state.bid if buy else engine.state.ask
-            return {price: engine.nbbo_size(buy)} if price else {}
-        levels = engine.displayed_levels(buy)
-        return dict(levels[: self._request.depth] if self._request.depth else levels)
+            return prices.national(side)
+        return prices.displayed(side, self._request.depth)
 
     def _source(self, engine: Engine) -> str:
         return _CONSOLIDATED_BEST if self._national else f"275={engine.market.profile.venue}\x01"
@@ -125,14 +138,14 @@ class StatusSubscription(Subscription):
         self._request_id = request_id
         self._told = MarketState(0, 0, 0, 0, False, False, Phase.CLOSED)
 
-    def send_snapshot(self, engine: Engine, now_ns: int) -> None:
-        self._told = engine.state
-        self._send(engine, engine.state, now_ns, unsolicited=False)
+    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
+        self._told = prices.engine.state
+        self._send(prices.engine, self._told, now_ns, unsolicited=False)
 
-    def update(self, engine: Engine, now_ns: int, events: list[Event]) -> None:
+    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, MarketState) and _status_of(event) != _status_of(self._told):
-                self._send(engine, event, now_ns, unsolicited=True)
+                self._send(prices.engine, event, now_ns, unsolicited=True)
                 self._told = event
 
     def _send(self, engine: Engine, state: MarketState, now_ns: int, unsolicited: bool) -> None:
