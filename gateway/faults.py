@@ -17,7 +17,7 @@ Single acts are methods of `Gateway`: `disconnect`, `log_out`, `send_test_reques
 `ask_for_resend` and `set_sequence_numbers`.
 """
 
-from collections import deque
+from collections import OrderedDict, deque
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Final
@@ -56,7 +56,9 @@ class FaultKind(StrEnum):
 _DELAYS: Final = (FaultKind.DELAY_REPORTS, FaultKind.DELAY_REQUESTS)
 _HOLDS: Final = (FaultKind.HOLD_REPORTS, FaultKind.HOLD_REQUESTS)
 _OF_APPLICATION_MESSAGES: Final = (*_DELAYS, *_HOLDS, FaultKind.POSSIBLE_RESEND)
+_APPLICATION: Final = ""  # in place of a MsgType: any that is not of the session layer
 _CUT: Final = "a disconnect fault cut the connection"
+_Aim = tuple[FaultKind, str | None, str]  # a kind, a CompID or None for all, and a MsgType
 
 
 @dataclass(eq=False)
@@ -71,6 +73,9 @@ class Fault:
 
     def covers(self, comp_id: str) -> bool:
         return self.count != 0 and comp_id != HOUSE and self.session in (None, comp_id)
+
+    def aims(self) -> list[_Aim]:
+        return [(self.kind, self.session, each) for each in {*self.msg_types} or {_APPLICATION}]
 
     def is_meant(self, fault_id: int | None, session: str | None, kind: str | None) -> bool:
         return (
@@ -102,26 +107,37 @@ class _Detained:
 class Faults:
     def __init__(self, gateway: "Gateway") -> None:
         self.armed = False
-        self.active: list[Fault] = []
+        self._active: dict[int, Fault] = {}  # by id
+        self._aimed: dict[_Aim, OrderedDict[int, Fault]] = {}  # those with strikes left
         self._gateway = gateway
         self._last_id = 0
         self._lines: dict[tuple[Session, bool], deque[_Detained]] = {}  # True for requests
 
+    @property
+    def active(self) -> list[Fault]:
+        return list(self._active.values())
+
     def add(self, fault: Fault) -> Fault:
         fault.check()
-        if len(self.active) >= FAULT_LIMIT:
+        if len(self._active) >= FAULT_LIMIT:
             raise ValueError(f"{FAULT_LIMIT} faults are in force already: clear some")
         self._gateway.scheduler.flush()  # so that it strikes nothing that came before it
         self._last_id += 1
         fault.id = self._last_id
-        self.active.append(fault)
+        self._active[fault.id] = fault
+        for aim in fault.aims():
+            self._aimed.setdefault(aim, OrderedDict())[fault.id] = fault
         self.armed = True
-        if fault.kind is FaultKind.DISCONNECT and not fault.msg_types:
-            for session in list(self._gateway.sessions.values()):
+        if fault.kind is FaultKind.SILENCE:
+            for session in self._covered(fault):
+                self._mute_as_due(session)
+        elif fault.kind is FaultKind.DISCONNECT and not fault.msg_types:
+            for session in self._covered(fault):
                 if session.connection is not None and fault.covers(session.comp_id):
                     self._spend(fault)
                     session.connection.close(_CUT)
-        self.settle()
+        self.armed = bool(self._active or self._lines)
+        self._gateway.scheduler.request_flush()
         return fault
 
     def clear(
@@ -130,7 +146,10 @@ class Faults:
         """Lets go of whatever the faults detained, and returns them."""
         self._gateway.scheduler.flush()
         cleared = [fault for fault in self.active if fault.is_meant(fault_id, session, kind)]
-        self.active = [fault for fault in self.active if fault not in cleared]
+        for fault in cleared:
+            del self._active[fault.id]
+            if fault.count != 0:
+                self._disarm(fault)
         for line in self._lines.values():
             for detained in line:
                 # Its fault may be a delay whose count is spent, and so no longer active.
@@ -140,7 +159,8 @@ class Faults:
         return cleared
 
     def reset(self) -> None:
-        self.active = []
+        self._active = {}
+        self._aimed = {}
         self._lines = {}
         self._last_id = 0
         self.armed = False
@@ -160,18 +180,13 @@ class Faults:
                 self._let_go(session, line.popleft())
         self._lines = {key: line for key, line in self._lines.items() if line}
         for session in gateway.sessions.values():
-            if session.connection is not None:
-                outlet = session.connection.outlet
-                muted = self._find(FaultKind.SILENCE, session.comp_id, "") is not None
-                if muted != outlet.muted:
-                    outlet.muted = muted
-                    outlet.enlist()
-        self.armed = bool(self.active or self._lines)
+            self._mute_as_due(session)
+        self.armed = bool(self._active or self._lines)
         gateway.scheduler.request_flush()
         gateway.wake_by(min([line[0].due_ns for line in self._lines.values()], default=NEVER))
 
     def bar(self, comp_id: str) -> str | None:
-        fault = self._find(FaultKind.DISCONNECT, comp_id, "")
+        fault = self._find(FaultKind.DISCONNECT, comp_id, _APPLICATION)
         if fault is None:
             return None
         self._spend(fault)
@@ -181,7 +196,7 @@ class Faults:
         """Detained requests go on, so that cancel on disconnect finds their orders."""
         for detained in self._lines.pop((session, True), deque()):
             self._let_go(session, detained)
-        self._strike(FaultKind.SILENCE, session, "")
+        self._strike(FaultKind.SILENCE, session, _APPLICATION)
 
     def loses(self, session: Session, message: Message) -> bool:
         fresh = message.get(43) != "Y"
@@ -218,13 +233,25 @@ class Faults:
             gateway.count_out(session.comp_id, copies)
             connection.outlet.put(b"".join(copies))
 
+    def _covered(self, fault: Fault) -> list[Session]:
+        sessions = self._gateway.sessions
+        if fault.session is None:
+            return list(sessions.values())
+        return [sessions[fault.session]] if fault.session in sessions else []
+
+    def _mute_as_due(self, session: Session) -> None:
+        if session.connection is not None:
+            outlet = session.connection.outlet
+            muted = self._find(FaultKind.SILENCE, session.comp_id, _APPLICATION) is not None
+            if muted != outlet.muted:
+                outlet.muted = muted
+                outlet.enlist()
+
     def _cuts(self, session: Session, msg_type: str) -> bool:
-        for fault in self.active:
-            named = fault.kind is FaultKind.DISCONNECT and msg_type in fault.msg_types
-            if named and fault.covers(session.comp_id):
-                self._spend(fault)
-                return True
-        return False
+        fault = self._oldest(FaultKind.DISCONNECT, session.comp_id, [msg_type])
+        if fault is not None:
+            self._spend(fault)
+        return fault is not None
 
     def _detain(
         self,
@@ -261,12 +288,19 @@ class Faults:
             session.send_now(msg_type, body, f"{reply_header or session.sub_ids}97=Y\x01")
 
     def _find(self, kind: FaultKind, comp_id: str, msg_type: str) -> Fault | None:
-        for fault in self.active:
-            if fault.kind is kind and fault.covers(comp_id):
-                named = fault.msg_types
-                if msg_type in named if named else msg_type not in SESSION_TYPES:
-                    return fault
-        return None
+        msg_types = [msg_type] if msg_type in SESSION_TYPES else [msg_type, _APPLICATION]
+        return self._oldest(kind, comp_id, msg_types)
+
+    def _oldest(self, kind: FaultKind, comp_id: str, msg_types: list[str]) -> Fault | None:
+        oldest: Fault | None = None
+        for msg_type in msg_types:
+            for session in (comp_id, None):
+                aimed = self._aimed.get((kind, session, msg_type))
+                if aimed is not None:
+                    fault = aimed[next(iter(aimed))]
+                    if fault.covers(comp_id) and (oldest is None or fault.id < oldest.id):
+                        oldest = fault
+        return oldest
 
     def _strike(self, kind: FaultKind, session: Session, msg_type: str) -> Fault | None:
         fault = self._find(kind, session.comp_id, msg_type)
@@ -278,5 +312,13 @@ class Faults:
         fault.strikes += 1
         if fault.count is not None:
             fault.count -= 1
-            if fault.count == 0 and fault.kind not in _HOLDS:
-                self.active.remove(fault)
+            if fault.count == 0:
+                self._disarm(fault)
+                if fault.kind not in _HOLDS:
+                    del self._active[fault.id]
+
+    def _disarm(self, fault: Fault) -> None:
+        for aim in fault.aims():
+            del self._aimed[aim][fault.id]
+            if not self._aimed[aim]:
+                del self._aimed[aim]

@@ -1,6 +1,6 @@
 """Faults: things that go wrong on purpose, for one session or all, once or until cleared."""
 
-from dataclasses import asdict
+from functools import lru_cache
 from typing import TYPE_CHECKING, Final, Self
 
 from fastapi import APIRouter, HTTPException
@@ -62,15 +62,21 @@ class FaultList(BaseModel):
     faults: list[FaultState] = Field(description="Those in force after the call.")
 
 
+@lru_cache(maxsize=4 * FAULT_LIMIT)
+def _state(*terms: object) -> FaultState:
+    """Takes the fields in order. Every call lists all the faults, and few have changed."""
+    return FaultState.model_validate(dict(zip(FaultState.model_fields, terms, strict=True)))
+
+
 @router.get("/api/faults")
 async def list_faults(venue: VenueDep) -> FaultList:
     """The faults in force. One whose count is spent is gone, but a hold stays until cleared."""
     faults = [
-        FaultState.model_validate(asdict(fault) | {"kind": fault.kind.value})
+        _state(fault.kind.value, fault.session, fault.count, fault.delay_ms, fault.msg_types, "")
         for fault in venue.fix.gateway.faults.active
     ]
     faults += [
-        FaultState(kind="reject_orders", session=each.comp_id, count=each.count, text=each.text)
+        _state("reject_orders", each.comp_id, each.count, 0, (), each.text)
         for each in venue.desk.rejections.active()
     ]
     if (datagrams := venue.feed.datagrams_to_drop) != 0:
@@ -88,7 +94,7 @@ async def set_fault(venue: VenueDep, body: FaultBody) -> FaultList:
         if body.kind == "drop_datagrams":
             venue.feed.drop_datagrams(count)
         elif body.kind == "reject_orders":
-            if len(venue.desk.rejections.active()) >= FAULT_LIMIT:
+            if len(venue.desk.rejections.pending) >= FAULT_LIMIT:
                 raise ValueError(f"{FAULT_LIMIT} faults are in force already: clear some")
             venue.desk.rejections.add(body.session, count, body.text)
         else:
@@ -107,10 +113,10 @@ async def clear_faults(
     """Clears all faults, or those of a kind or set for a session, and lets go what they held."""
     faults, rejections = venue.fix.gateway.faults, venue.desk.rejections
     if kind in (None, "reject_orders"):
-        kept = [each for each in rejections.active() if session not in (None, each.comp_id)]
-        rejections.clear()
-        for each in kept:
-            rejections.add(each.comp_id, each.count, each.text)
+        if session is None:
+            rejections.clear()
+        else:
+            rejections.remove(session)
     if kind in (None, "drop_datagrams") and session is None:
         venue.feed.clear_faults()
     faults.clear(session=session, kind=kind)

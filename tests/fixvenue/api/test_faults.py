@@ -76,6 +76,25 @@ def test_dropped_datagrams_never_arrive(venue):
     assert select.select([venue.feed_socket], [], [], 10)[0]
 
 
+def test_with_no_count_one_datagram_is_dropped(venue):
+    client = venue.connect()
+    set_fault(venue, "drop_datagrams")
+    assert [fault.count for fault in venue.faults()] == [1]
+    exec_types(client)
+    assert venue.faults() == []
+
+
+def test_of_the_faults_that_cover_a_message_the_oldest_strikes(venue):
+    client = venue.connect("A")
+    for aim in ({"msg_types": ["9"]}, {}, {"session": "A", "msg_types": ["8"]}, {"session": "A"}):
+        set_fault(venue, "duplicate", **aim)
+    for left in ([None, "A", "A"], [None, "A"], [None]):
+        client.status("nothing")
+        client.settle()
+        assert [fault.session for fault in venue.faults()] == left
+        assert venue.faults()[-1].msg_types == (["9"] if left == [None] else [])
+
+
 def test_faults_are_cleared_by_kind_by_session_or_by_a_reset(venue):
     for session in ("A", "B"):
         set_fault(venue, "drop", session=session, count=3)
