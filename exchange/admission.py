@@ -86,7 +86,9 @@ def check_hours(terms: Terms, market: Market, now_ns: int) -> Fault | None:
     elif terms.type is OrderType.MARKET:
         return Fault(Reason.CLOSED, "{type} may be market only from 09:30 to 16:00 Eastern")
     elif phase is Phase.AFTER_HOURS and handling.time_in_force in ENDS_WITH_REGULAR_HOURS:
-        return Fault(Reason.EXPIRED, "{time_in_force} ended at 16:00; after hours, use GTX or GTD")
+        return Fault(
+            Reason.EXPIRED, "{time_in_force} ended at 16:00; use GTX, or GTD with {expire_time}"
+        )
     return None
 
 
@@ -101,7 +103,9 @@ def _check_prices(terms: Terms, market: Market) -> Fault | None:
             return fault
     if order_type is OrderType.STOP or order_type is OrderType.STOP_LIMIT:
         return _check_price("{stop}", terms.stop, market)
-    return _invalid("{stop} needs {type} stop or stop limit") if terms.stop else None
+    if terms.stop:
+        return _invalid(f"{{stop}} needs {{type}} {'stop limit' if terms.limit else 'stop'}")
+    return None
 
 
 def _check_price(term: str, price: int, market: Market) -> Fault | None:
@@ -150,7 +154,9 @@ def _check_reserve(terms: Terms, round_lot: int) -> Fault | None:
     if floor and floor < round_lot:
         return _invalid(f"{{max_floor}} must be 0, or at least a round lot of {round_lot}")
     if spread and (spread % round_lot or not 0 < spread < floor):
-        return _invalid(f"{{display_range}} must be in lots of {round_lot}, below {{max_floor}}")
+        return _invalid(
+            f"{{display_range}} must be in lots of {round_lot}, and needs a {{max_floor}} above it"
+        )
     return None
 
 
@@ -168,5 +174,5 @@ def _check_handling(handling: Handling, market: Market) -> Fault | None:
     if handling.routing is Routing.SUPER_AGGRESSIVE_ODD_LOT and market.profile.round_lot == 1:
         return _invalid("{routing} may not ask for an odd-lot Re-Route: this venue has no odd lots")
     if handling.book_only and handling.destination:
-        return _invalid("{destination} is not allowed on an order that never routes")
+        return _invalid("this order never routes; leave out {destination} and {strategy}")
     return None
