@@ -108,8 +108,9 @@ class Broker(fix.Application):
         if report.get(20) == "1":
             order.fills.pop(report[19], None)
         elif report.get(20) == "2":
-            size, _ = order.fills[report[19]]
-            order.fills[report[19]] = size, Decimal(report.get(9620) or report[31])
+            if report[19] in order.fills:  # from now on it goes by the correction's ExecID
+                size, _ = order.fills.pop(report[19])
+                order.fills[report[17]] = size, Decimal(report.get(9620) or report[31])
         else:
             if report[150] in ("1", "2"):  # keyed by ExecID, so a repeat changes nothing
                 order.fills[report[17]] = int(report[32]), Decimal(report[31])

@@ -14,23 +14,25 @@ from exchange.order import Order
 from exchange.reasons import Reason
 from exchange.reports import Refused, Rejected
 from exchange.terms import Handling, OrderType, Side, Terms
-from exchange.timetable import Phase
+from exchange.timetable import SECOND, Phase, to_datetime
 from gateway.codec import quoted
 from gateway.gateway import Gateway
 from gateway.message import Message
 from gateway.orders import messages
+from gateway.orders.advice import advise_amendment, advise_order
 from gateway.orders.instructions import Instructions
 from gateway.orders.instruments import as_asked
 from gateway.orders.refusal import Refusal, invalid
 from gateway.orders.rejections import Rejections
 from gateway.orders.reporter import Reporter, request_token
 from gateway.orders.tickets import PENDING_NEW, Blotter, Member, Ticket
-from gateway.orders.translation import Translator, read_terms
+from gateway.orders.translation import Translator, check_single_cancel, read_terms
 from gateway.orders.values import ORDER_TYPES, SIDES
 from gateway.session import HOUSE, Session
 
 NO_MARKET: Final = MarketState(0, 0, 0, 0, False, False, Phase.CLOSED)  # where none was consulted
 _NO_INSTRUCTIONS: Final = Instructions({}, Handling())
+_MIDNIGHT_GRACE_NS: Final = 300 * SECOND  # a resend may follow its original into the next day
 
 
 class Desk:
@@ -116,7 +118,7 @@ class Desk:
 
     def _on_cancel(self, session: Session, message: Message) -> None:
         member = self._trading_member(session, message)
-        if member is None:
+        if member is None or self._is_resend(member, message):
             return
         ticket = None
         try:
@@ -124,7 +126,8 @@ class Desk:
             if ticket.done:
                 self._check_has_engine(ticket)
             else:
-                _check_length(member, message.get(11) or "")
+                self._check_cl_ord_id(member, message.get(11) or "")
+                check_single_cancel(message)
                 self._translator.check_symbol(message, ticket)
         except Refusal as refusal:
             self._refuse(session, message, ticket, refusal)
@@ -182,9 +185,19 @@ class Desk:
         return self.member(session.comp_id)
 
     def _is_resend(self, member: Member, message: Message) -> bool:
+        """Whether it has 97=Y and has been seen. A ClOrdID is unique only within its day."""
         if message.get(97) != "Y":
             return False
-        return self._find(member, message.get(11), None) is not None
+        self._scheduler.drain()
+        cl_ord_id, now_ns = message.get(11) or "", self.exchange.clock.now_ns()
+        if member.live(cl_ord_id):
+            return True
+        tickets = [self._find(member, cl_ord_id, None)]
+        if message.type != "D":
+            tickets.append(self._find(member, message.get(41), message.get(37)))
+        uses = [ticket.used_ns(cl_ord_id) for ticket in tickets if ticket is not None]
+        uses.append(member.strays.get(cl_ord_id))
+        return any(used_ns is not None and _is_today(used_ns, now_ns) for used_ns in uses)
 
     def _admit(self, member: Member, cl_ord_id: str) -> None:
         """The checks on a request that gives an order a new ClOrdID."""
@@ -192,7 +205,12 @@ class Desk:
         if throttle is not None and not throttle.admits(self._scheduler.loop.time()):
             detail = f"the session's limit is {throttle.rate} orders and replaces a second"
             raise Refusal(Reason.RATE_LIMIT, detail)
-        _check_length(member, cl_ord_id)
+        self._check_cl_ord_id(member, cl_ord_id)
+
+    def _check_cl_ord_id(self, member: Member, cl_ord_id: str) -> None:
+        limit = 20 if member.session is not None and member.session.bats else 64
+        if len(cl_ord_id) > limit:
+            raise invalid(f"ClOrdID(11) must be at most {limit} characters")
         if member.live(cl_ord_id):
             self._scheduler.drain()
             if member.live(cl_ord_id):
@@ -249,6 +267,7 @@ class Desk:
     def _reject(self, member: Member, message: Message, order_id: int, refusal: Refusal) -> Ticket:
         """Rejects an order that never reached an engine, echoing the client's own fields."""
         self._scheduler.drain()
+        refusal = advise_order(refusal, message, self._translator.objection)
         cl_ord_id, instrument = message.get(11) or "", as_asked(message.get)
         ticket = Ticket(
             order_id, member, cl_ord_id, instrument, _NO_INSTRUCTIONS, message.reply_header
@@ -271,7 +290,7 @@ class Desk:
         self._scheduler.drain()
         if ticket is not None and ticket.done:  # perhaps by a request just before this one
             refusal = Refusal(Reason.TOO_LATE, "")
-        cl_ord_id = message.get(11) or ""
+        refusal, cl_ord_id = advise_amendment(refusal, message), message.get(11) or ""
         report = Refused(
             0 if ticket is None else ticket.order_id,
             cl_ord_id,
@@ -281,7 +300,9 @@ class Desk:
             self.exchange.clock.now_ns(),
             NO_MARKET,
         )
-        if ticket is not None:
+        if ticket is None:
+            self.member(session.comp_id).note_stray(cl_ord_id, report.time_ns)
+        else:
             ticket.note(report)
         original = message.get(41) or ("NONE" if ticket is None else ticket.cl_ord_id)
         self.reporter.reject_request(
@@ -289,7 +310,6 @@ class Desk:
         )
 
 
-def _check_length(member: Member, cl_ord_id: str) -> None:
-    limit = 20 if member.session is not None and member.session.bats else 64
-    if len(cl_ord_id) > limit:
-        raise invalid(f"ClOrdID(11) must be at most {limit} characters")
+def _is_today(time_ns: int, now_ns: int) -> bool:
+    recent = 0 <= now_ns - time_ns < _MIDNIGHT_GRACE_NS
+    return recent or to_datetime(time_ns).date() == to_datetime(now_ns).date()

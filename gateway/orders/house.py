@@ -27,18 +27,24 @@ def enter_house_order(desk: Desk, symbol: str, fields: dict[int, str]) -> Ticket
 
 
 def find_trade(desk: Desk, exec_id: str) -> list[tuple[Ticket, Fill]]:
-    """Each side of the trade with that ExecID, or with that execution id on the feed."""
-    if not (len(exec_id) in (9, 10) and exec_id.isascii() and exec_id.isalnum()):
-        return []
-    execution_id = int(exec_id[:9], 36)
-    sides = [
+    """Each side of a trade, by a fill's or correction's ExecID, or the feed's execution id."""
+    fills = [
         (ticket, step)
         for ticket in desk.blotter.tickets.values()
         for step in ticket.history()
-        if isinstance(step, Fill) and step.execution_id == execution_id
+        if isinstance(step, Fill)
     ]
-    named = len(exec_id) == 9 or any(fill_exec_id(fill) == exec_id for _, fill in sides)
-    return sides if named else []
+    execution_id = None
+    if len(exec_id) in (9, 10) and exec_id.isascii() and exec_id.isalnum():
+        execution_id = int(exec_id[:9], 36)
+    for ticket, fill in fills:
+        if fill.execution_id == execution_id:
+            named = len(exec_id) == 9 or fill_exec_id(fill) == exec_id
+        else:
+            named = fill.amended_price != 0 and exec_id in ticket.correction_ids(fill)
+        if named:
+            return [side for side in fills if side[1].execution_id == fill.execution_id]
+    return []
 
 
 def has_every_side(sides: list[tuple[Ticket, Fill]]) -> bool:
@@ -67,8 +73,7 @@ def amend_trade(desk: Desk, sides: list[tuple[Ticket, Fill]], price: int) -> Non
 
 def _amended(desk: Desk, ticket: Ticket, size: int, notional: int) -> Progress:
     last = ticket.last
-    terms = last.terms if ticket.done else last.terms.with_quantity(last.terms.quantity - size)
-    order = Order(ticket.order_id, terms, 0)
+    order = Order(ticket.order_id, last.terms, 0)
     order.leaves, order.filled = last.leaves, last.filled - size
     order.notional = last.notional - notional
     reason = Reason.TRADE_BUSTED if size else Reason.TRADE_CORRECTED

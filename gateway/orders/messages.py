@@ -7,7 +7,7 @@ from exchange.reasons import EXPLANATIONS, Reason
 from exchange.reports import Fill, Kind, Liquidity, Placed, Progress, Refused, Rejected
 from gateway.message import Message
 from gateway.orders.refusal import reason_text
-from gateway.orders.tickets import NEW, REPLACED, Ticket
+from gateway.orders.tickets import FILLED, NEW, REPLACED, Ticket
 from gateway.orders.values import ORDER_TYPE_CODES, SIDE_CODES, average_price, price_text
 from gateway.session import Session
 
@@ -75,6 +75,11 @@ def fill_fields(session: Session, fill: Fill) -> str:
     )
 
 
+def no_fill(session: Session) -> str:
+    """FIX 4.2 has these on every report. Without them, some clients infer a fill from LeavesQty."""
+    return "" if session.fix44 else "32=0\x0131=0\x01"
+
+
 def rejection_fields(report: Rejected) -> str:
     code = _ORDER_REJECT_CODES.get(report.reason, "0")
     return f"103={code}\x0158={reason_text(report.reason, report.detail)}\x01"
@@ -121,7 +126,7 @@ def unread_terms(message: Message) -> str:
 def order_status(session: Session, request: Message, ticket: Ticket) -> str:
     status = ticket.status
     exec_type = "I" if session.fix44 else status
-    particulars = _status_request_id(session, request)
+    particulars = no_fill(session) + _status_request_id(session, request)
     return execution_report(
         session, ticket, ticket.last, "0", exec_type, status, ticket.cl_ord_id, particulars, "3"
     )
@@ -132,7 +137,7 @@ def unknown_order_status(session: Session, request: Message, time_ns: int) -> st
     return (
         f"37=NONE\x0111={request.get(11) or 'NONE'}\x0117=0\x01{kind}39=8\x01103=5\x01"
         f"55={request.get(55) or '[N/A]'}\x0154={request.get(54) or '7'}\x01"
-        f"38=0\x01151=0\x0114=0\x016=0\x0160={session.timestamp(time_ns)}\x01"
+        f"38=0\x01151=0\x0114=0\x016=0\x0160={session.timestamp(time_ns)}\x01{no_fill(session)}"
         f"58={reason_text(Reason.UNKNOWN_ORDER)}\x01{_status_request_id(session, request)}"
     )
 
@@ -148,18 +153,23 @@ def trade_amendment(
     """The type and body of a bust (`price` 0) or a correction. The ticket has its new totals."""
     state, trans_type = ticket.last, "2" if price else "1"
     words = EXPLANATIONS[state.reason].words
-    original = f"19={fill_exec_id(fill)}\x0132={fill.size}\x01"
+    booking, booked_price = ticket.booking(fill), fill.amended_price or fill.price
+    latest_id = booking.correction_ids[-1] if booking.correction_ids else fill_exec_id(fill)
+    original = f"19={latest_id}\x0132={fill.size}\x01"
     if session.bats:
         instrument = ticket.instrument.fields44 if session.fix44 else ticket.instrument.fields
         corrected = f"9620={price_text(price)}\x01" if price else ""
         return "UCC", (
-            f"37={order_id_text(ticket.order_id)}\x0111={ticket.cl_ord_id}\x0117={exec_id}\x01"
-            f"20={trans_type}\x01{original}31={price_text(fill.price)}\x01{instrument}"
+            f"37={order_id_text(ticket.order_id)}\x0111={booking.cl_ord_id}\x0117={exec_id}\x01"
+            f"20={trans_type}\x01{original}31={price_text(booked_price)}\x01{instrument}"
             f"54={SIDE_CODES[fill.terms.side]}\x01{corrected}"
-            f"60={session.timestamp(state.time_ns)}\x01"
+            f"42={session.timestamp(fill.time_ns)}\x0160={session.timestamp(state.time_ns)}\x01"
         )
-    exec_type = ("G" if price else "H") if session.fix44 else ticket.status
-    particulars = f"{original}31={price_text(price or fill.price)}\x0158=A: {words}\x01"
+    if session.fix44:
+        exec_type = "G" if price else "H"
+    else:  # a kind of fill, even on a cancelled order (FIX 4.2, matrices D34 and D35)
+        exec_type = "2" if ticket.status == FILLED else "1"
+    particulars = f"{original}31={price_text(price or booked_price)}\x0158=A: {words}\x01"
     return "8", execution_report(
         session,
         ticket,

@@ -23,16 +23,23 @@ _FIELDS: Final = {
     "routing": "RoutingInst(9303)",
     "max_remove_pct": "MaxRemovePct(9618)",
     "destination": "ExDestination(100)",
+    "strategy": "RoutStrategy(9400)",
 }
+
+Remedy = dict[int, str | None]  # new values by tag; None leaves the field out
 
 
 class Refusal(Exception):
-    """A well-formed request that the venue will not act on."""
+    """A well-formed request that the venue will not act on.
 
-    def __init__(self, reason: Reason, detail: str) -> None:
+    `remedies` are changes that might mend it, the mildest first.
+    """
+
+    def __init__(self, reason: Reason, detail: str, remedies: list[Remedy] | None = None) -> None:
         super().__init__(detail)
         self.reason = reason
         self.detail = detail
+        self.remedies = remedies or []
 
     @property
     def text(self) -> str:

@@ -100,6 +100,8 @@ class Reporter:
         for session in ticket.member.readers:
             msg_type, body = messages.trade_amendment(session, ticket, fill, price, exec_id)
             session.send(msg_type, body, _header(session, ticket, ticket.reply_header))
+        if price:
+            ticket.booking(fill).correction_ids.append(exec_id)
 
     def _filled(self, ticket: Ticket, fill: Fill) -> None:
         self.fills += 1
@@ -138,7 +140,7 @@ class Reporter:
         for session in ticket.member.readers:
             if always or session.config.restatements:
                 exec_id = exec_id or self._next_exec_id()
-                fields = messages.restatement_fields(session, report)
+                fields = messages.no_fill(session) + messages.restatement_fields(session, report)
                 body = messages.execution_report(
                     session, ticket, report, exec_id, "D", ticket.status, ticket.cl_ord_id, fields
                 )
@@ -153,8 +155,9 @@ class Reporter:
                 cl_ord_id, _, reply_header = cl_ord_id.partition("\x01")
         exec_id = self._next_exec_id()
         for session in ticket.member.readers:
+            fields = messages.no_fill(session) + particulars
             body = messages.execution_report(
-                session, ticket, report, exec_id, exec_type, ticket.status, cl_ord_id, particulars
+                session, ticket, report, exec_id, exec_type, ticket.status, cl_ord_id, fields
             )
             session.send("8", body, _header(session, ticket, reply_header))
 

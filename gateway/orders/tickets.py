@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final
 
-from exchange.reports import Progress, Report
+from exchange.reports import Fill, Kind, Progress, Refused, Report
 from gateway.orders.instructions import Instructions
 from gateway.orders.instruments import Instrument
 from gateway.orders.throttle import Throttle
@@ -16,6 +16,7 @@ from gateway.session import Session
 
 HISTORY_LIMIT: Final = 100  # steps kept for one order: its first, and its latest
 EARLIER_IDS_LIMIT: Final = 20  # superseded ClOrdIDs that still find an order
+STRAY_LIMIT: Final = 1000  # ClOrdIDs kept of a session's requests that named no order
 
 # OrdStatus(39)
 NEW: Final = "0"
@@ -32,7 +33,7 @@ PENDING_REPLACE: Final = "E"
 class Member:
     """One CompID's orders. The house account is a member with no session."""
 
-    __slots__ = ("name", "firm", "session", "readers", "throttle", "tickets", "awaited")
+    __slots__ = ("name", "firm", "session", "readers", "throttle", "tickets", "awaited", "strays")
 
     def __init__(self, name: str, session: Session | None, drop_copies: list[Session]) -> None:
         self.name = name
@@ -43,12 +44,20 @@ class Member:
         self.throttle = Throttle(rate) if rate else None
         self.tickets: dict[str, Ticket] = {}  # by ClOrdID, superseded ones too
         self.awaited: dict[str, Ticket] = {}  # by the ClOrdID of a replace not yet answered
+        self.strays: dict[str, int] = {}  # when each request that named no order was refused
 
     def live(self, cl_ord_id: str) -> bool:
         ticket = self.tickets.get(cl_ord_id)
         if ticket is not None and not ticket.done and ticket.cl_ord_id == cl_ord_id:
             return True
         return cl_ord_id in self.awaited
+
+    def note_stray(self, cl_ord_id: str, time_ns: int) -> None:
+        cl_ord_id = cl_ord_id[:100]  # none so long is valid
+        self.strays.pop(cl_ord_id, None)
+        self.strays[cl_ord_id] = time_ns
+        if len(self.strays) > STRAY_LIMIT:
+            del self.strays[next(iter(self.strays))]
 
     def await_replace(self, cl_ord_id: str, ticket: "Ticket") -> None:
         self.awaited[cl_ord_id] = ticket
@@ -119,11 +128,44 @@ class Ticket:
         past = self.past
         past.steps.append(report)
         if len(past.steps) > HISTORY_LIMIT:
-            past.steps.pop(1)
+            oldest = past.steps.pop(1)
+            if past.bookings and isinstance(oldest, Fill):
+                past.bookings.pop(oldest.execution_id, None)
             past.forgotten += 1
+
+    def used_ids(self) -> list[str]:
+        """Its ClOrdIDs but the latest, and that of the request which cancelled it."""
+        last = self.last
+        if last.kind is Kind.CANCELLED and last.request:
+            return [*self.earlier_ids(), _cl_ord_id_of(last)]
+        return self.earlier_ids()
+
+    def used_ns(self, cl_ord_id: str) -> int | None:
+        """When a request about this order last bore that ClOrdID. None if none did."""
+        steps = self.history()
+        for step in reversed(steps):
+            if _cl_ord_id_of(step) == cl_ord_id:
+                return step.time_ns
+        known = cl_ord_id == self.cl_ord_id or cl_ord_id in self.earlier_ids()
+        return steps[0].time_ns if known else None
+
+    def booking(self, fill: Fill) -> "Booking":
+        past = self.past
+        if past.bookings is None:
+            past.bookings = {}
+        return past.bookings.setdefault(fill.execution_id, Booking(self.cl_ord_id))
+
+    def correction_ids(self, fill: Fill) -> list[str]:
+        booking = (self.past.bookings or {}).get(fill.execution_id)
+        return [] if booking is None else booking.correction_ids
 
     def rename(self, cl_ord_id: str) -> None:
         past, tickets = self.past, self.member.tickets
+        for step in reversed(past.steps[:-1] if self.last.filled else []):
+            if isinstance(step, Fill):
+                self.booking(step)  # it keeps the name that it was reported under
+            elif isinstance(step, Progress) and step.kind is Kind.REPLACED:
+                break
         earlier = [name for name in self.earlier_ids() if name != cl_ord_id] + [self.cl_ord_id]
         if len(earlier) > EARLIER_IDS_LIMIT:
             self.drop_name(earlier.pop(0))
@@ -136,16 +178,32 @@ class Ticket:
             del self.member.tickets[cl_ord_id]
 
 
+def _cl_ord_id_of(step: Report) -> str:
+    """That of the cancel or replace which the step answers, if it answers one."""
+    return step.request.partition("\x01")[0] if isinstance(step, Progress | Refused) else ""
+
+
+class Booking:
+    """How a fill is known to the client."""
+
+    __slots__ = ("cl_ord_id", "correction_ids")
+
+    def __init__(self, cl_ord_id: str) -> None:
+        self.cl_ord_id = cl_ord_id
+        self.correction_ids: list[str] = []  # ExecIDs, oldest first
+
+
 class Past:
     """What only some tickets need. An order that simply rests does without it."""
 
-    __slots__ = ("steps", "forgotten", "earlier_ids", "unread_terms")
+    __slots__ = ("steps", "forgotten", "earlier_ids", "unread_terms", "bookings")
 
     def __init__(self, first: Report) -> None:
         self.steps = [first]
         self.forgotten = 0
         self.earlier_ids: list[str] | None = None
         self.unread_terms = ""  # the client's own fields, where they made no terms
+        self.bookings: dict[int, Booking] | None = None  # by execution id; made when needed
 
 
 class Blotter:

@@ -2,11 +2,14 @@
 
 from typing import Final
 
+from exchange.admission import check_order
 from exchange.commands import Replace
 from exchange.exchange import Exchange
-from exchange.reasons import Reason
+from exchange.order import Order
+from exchange.reasons import EXPLANATIONS, Reason
 from exchange.terms import Handling, OrderType, Side, Terms
 from gateway.message import Message
+from gateway.orders.fields import MASS_CANCEL_TAGS, check_modelled
 from gateway.orders.instructions import (
     INSTRUCTION_TAGS,
     Instructions,
@@ -14,7 +17,7 @@ from gateway.orders.instructions import (
     read_instructions,
 )
 from gateway.orders.instruments import SERIES_TAGS, Instrument, could_name, find_instrument
-from gateway.orders.refusal import Refusal, invalid
+from gateway.orders.refusal import Refusal, invalid, name_fields
 from gateway.orders.tickets import Ticket
 from gateway.orders.values import ORDER_TYPES, SIDES, choose, read_count, read_price, read_quantity
 
@@ -25,7 +28,7 @@ _CACHED_CHARACTERS: Final = 200
 class _Positions:
     """Where one layout keeps the fields that are read as a group, and their tags as text."""
 
-    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags")
+    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags", "mass_cancel")
 
     def __init__(self, index: dict[int, int]) -> None:
         naming = [tag for tag in (65, *SERIES_TAGS) if tag in index]
@@ -34,6 +37,7 @@ class _Positions:
         self.instrument_tags = "".join(f"\x01{tag}" for tag in naming)
         self.instructions = [index[tag] for tag in instructing]
         self.instruction_tags = "".join(f"\x01{tag}" for tag in instructing)
+        self.mass_cancel = any(tag in index for tag in MASS_CANCEL_TAGS)
 
 
 class Translator:
@@ -73,22 +77,37 @@ class Translator:
                 self._instructions[key] = instructions
         return instructions
 
+    def objection(self, message: Message) -> str:
+        """Why a new order would be rejected now, or nothing. The engines must be at rest."""
+        try:
+            symbol = self.instrument(message).symbol
+            terms = read_terms(message, self.instructions(message, "").handling)
+        except Refusal as refusal:
+            return refusal.detail
+        market, now_ns = self._exchange.engine(symbol).market, self._exchange.clock.now_ns()
+        fault = check_order(Order(0, terms, 0), market, now_ns)
+        if fault is None:
+            return ""
+        return name_fields(fault.detail) or EXPLANATIONS[fault.reason].words
+
     def replacement(self, message: Message, ticket: Ticket, request: str) -> Replace:
         self.check_symbol(message, ticket)
         check_unchanged(ticket.instructions, _instruction_fields(message), self._exchange.profile)
         command = Replace(ticket.order_id, request, cancel_if_refused=message.get(9619) == "Y")
         if (text := message.get(54)) is not None:
-            command.side = _read_side(message, text)
+            command.side = choose(54, text, SIDES)
+        _check_locate(message, ticket.last.terms.side if text is None else SIDES[text])
         if (text := message.get(40)) is not None:
-            command.type = choose("OrdType(40)", text, ORDER_TYPES)
+            command.type = choose(40, text, ORDER_TYPES)
         if (text := message.get(38)) is not None:
             command.quantity = read_quantity(text)
         if (text := message.get(44)) is not None:
             command.limit = _read_limit(command.type or ticket.last.terms.type, text)
         if (text := message.get(99)) is not None:
-            command.stop = _read_stop(text)
+            # With 40=2, as on an elected stop limit, 0 is no new stop price but the lack of one.
+            command.stop = _read_stop(text) or (None if command.type is OrderType.LIMIT else 0)
         if (text := message.get(111)) is not None:
-            command.max_floor = read_count("MaxFloor(111)", text)
+            command.max_floor = read_count("MaxFloor(111)", text) or None  # Cboe ignores 0
         return command
 
     def check_symbol(self, message: Message, ticket: Ticket) -> None:
@@ -109,8 +128,13 @@ class Translator:
             return False
 
 
+def check_single_cancel(message: Message) -> None:
+    if _positions(message).mass_cancel:
+        check_modelled(message.get, MASS_CANCEL_TAGS)
+
+
 def read_terms(message: Message, handling: Handling) -> Terms:
-    order_type = choose("OrdType(40)", message.get(40) or "", ORDER_TYPES)
+    order_type = choose(40, message.get(40) or "", ORDER_TYPES)
     limit, stop, max_floor = message.get(44), message.get(99), message.get(111)
     return Terms(
         _read_side(message, message.get(54) or ""),
@@ -124,10 +148,14 @@ def read_terms(message: Message, handling: Handling) -> Terms:
 
 
 def _read_side(message: Message, code: str) -> Side:
-    side = choose("Side(54)", code, SIDES)
+    side = choose(54, code, SIDES)
+    _check_locate(message, side)
+    return side
+
+
+def _check_locate(message: Message, side: Side) -> None:
     if (side is Side.SHORT or side is Side.SHORT_EXEMPT) and message.get(114) == "Y":
         raise invalid("LocateReqd(114) must be N: the venue does not locate shares to borrow")
-    return side
 
 
 def _read_limit(order_type: OrderType, text: str) -> int:

@@ -8,7 +8,8 @@ from exchange.reasons import Reason
 from exchange.terms import OrderType, Side
 from exchange.timetable import NEVER, SECOND
 from gateway.codec import quoted
-from gateway.orders.refusal import Refusal, invalid
+from gateway.orders.fields import label
+from gateway.orders.refusal import Refusal, Remedy, invalid
 
 Value = TypeVar("Value")
 
@@ -29,10 +30,12 @@ _numbers: Final[dict[str, int]] = {}
 _price_texts: Final[dict[int, str]] = {}
 
 
-def choose(name: str, code: str, choices: dict[str, Value]) -> Value:
+def choose(tag: int, code: str, choices: dict[str, Value]) -> Value:
     value = choices.get(code)
     if value is None:
-        raise invalid(f"{name} {quoted(code)} is not served; use one of {', '.join(choices)}")
+        remedies: list[Remedy] = [{tag: choice} for choice in choices]
+        detail = f"{label(tag)} {quoted(code)} is not served"
+        raise Refusal(Reason.INVALID, detail, [*remedies, {tag: None}])
     return value
 
 

@@ -98,11 +98,12 @@ def test_a_correction_then_a_bust_keep_the_totals_right(venue):
     venue.house_order("sell", 100, "ZVZZT", "10.00")
     venue.bust_trade(exec_id)
     venue.house_order("sell", 100, "ZVZZT", "10.00")
-    assert shown(broker.settle(), 20, 19, 38, 151, 14, 6) == [
+    reports = broker.settle()
+    assert shown(reports, 20, 19, 38, 151, 14, 6) == [
         f"20=2|19={exec_id}|38=500|151=400|14=100|6=9.90",
         "20=0|38=500|151=300|14=200|6=9.95",
-        f"20=1|19={exec_id}|38=400|151=300|14=100|6=10.00",
-        "20=0|38=400|151=200|14=200|6=10.00",
+        f"20=1|19={reports[0][17]}|38=500|151=300|14=100|6=10.00",
+        "20=0|38=500|151=200|14=200|6=10.00",
     ]
     assert venue.order(house.order_id).filled == 0
     with pytest.raises(ControlError, match="has been busted"):

@@ -144,8 +144,8 @@ def test_a_bust_and_a_pending_cancel_come_back(start_venue, tmp_path):
     broker = reconnect(venue, broker)
     venue.set_clock("10:00:01")
     assert shown(broker.settle(), 11, 150, 39, 38, 14, 6) == [
-        "11=a|150=1|39=6|38=200|14=100|6=10.01",
-        "11=b|150=4|39=4|38=200|14=100|6=10.01",
+        "11=a|150=1|39=6|38=300|14=100|6=10.01",
+        "11=b|150=4|39=4|38=300|14=100|6=10.01",
     ]
 
 

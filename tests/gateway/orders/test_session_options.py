@@ -139,7 +139,8 @@ def test_a_bust_is_its_own_message_in_the_bats_dialect(venue):
     exec_id = broker.settle()[-1][17]
     venue.correct_trade(exec_id, "9.99")
     venue.bust_trade(exec_id)
-    assert shown(broker.settle(), 35, 20, 19, 9620) == [
+    correction, bust = broker.settle()
+    assert shown([correction, bust], 35, 20, 19, 9620) == [
         f"35=UCC|20=2|19={exec_id}|9620=9.99",
-        f"35=UCC|20=1|19={exec_id}",
+        f"35=UCC|20=1|19={correction[17]}",
     ]
