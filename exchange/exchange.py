@@ -43,6 +43,7 @@ class Exchange:
         self.tasks: dict[str, SymbolTask] = {}
         self.away_venues = self._default_venues()
         self.on_listing: list[Callable[[Listing], None]] = []
+        self.on_delisting: list[Callable[[str], None]] = []
         self.on_reports: list[Callable[[list[Report]], None]] = []
         self.on_every_report: list[Callable[[list[Report]], None]] = []  # simulated orders' too
         self.observers: list[Callable[[str, int, list[Event]], None]] = []
@@ -56,6 +57,15 @@ class Exchange:
             listed(listing)
         if listing.symbol in self.tasks:
             self.submit(listing.symbol, Relist(listing))
+
+    def remove_listing(self, symbol: str) -> None:
+        """For a symbol with no orders, and with nothing in its inbox."""
+        for delisted in self.on_delisting:
+            delisted(symbol)
+        del self.listings[symbol]
+        if symbol in self.tasks:
+            self.tasks.pop(symbol).close()
+            del self.engines[symbol]
 
     def submit(self, symbol: str, command: Command) -> None:
         self.task(symbol).inbox.put(command)

@@ -53,3 +53,4 @@ class Listing:
     automatic: bool = False  # the SIP works out its bands, pauses and short sale restriction
     penny: bool = True  # an options class that trades in the finer increments
     series: Series | None = None
+    all_pennies: bool = False  # a penny class that keeps its cents from $3 up, as SPY does

@@ -15,6 +15,7 @@ _OPTIONS_VENUES: Final = {
     "F": "MIAX", "H": "C2",
 }  # fmt: skip
 _EQUITY_TICKS: Final = Ticks(1, DOLLAR, CENT)
+_ALL_PENNIES: Final = Ticks(CENT, 3 * DOLLAR, CENT)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Profile:
     opening_cross: bool = False  # orders queue for it instead of trading before the open
 
     def ticks_of(self, listing: Listing) -> Ticks:
+        if listing.all_pennies:
+            return _ALL_PENNIES
         return self.penny_ticks if listing.penny else self.ticks
 
 

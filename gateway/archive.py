@@ -51,12 +51,14 @@ class Archive:
         self._runs: list[_Run] = []
         self._run_bytes = 0
         self._erasures: list[tuple[str, int]] = []
+        self._expiries: list[tuple[str, int]] = []
+        self._forgotten: list[tuple[str]] = []
         self._wipe = False
 
     @property
     def erasing(self) -> bool:
         """Whether the next `save` has rows to delete."""
-        return self._wipe or bool(self._erasures)
+        return self._wipe or bool(self._erasures or self._expiries)
 
     def sessions(self) -> list[SessionRow]:
         if not self.durable:
@@ -78,13 +80,31 @@ class Archive:
                 messages = b"".join(split_messages(run[3])[: first - run[1]])
                 kept.append((comp_id, run[1], first - 1, messages))
         self._runs = kept
+        self._expiries = [
+            (name, min(below, first) if name == comp_id else below)
+            for name, below in self._expiries
+        ]
         if self._database is not None:
             self._erasures.append((comp_id, first))
+
+    def expire(self, comp_id: str, below: int) -> None:
+        """Gives up a session's messages under that number. A resend will gap-fill them."""
+        self._expiries.append((comp_id, below))
+        if self._database is None:
+            self._open()  # the next `save` spills what is in memory, and then deletes
+
+    def forget(self, comp_id: str) -> None:
+        """Deletes a session's sequence numbers and all of its messages."""
+        self.erase(comp_id, 1)
+        if self.durable:
+            self._forgotten.append((comp_id,))
 
     def wipe(self) -> None:
         self._runs = []
         self._run_bytes = 0
         self._erasures = []
+        self._expiries = []
+        self._forgotten = []
         if self.durable:
             self._wipe = True
         else:
@@ -95,7 +115,7 @@ class Archive:
             self._write(self._runs)
             rows = [(*row, session_checksum(row)) for row in sessions]
             self._open().executemany(_PUT_SESSION, rows)
-        elif self._run_bytes >= SPILL_BYTES or self._erasures:
+        elif self._run_bytes >= SPILL_BYTES or self.erasing:
             self._spill()
 
     def read(self, comp_id: str, number: int) -> tuple[int, list[bytes]]:
@@ -156,6 +176,8 @@ class Archive:
             self._wipe = False
             database.execute("DELETE FROM fix_sessions")
             database.execute("DELETE FROM fix_messages")
+        while self._forgotten:
+            database.execute("DELETE FROM fix_sessions WHERE comp_id = ?", self._forgotten.pop())
         while self._erasures:
             erasure = self._erasures.pop()
             where = "WHERE comp_id = ?1 AND last >= ?2"
@@ -164,6 +186,9 @@ class Archive:
         if runs:
             rows = [(*run, run_checksum(run[1], run[3])) for run in runs]
             database.executemany(_PUT_MESSAGES, rows)
+        while self._expiries:
+            expiry = self._expiries.pop()
+            database.execute("DELETE FROM fix_messages WHERE comp_id = ? AND last < ?", expiry)
         self._runs = []
         self._run_bytes = 0
 

@@ -194,6 +194,7 @@ class Connection:
             return
         # Whatever the last connection's requests cause belongs before the new Logon.
         gateway.scheduler.drain()
+        gateway.make_room_for(comp_id)
         session = gateway.session(comp_id)
         session.seal()
         session.speak(version, logon.sub_ids())

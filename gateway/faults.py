@@ -165,6 +165,10 @@ class Faults:
         self._last_id = 0
         self.armed = False
 
+    def forget(self, session: Session) -> None:
+        """Its detained reports must not reach a later session of the same name."""
+        self._lines.pop((session, False), None)
+
     def detained(self, session: Session) -> tuple[int, int]:
         """How many of its reports, and of its requests, are waiting."""
         return len(self._lines.get((session, False), ())), len(self._lines.get((session, True), ()))

@@ -70,6 +70,8 @@ class Gateway:
         self.handlers: dict[str, Callable[[Session, Message], None]] = {}
         self.on_logon: list[Callable[[Session], None]] = []
         self.on_disconnect: list[Callable[[Session], None]] = []
+        self.on_forget: list[Callable[[Session], None]] = []
+        self.has_open_orders: Callable[[Session], bool] = _has_none
         self.observers: list[Callable[[Notice], None]] = []
         self.refusals: deque[Notice] = deque(maxlen=REFUSAL_LIMIT)
         self.messages_in = 0
@@ -80,6 +82,7 @@ class Gateway:
         self.paused: list[Connection] = []
         self.last_reader: Connection | None = None
         self.dirty: list[Session] = []
+        self.day_ends_changed = False  # since the store last took them
         self.writable: list[Outlet] = []
         # Timestamps sort as text, so one between these two needs no parsing to be called fresh.
         self.surely_after = ""
@@ -104,6 +107,62 @@ class Gateway:
 
     def session_config(self, comp_id: str) -> SessionConfig:
         return self.config.listed.get(comp_id, self.config.defaults)
+
+    # Forgetting
+
+    def is_full(self) -> bool:
+        return len(self.sessions) - (HOUSE in self.sessions) >= self.config.max_sessions
+
+    def longest_idle(self) -> Session | None:
+        """Of the sessions that can be forgotten: not connected, not listed, and with no orders."""
+        self.scheduler.drain()
+        for session in sorted(self.sessions.values(), key=lambda each: each.idle_since_ns):
+            if (
+                session.connection is None
+                and session.comp_id != HOUSE
+                and session.comp_id not in self.config.listed
+                and not self.has_open_orders(session)
+            ):
+                return session
+        return None
+
+    def make_room_for(self, comp_id: str) -> None:
+        if comp_id not in self.sessions and self.is_full():
+            idlest = self.longest_idle()
+            if idlest is not None:
+                self.forget(idlest, f"to make room for {comp_id} (fix.max_sessions)")
+
+    def forget(self, session: Session, why: str) -> None:
+        """As if it had never logged on. It must have no connection and no open orders."""
+        self.scheduler.drain()
+        self.report(NoticeKind.RENUMBERED, session.comp_id, f"forgotten {why}")
+        self.faults.forget(session)
+        _call_each(self.on_forget, session)
+        if session.dirty:
+            self.dirty.remove(session)
+        if session.day_ends:
+            self.day_ends_changed = True
+        session.forget()
+        self.archive.forget(session.comp_id)
+        if session.comp_id not in self.config.listed:
+            del self.sessions[session.comp_id]
+        self.scheduler.request_flush()
+
+    def end_day(self, days_kept: int) -> None:
+        """Gives up the messages of the day that ended that many days ago."""
+        self.scheduler.drain()
+        self.day_ends_changed = True
+        for session in self.sessions.values():
+            session.day_ends.append(session.next_out)
+            while len(session.day_ends) > days_kept:
+                self.archive.expire(session.comp_id, session.day_ends.pop(0))
+
+    def restart_numbers(self, session: Session, why: str) -> None:
+        """What cancel on disconnect reports comes under the new numbers, so it can be resent."""
+        if session.connection is not None and session.connection.conversation is not None:
+            session.connection.conversation.log_out(why, wait=False)
+        self.renumber(session, 1, 1)
+        self.scheduler.request_flush()
 
     # The flush
 
@@ -246,6 +305,7 @@ class Gateway:
     def disconnected(self, session: Session, reason: str) -> None:
         session.connected = False
         session.last_disconnect = reason
+        session.idle_since_ns = self.steady_ns()
         self.report(NoticeKind.DISCONNECT, session.comp_id, f"disconnected: {reason}")
         if self.faults.armed:
             self.faults.disconnected(session)
@@ -341,6 +401,10 @@ class Gateway:
                 observer(notice)
             except Exception:
                 log.exception("An observer of the FIX gateway failed")
+
+
+def _has_none(session: Session) -> bool:
+    return False
 
 
 def _connection_of(session: Session) -> Connection:

@@ -74,9 +74,12 @@ def _wrong_password(password: str | None, logon: Message) -> str | None:
 
 def _unavailable(gateway: "Gateway", session: Session | None, logon: Message) -> str | None:
     if session is None:
-        limit = gateway.config.max_sessions
-        if len(gateway.sessions) - (HOUSE in gateway.sessions) >= limit:
-            return f"the venue already has {limit} sessions: reset it, or raise fix.max_sessions"
+        if gateway.is_full() and gateway.longest_idle() is None:
+            return (
+                f"all of the venue's {gateway.config.max_sessions} sessions are connected or have "
+                "open orders: end one with DELETE /api/sessions/{comp_id}, "
+                "or raise fix.max_sessions"
+            )
         return None
     if session.connection is not None:
         return f"this session is already connected, from {session.connection.peer}"

@@ -1,6 +1,7 @@
 """A FIX session: one client's sequence numbers and outgoing messages, across its connections."""
 
 from dataclasses import dataclass, replace
+from datetime import time
 from functools import cache
 from typing import TYPE_CHECKING, Final
 
@@ -21,6 +22,7 @@ class SessionConfig:
     password: str | None = None
     cancel_on_disconnect: bool = False
     reset_on_logon: bool = False
+    daily_reset: time | None = None  # Eastern, on the venue's clock
     restatements: bool = False
     timestamp_digits: int = 3
     firm: str = ""  # a Session replaces an empty one with its CompID
@@ -45,6 +47,8 @@ class Session:
         self.connected = False
         self.connection: Connection | None = None
         self.last_disconnect = ""  # why the latest connection ended
+        self.idle_since_ns = 0  # and when, on the steady clock
+        self.day_ends: list[int] = []  # `next_out` as each of the remembered days ended
         self.next_in = 1
         self.next_out = 1
         self.acted_below = 0  # requests under this number were acted on, and are not again
@@ -153,6 +157,9 @@ class Session:
             if next_out < self.next_out:
                 self._gateway.archive.erase(self.comp_id, next_out)
                 self.epoch += 1
+                if self.day_ends and self.day_ends[-1] > next_out:
+                    self.day_ends = [min(end, next_out) for end in self.day_ends]
+                    self._gateway.day_ends_changed = True
             self.next_out = next_out
 
     def forget(self) -> None:
@@ -163,4 +170,5 @@ class Session:
         self.acted_below = 0
         self.epoch += 1
         self.dirty = False
+        self.day_ends = []
         self.last_disconnect = ""

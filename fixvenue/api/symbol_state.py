@@ -26,6 +26,7 @@ class SeriesParts(BaseModel):
     put_call: Literal["put", "call"]
     strike: str
     penny: bool
+    all_pennies: bool
 
 
 class SymbolListing(BaseModel):
@@ -128,6 +129,7 @@ def show_listing(listing: Listing) -> SymbolListing:
             put_call="call" if series.call else "put",
             strike=format_price(series.strike),
             penny=listing.penny,
+            all_pennies=listing.all_pennies,
         ),
     )
 

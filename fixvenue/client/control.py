@@ -167,6 +167,10 @@ class Control(JsonApi):
         """Closes its connection and restarts both of its numbers at 1."""
         self.request("POST", _path("sessions", comp_id, "reset"))
 
+    def delete_session(self, comp_id: str) -> None:
+        """Cancels its open orders, logs it out, and forgets its numbers, messages and ClOrdIDs."""
+        self.request("DELETE", _path("sessions", comp_id))
+
     def set_fault(
         self,
         kind: str,

@@ -35,6 +35,7 @@ _FIELDS: Final = spellings(
     round_lot="lot_size round_lot_size",
     automatic="",
     penny="",
+    all_pennies="",
     price="",
     volatility="",
     activity="",
@@ -217,7 +218,7 @@ def _read_entry(
 
 
 def _read_value(field: str, text: str, delimiter: str) -> object:
-    if field in ("automatic", "penny"):
+    if field in ("automatic", "penny", "all_pennies"):
         if text.lower() not in _SWITCH:
             raise ValueError(f"{text!r} is not true or false")
         return _SWITCH[text.lower()]

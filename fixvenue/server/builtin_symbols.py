@@ -15,6 +15,7 @@ EQUITIES: Final = {
     "NVDA": (120_00, 0.5), "QQQ": (450_00, 0.2), "SPY": (520_00, 0.15), "TSLA": (240_00, 0.55),
 }  # fmt: skip
 UNDERLYINGS: Final = ("ZVZZT", "AAPL", "MSFT", "SPY")
+ALL_PENNIES: Final = frozenset({"SPY", "QQQ", "IWM"})  # classes that trade in cents at any price
 
 _FRIDAY: Final = 4
 _STRIKES_EACH_SIDE: Final = 3

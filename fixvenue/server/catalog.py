@@ -20,7 +20,8 @@ from gateway.symbology import find_ticker
 from marketdata.random_market.values import Dynamics
 
 DYNAMIC_TERMS: Final = frozenset({"price", "volatility", "activity"})
-_LISTING_TERMS: Final[tuple[str, ...]] = ("prev_close", "tier", "round_lot", "automatic", "penny")
+_LISTING_TERMS: Final[tuple[str, ...]] = ("prev_close", "tier", "round_lot", "automatic")
+_CLASS_TERMS: Final[tuple[str, ...]] = ("penny", "all_pennies")  # of a series, or of all a root's
 _PRICE: Final = 25 * DOLLAR
 _VOLATILITY: Final = 0.3
 _ACTIVITY: Final = 1.0
@@ -44,9 +45,11 @@ class Catalog:
             name = as_typed(entry.symbol, self._profile)
             self._entries.append((f"[[symbols]] {entry.symbol!r} in the settings", name, entry))
         self._strikes: defaultdict[str, set[int]] = defaultdict(set)  # by underlying
+        self._chained: list[str] = []  # the underlyings whose chains are built in, and roll
         self._dynamic_terms: dict[str, dict[str, Any]] = {}
         self._changed: set[str] = set()
         exchange.on_listing.append(self._note_underlying)
+        exchange.on_delisting.append(self._delisted)
 
     def list_all(self, today: date, tape_symbols: Iterable[str]) -> None:
         self._strikes.clear()
@@ -62,11 +65,19 @@ class Catalog:
                 if not (terms.price or terms.prev_close):
                     raise UserError(f"{place}: {name} needs series, or a price to list a chain at")
                 roots.append(name)
-        chains = (builtin_symbols.chain(root, self.dynamics(root).price, today) for root in roots)
-        for symbol in [*(one.symbol for chain in chains for one in chain), *sorted(tape_symbols)]:
-            if symbol not in self._exchange.listings:
-                self._enlist(self._new_listing(symbol))
+        self._chained = roots
+        self.list_chains(today)
+        self._list_missing(sorted(tape_symbols))
         self._changed.clear()
+
+    def list_chains(self, today: date) -> None:
+        for root in self._chained:
+            chain = builtin_symbols.chain(root, self.dynamics(root).price, today)
+            self._list_missing(series.symbol for series in chain)
+
+    def expired(self, today: date) -> list[str]:
+        listings = self._exchange.listings.values()
+        return [each.symbol for each in listings if each.series and each.series.expiry < today]
 
     def has_underlying(self, name: str) -> bool:
         return name in self._strikes
@@ -76,12 +87,23 @@ class Catalog:
         said = {term: value for term, value in vars(terms).items() if value is not None}
         dynamic = {term: said[term] for term in DYNAMIC_TERMS & said.keys()}
         fixed = {term: said[term] for term in _LISTING_TERMS if term in said}
+        ticks = {term: said[term] for term in _CLASS_TERMS if term in said}
+        if ticks.get("all_pennies") and not ticks.setdefault("penny", True):
+            raise ValueError("all_pennies is a kind of penny class, so penny cannot be false")
+        if ticks.get("penny") is False:
+            ticks["all_pennies"] = False
         if is_underlying(name, self._profile):
             if close := fixed.pop("prev_close", None):
                 dynamic.setdefault("price", close)
             if fixed:
                 raise ValueError(f"{name} is an underlying, which has no {', '.join(fixed)}")
+            if ticks:
+                dynamic |= ticks  # kept with the root, for the series that are listed later
+                for each in list(self._exchange.listings.values()):
+                    if each.series is not None and each.series.root == name:
+                        self._enlist(replace(each, **ticks))
         else:
+            fixed |= ticks
             name = check_symbol(name, self._profile)
             name = find_ticker(name, self._exchange.listings) or name
             self._check(name, fixed)
@@ -140,13 +162,27 @@ class Catalog:
             self._enlist(replace(self._new_listing(symbol), prev_close=prev_close))
         return []
 
+    def _list_missing(self, symbols: Iterable[str]) -> None:
+        for symbol in symbols:
+            if symbol not in self._exchange.listings:
+                self._enlist(self._new_listing(symbol))
+
+    def _delisted(self, symbol: str) -> None:
+        self._dynamic_terms.pop(symbol, None)
+        self._changed.discard(symbol)
+
     def _new_listing(self, symbol: str) -> Listing:
         profile = self._profile
+        series = parse_series(symbol) if profile.lists_series else None
+        root = series.root if series else ""
+        of_class = self._dynamic_terms.get(root, {})
         return Listing(
             symbol,
             profile.round_lot,
             automatic=profile.price_bands and self._market.mode != "manual",
-            series=parse_series(symbol) if profile.lists_series else None,
+            penny=of_class.get("penny", True),
+            series=series,
+            all_pennies=of_class.get("all_pennies", root in builtin_symbols.ALL_PENNIES),
         )
 
     def _check(self, symbol: str, terms: dict[str, Any]) -> None:
@@ -159,6 +195,8 @@ class Catalog:
             raise ValueError("the round lot of a series is always 1")
         if terms.get("penny") is False and not profile.lists_series:
             raise ValueError("only an options series can be outside the penny classes")
+        if terms.get("all_pennies") and not profile.lists_series:
+            raise ValueError("all_pennies is for options: a stock already trades in cents")
 
     def _note_underlying(self, listing: Listing) -> None:
         if listing.series is not None:

@@ -52,6 +52,7 @@ class FeedService:
         self._timers: dict[str, asyncio.TimerHandle] = {}
         self.reset()
         exchange.observers.append(self.publisher.encoder.observe)
+        exchange.on_delisting.append(self.publisher.delist)
 
     @property
     def last_sequence(self) -> int:

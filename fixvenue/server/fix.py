@@ -137,6 +137,7 @@ def _session_config(options: SessionOptions, drop_copy: tuple[str, ...]) -> Sess
         password=options.password.get_secret_value() if options.password else None,
         cancel_on_disconnect=options.cancel_on_disconnect,
         reset_on_logon=options.reset_on_logon,
+        daily_reset=options.daily_reset,
         restatements=options.restatements,
         timestamp_digits=options.timestamp_digits,
         firm=options.firm or "",

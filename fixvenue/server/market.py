@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import time as time_of_day
 from functools import lru_cache
@@ -103,6 +104,7 @@ class MarketService:
         self.replay: Replay | None = None
         self._progress: asyncio.Task[None] | None = None
         self._saved_replay: dict[str, Any] = {}
+        self.on_rewind: list[Callable[[], None]] = []
         self._set_up()
 
     async def start(self) -> dict[str, int]:
@@ -166,6 +168,23 @@ class MarketService:
             self.replay.wind_on(*state["position"])
         self.catalog.restore(saved)
         self.sip.restore(saved)
+        self.roll_series()
+
+    def roll_series(self) -> None:
+        """Delists the series that have expired, and lists the built-in chains' next expiries."""
+        exchange, today = self._exchange, to_datetime(self._clock.now_ns()).date()
+        expired = self.catalog.expired(today)
+        if self.replay is not None and not self.replay.done:
+            expired = [symbol for symbol in expired if symbol not in self.tape_report.symbols]
+        for symbol in expired:
+            if symbol in exchange.engines:
+                self.events.end_in(symbol)
+                exchange.submit(symbol, Tick())  # its engine cancels what still rests
+        self._scheduler.drain()
+        for symbol in expired:
+            if symbol not in exchange.engines or not exchange.engines[symbol].ledger.orders:
+                exchange.remove_listing(symbol)
+        self.catalog.list_chains(today)
 
     def skipped_rows(self) -> dict[str, int]:
         counts = {str(cause): count for cause, count in self.tape_report.skipped.most_common()}
@@ -203,6 +222,8 @@ class MarketService:
                 self._members.withdraw()
             self._clock.move_to(time_ns)
             self.sip.rewind()
+            for rewound in self.on_rewind:
+                rewound()
             self._exchange.broadcast(Tick())
             if self._random is not None:
                 self._random.set_timer()

@@ -4,17 +4,20 @@ import logging
 import sqlite3
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import time
+from functools import partial
 
 from exchange.exchange import Exchange
 from exchange.profiles import PROFILES, Profile
 from exchange.tasks import Scheduler
 from exchange.timetable import Timetable
+from fixvenue.server.daily import Daily
 from fixvenue.server.feed import FeedService
 from fixvenue.server.fix import FixService
 from fixvenue.server.market import MarketService, always_open, starting_time
 from fixvenue.settings.model import Settings
 from fixvenue.store.folder import Folder
-from fixvenue.store.saved import Saved, read_saved, restore
+from fixvenue.store.saved import Saved, read_saved, restore, restore_days
 from fixvenue.store.writer import Writer
 from gateway.market_data.desk import MarketDataDesk
 from gateway.orders.desk import Desk
@@ -53,6 +56,9 @@ class Venue:
         self.feed = FeedService(settings, self.exchange, self.clock, self.scheduler)
         self.market = MarketService(settings, self.exchange, self.clock, self.scheduler)
         self._market_data = MarketDataDesk(self.gateway, self.exchange, self.clock)
+        self._daily = self._daily_jobs()
+        self._stopped_ns: int | None = None  # on the venue's clock, before a restart
+        self.market.on_rewind.append(self._daily.start)
         if self._database is not None and saved is not None:
             self._restore(self._database, saved)
 
@@ -60,6 +66,7 @@ class Venue:
         """Returns each listener's port."""
         ports = await self.feed.start()
         self._serving = True
+        self._daily.start(self._stopped_ns)
         ports |= await self.market.start()
         self.scheduler.flush()
         return await self.fix.start() | ports
@@ -73,6 +80,7 @@ class Venue:
         self.desk.reset()
         self._market_data.reset()
         self.market.reset()
+        self._daily.start()
         if self._writer is not None:
             self._writer.reset()
         if self._serving:
@@ -91,6 +99,26 @@ class Venue:
         if self._database is not None and self._folder is not None:
             self._database.close()
             self._folder.close()
+
+    def _daily_jobs(self) -> Daily:
+        daily, config = Daily(self.clock), self.gateway.config
+        daily.add(time(0), self._end_day)
+        resets = {each.daily_reset for each in (config.defaults, *config.listed.values())}
+        for at in sorted(at for at in resets if at is not None):
+            daily.add(at, partial(self._reset_sessions, at))
+        return daily
+
+    def _end_day(self) -> None:
+        self.market.roll_series()
+        if days_kept := self.settings.limits.remembered_days:
+            self.gateway.end_day(days_kept)
+            self.desk.blotter.end_day(days_kept)
+
+    def _reset_sessions(self, at: time) -> None:
+        for session in list(self.gateway.sessions.values()):
+            if session.config.daily_reset == at:
+                why = f"the daily reset at {at} Eastern: log on again with MsgSeqNum(34)=1"
+                self.gateway.restart_numbers(session, why)
 
     def _flush(self) -> None:
         if not self._serving:
@@ -118,6 +146,8 @@ class Venue:
 
     def _restore(self, database: sqlite3.Connection, saved: Saved) -> None:
         restore(saved, self.exchange, self.desk, self.clock)
+        restore_days(saved, self.gateway, self.desk)
+        self._stopped_ns = saved.state.get("venue", {}).get("now_ns")
         self._writer = Writer(
             database, saved, self.desk, self.gateway, self.clock, self.market.changes
         )

@@ -1,5 +1,6 @@
 """[fix] and [[sessions]]: the FIX acceptor, its limits, and who may log on."""
 
+from datetime import time
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
@@ -18,6 +19,17 @@ def _digits_from_text(value: object) -> object:
     return int(value) if value in ("0", "3", "6", "9") and isinstance(value, str) else value
 
 
+def _read_time_of_day(value: object) -> time:
+    try:
+        at = time.fromisoformat(value) if isinstance(value, str) and ":" in value else value
+    except ValueError:
+        at = None
+    if not isinstance(at, time) or at.tzinfo is not None:
+        raise ValueError('must be an Eastern time of day with no offset, such as "17:30"')
+    return at
+
+
+TimeOfDay = Annotated[time, BeforeValidator(_read_time_of_day)]
 CompId = Annotated[str, AfterValidator(_check_comp_id)]
 
 
@@ -32,6 +44,11 @@ class SessionOptions(Section):
     )
     reset_on_logon: bool = Field(
         default=False, description="Restart both sequence numbers at 1 on every Logon."
+    )
+    daily_reset: TimeOfDay | None = Field(
+        default=None,
+        description='An Eastern time, such as "17:30", at which the venue logs the session out '
+        "each day and restarts both sequence numbers at 1.",
     )
     restatements: bool = Field(
         default=False,
@@ -110,7 +127,9 @@ class FixSettings(SessionOptions):
         default=512, ge=1, description="Connections that have not yet logged on."
     )
     max_sessions: int = Field(
-        default=1_000, ge=1, description="Sessions that the venue remembers, connected or not."
+        default=1_000,
+        ge=1,
+        description="Sessions that the venue remembers. Past it, the longest idle is forgotten.",
     )
     max_unsent_bytes: int = Field(
         default=33_554_432, ge=65_536, description="Output that a client may leave unread."

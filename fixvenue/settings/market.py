@@ -140,6 +140,10 @@ class SymbolTerms(Section):
     penny: bool | None = Field(
         default=None, description="An options series trades in the finer ticks."
     )
+    all_pennies: bool | None = Field(
+        default=None,
+        description="An options series trades in cents at any price, as SPY, QQQ and IWM do.",
+    )
     price: Price | None = Field(default=None, description="Where the random market centres it.")
     volatility: float | None = Field(
         default=None,

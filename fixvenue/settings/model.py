@@ -18,6 +18,11 @@ class LimitSettings(Section):
     remembered_orders: int = Field(
         default=100_000, ge=0, description="Done orders kept, with their histories, for look-up."
     )
+    remembered_days: int = Field(
+        default=7,
+        ge=0,
+        description="Days before today whose sent messages and done orders are kept; 0 for all.",
+    )
 
 
 class FeeSettings(Section):

@@ -1,5 +1,6 @@
 """Opens a data folder, or says why not. A folder that is refused is not written to."""
 
+import logging
 import os
 import sqlite3
 import sys
@@ -22,7 +23,9 @@ from gateway.archive import run_checksum, session_checksum
 FORMAT: Final = 1
 FILE_NAME: Final = "venue.sqlite"
 FULL_CHECK_LIMIT_BYTES: Final = 64 << 20  # a larger file is checked only where it is read
+SHRINK_LIMIT_BYTES: Final = 128 << 20  # rewriting more than this would pause the venue too long
 
+_WORTH_SHRINKING_BYTES: Final = 1 << 20
 _APPLICATION_ID: Final = int.from_bytes(b"FXVN")
 _PAGE_BYTES: Final = 8192
 _CHECKPOINT_PAGES: Final = 4096
@@ -35,6 +38,8 @@ _SCHEMA: Final = (
     " crc INTEGER NOT NULL)",
     *ARCHIVE_SCHEMA,
 )
+
+_log: Final = logging.getLogger(__name__)
 
 
 class Damage(Exception):
@@ -167,6 +172,23 @@ class Folder:
         readable = int(row[0][1:-1]) if row else 0
         if written > readable + 1:  # a crash may have cut the last one short, before any was sent
             raise Damage(f"the last {written - readable} transactions in {log.name} cannot be read")
+
+
+def shrink(database: sqlite3.Connection, empty_log: bool) -> None:
+    """Gives space back once half of the file is free, so a rewrite costs less than the writes did.
+
+    Call it between transactions. SQLite reuses free pages, so a failure here loses nothing.
+    """
+    try:
+        free = database.execute("PRAGMA freelist_count").fetchone()[0] * _PAGE_BYTES
+        used = database.execute("PRAGMA page_count").fetchone()[0] * _PAGE_BYTES - free
+        if free >= max(used, _WORTH_SHRINKING_BYTES) and used <= SHRINK_LIMIT_BYTES:
+            database.execute("VACUUM")
+            empty_log = True
+        if empty_log:
+            database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+    except sqlite3.Error as error:
+        _log.warning("could not shrink %s: %s", FILE_NAME, error)
 
 
 def _check_history(database: sqlite3.Connection) -> None:

@@ -13,10 +13,10 @@ from exchange.exchange import Exchange
 from exchange.order import Order
 from exchange.reasons import Reason
 from exchange.reports import Kind, Progress
-from gateway.orders.desk import NO_MARKET, Desk
+from gateway.orders.desk import NO_MARKET
 from gateway.orders.instructions import Instructions
 from gateway.orders.instruments import Instrument
-from gateway.orders.tickets import Ticket
+from gateway.orders.tickets import Member, Ticket
 
 
 def encode(ticket: Ticket, exchange: Exchange) -> str:
@@ -72,10 +72,10 @@ class Record:
         order.leaves = 0 if self.working is None else order.terms.quantity - order.filled
         self.last = Progress(Kind.NOTED, Reason.RESTORED, order, saved[5], NO_MARKET)
 
-    def ticket(self, desk: Desk) -> Ticket:
+    def ticket(self, member: Member) -> Ticket:
         ticket = Ticket(
             self.order_id,
-            desk.member(self.comp_id),
+            member,
             self.cl_ord_id,
             self.instrument,
             self.instructions,

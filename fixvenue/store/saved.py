@@ -12,7 +12,9 @@ from exchange.commands import AwayVenue, Replace, Tick
 from exchange.exchange import Exchange
 from fixvenue.store.folder import Damage
 from fixvenue.store.records import Record
+from gateway.gateway import Gateway
 from gateway.orders.desk import Desk
+from gateway.orders.tickets import Member
 from marketdata.clock import Clock
 
 
@@ -88,8 +90,19 @@ def restore(saved: Saved, exchange: Exchange, desk: Desk, clock: Clock) -> None:
         exchange.submit(symbol, Tick())
 
 
+def restore_days(saved: Saved, gateway: Gateway, desk: Desk) -> None:
+    """Where each remembered day ended. A store without this starts counting days now."""
+    blotter = desk.blotter
+    blotter.done_count = saved.state.get("venue", {}).get("done_orders", 0)
+    if days := saved.state.get("days"):
+        blotter.expired_count, *blotter.day_ends = days["done_orders"]
+        for comp_id, day_ends in days["messages"].items():
+            if comp_id in gateway.sessions:
+                gateway.sessions[comp_id].day_ends = day_ends
+
+
 def _reopen(record: Record, exchange: Exchange, desk: Desk) -> None:
-    ticket = record.ticket(desk)
+    ticket = record.ticket(desk.member(record.comp_id))
     ticket.stored_open = True
     desk.blotter.open(ticket)
     member = ticket.member
@@ -104,14 +117,25 @@ def _reopen(record: Record, exchange: Exchange, desk: Desk) -> None:
 
 
 def recall_done(
-    database: sqlite3.Connection, desk: Desk, up_to: int, note_damage: Callable[[str], None]
+    database: sqlite3.Connection,
+    desk: Desk,
+    up_to: int,
+    forgotten: dict[str, int],
+    note_damage: Callable[[str], None],
 ) -> None:
-    """Newest first, so that an order's latest record is the one that counts."""
+    """Newest first, so that an order's latest record is the one that counts.
+
+    `forgotten` gives the last row whose orders no longer belong to a session of that CompID.
+    """
     shared: dict[str, Any] = {}
-    query = "SELECT records, crc FROM done_orders WHERE last <= ? ORDER BY last DESC"
+    query = "SELECT last, records, crc FROM done_orders WHERE last <= ? ORDER BY last DESC"
     try:
-        for text, crc in database.execute(query, (up_to,)):
+        for last, text, crc in database.execute(query, (up_to,)):
             for saved in reversed(_checked(text, crc)):
-                desk.blotter.remember_older(Record(saved, shared).ticket(desk))
+                record = Record(saved, shared)
+                name = record.comp_id
+                orphan = last <= forgotten.get(name, 0)
+                member = Member(name, None, []) if orphan else desk.member(name)
+                desk.blotter.remember_older(record.ticket(member))
     except (sqlite3.Error, Damage) as error:
         note_damage(f"some orders that were done before the restart are forgotten ({error})")

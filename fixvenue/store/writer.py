@@ -12,11 +12,13 @@ from exchange.events import Event
 from exchange.exchange import Exchange
 from exchange.listing import Listing
 from fixvenue.store import records
+from fixvenue.store.folder import shrink
 from fixvenue.store.saved import Saved, checksum, recall_done
 from fixvenue.store.write_ahead_log import COMMITS_KEY
 from gateway.gateway import Gateway
 from gateway.orders.desk import Desk
 from gateway.orders.tickets import Ticket
+from gateway.session import Session
 from marketdata.clock import Clock
 
 _TRIM_EVERY: Final = 1000  # done orders
@@ -39,6 +41,9 @@ class Writer:
         self._clock = clock
         self._market_changes = market_changes
         self._state: dict[str, object] = {}  # to be written, by key
+        self._dropped: set[str] = set()  # keys to be deleted
+        self._forgotten: dict[str, int] = saved.under("forgotten ")  # see `recall_done`
+        self._newly_forgotten: list[str] = []
         self._touched: set[str] = set()
         self._symbols: dict[str, tuple[int, int, int, int, int]] = {}  # each as last written
         self._away_venues: list[AwayVenue] = []
@@ -52,15 +57,19 @@ class Writer:
         if self._done_count:
             up_to = self._done_count
             desk.blotter.load_done = lambda: recall_done(
-                database, desk, up_to, gateway.archive.note_damage
+                database, desk, up_to, self._forgotten, gateway.archive.note_damage
             )
+        gateway.on_forget.append(self._note_forgotten)
         self._exchange.observers.append(self._observe)
         self._exchange.on_listing.append(self._note_listing)
+        self._exchange.on_delisting.append(self._note_delisting)
 
     def reset(self) -> None:
         """Call it last, when the symbols that the settings list have been listed again."""
         self._state.clear()
         self._symbols.clear()
+        self._forgotten.clear()
+        self._newly_forgotten = []
         self._touched = set(self._exchange.engines)
         self._away_venues = []
         self._done_count = self._trimmed_at = 0
@@ -75,26 +84,43 @@ class Writer:
             self._changed
             or self._gateway.unsaved
             or self._state
+            or self._dropped
             or self._wipe
             or time != self._time
         ):
             return
         self._time = time
+        new_day = "days" in self._state
+        deletes = new_day or self._wipe or self._gateway.archive.erasing
         database.execute("BEGIN")
         if self._wipe:
             self._wipe = False
             for table in ("state", "open_orders", "done_orders"):
                 database.execute(f"DELETE FROM {table}")
         self._write_orders()
+        if new_day or self._done_count >= self._trimmed_at + _TRIM_EVERY:
+            self._trim_done_orders()
         self._write_state()
         self._gateway.save()
         database.execute("COMMIT")
+        if deletes:
+            shrink(database, empty_log=new_day)
 
     def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
         self._touched.add(symbol)
 
     def _note_listing(self, listing: Listing) -> None:
         self._state[f"listing {listing.symbol}"] = snapshot.save_listing(listing)
+
+    def _note_delisting(self, symbol: str) -> None:
+        self._touched.discard(symbol)
+        self._symbols.pop(symbol, None)
+        for prefix in ("listing ", "started ", "symbol ", "market dynamics/"):
+            self._state.pop(prefix + symbol, None)
+            self._dropped.add(prefix + symbol)
+
+    def _note_forgotten(self, session: Session) -> None:
+        self._newly_forgotten.append(session.comp_id)
 
     def _gather_state(self) -> None:
         exchange, state = self._exchange, self._state
@@ -122,6 +148,13 @@ class Writer:
             state["away_venues"] = [asdict(venue) for venue in away_venues]
         for key, value in self._market_changes().items():
             state[f"market {key}"] = value
+        gateway, blotter = self._gateway, self._desk.blotter
+        if gateway.day_ends_changed:
+            gateway.day_ends_changed = False
+            state["days"] = {
+                "done_orders": [blotter.expired_count, *blotter.day_ends],
+                "messages": {name: each.day_ends for name, each in gateway.sessions.items()},
+            }
 
     def _write_orders(self) -> None:
         database = self._database
@@ -147,10 +180,17 @@ class Writer:
             text = f"[{','.join(done)}]"
             row = (self._done_count, text, checksum(text))
             database.execute("INSERT INTO done_orders VALUES (?, ?, ?)", row)
-        if self._done_count >= self._trimmed_at + _TRIM_EVERY:
-            self._trimmed_at = self._done_count
-            forgotten = self._done_count - self._desk.blotter.remembered_limit
-            database.execute("DELETE FROM done_orders WHERE last <= ?", (forgotten,))
+        while self._newly_forgotten:
+            comp_id = self._newly_forgotten.pop()
+            self._state[f"forgotten {comp_id}"] = self._forgotten[comp_id] = self._done_count
+
+    def _trim_done_orders(self) -> None:
+        self._trimmed_at = self._done_count
+        last = self._done_count - self._desk.blotter.remembered()
+        self._database.execute("DELETE FROM done_orders WHERE last <= ?", (last,))
+        for comp_id in [name for name, row in self._forgotten.items() if row <= last]:
+            del self._forgotten[comp_id]
+            self._dropped.add(f"forgotten {comp_id}")
 
     def _write_state(self) -> None:
         ids = self._exchange.ids
@@ -165,6 +205,8 @@ class Writer:
             "open_orders": self._desk.blotter.open_count,
             "done_orders": self._done_count,
         }
+        while self._dropped:
+            self._database.execute("DELETE FROM state WHERE key = ?", (self._dropped.pop(),))
         texts = [(key, json.dumps(value)) for key, value in self._state.items()]
         self._state.clear()
         rows = [(key, text, checksum(text)) for key, text in texts]

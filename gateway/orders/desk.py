@@ -60,6 +60,8 @@ class Desk:
         gateway.handlers["G"] = self._on_replace
         gateway.handlers["H"] = self._on_status_request
         gateway.on_disconnect.append(self._on_disconnect)
+        gateway.on_forget.append(self._on_forget)
+        gateway.has_open_orders = self.has_open_orders
         exchange.on_reports.append(self.reporter.deliver)
 
     def reset(self) -> None:
@@ -107,9 +109,19 @@ class Desk:
         self.exchange.submit(ticket.instrument.symbol, Cancel(ticket.order_id, "", reason))
 
     def cancel_on_disconnect(self, member: Member) -> None:
-        for cl_ord_id, ticket in member.tickets.items():
-            if not ticket.done and ticket.cl_ord_id == cl_ord_id:
-                self.cancel_unasked(ticket, Reason.DISCONNECTED)
+        for ticket in member.open_tickets():
+            self.cancel_unasked(ticket, Reason.DISCONNECTED)
+
+    def has_open_orders(self, session: Session) -> bool:
+        member = self.members.get(session.comp_id)
+        return member is not None and any(not ticket.done for ticket in member.tickets.values())
+
+    def _on_forget(self, session: Session) -> None:
+        """Its done orders stay on the blotter, as those of a member with no session."""
+        member = self.members.pop(session.comp_id, None)
+        if member is not None:
+            member.session, member.readers = None, []
+            member.tickets.clear()
 
     def _on_new_order(self, session: Session, message: Message) -> None:
         member = self._trading_member(session, message)

@@ -77,5 +77,6 @@ def _amended(desk: Desk, ticket: Ticket, size: int, notional: int) -> Progress:
     order.leaves, order.filled = last.leaves, last.filled - size
     order.notional = last.notional - notional
     reason = Reason.TRADE_BUSTED if size else Reason.TRADE_CORRECTED
-    market = desk.exchange.engine(ticket.instrument.symbol).state
+    engine = desk.exchange.engines.get(ticket.instrument.symbol)  # none once a series has expired
+    market = last.market if engine is None else engine.state
     return Progress(Kind.NOTED, reason, order, desk.exchange.clock.now_ns(), market)

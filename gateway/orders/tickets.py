@@ -59,6 +59,13 @@ class Member:
         if len(self.strays) > STRAY_LIMIT:
             del self.strays[next(iter(self.strays))]
 
+    def open_tickets(self) -> list["Ticket"]:
+        return [
+            ticket
+            for cl_ord_id, ticket in self.tickets.items()
+            if not ticket.done and ticket.cl_ord_id == cl_ord_id
+        ]
+
     def await_replace(self, cl_ord_id: str, ticket: "Ticket") -> None:
         self.awaited[cl_ord_id] = ticket
         ticket.replaces_awaited += 1
@@ -212,6 +219,9 @@ class Blotter:
     def __init__(self, remembered_limit: int) -> None:
         self.tickets: dict[int, Ticket] = {}
         self.open_count = 0
+        self.done_count = 0  # ever
+        self.day_ends: list[int] = []  # `done_count` as each of the remembered days ended
+        self.expired_count = 0  # and as the last day before them did
         self.remembered_limit = remembered_limit
         self.changed: dict[int, Ticket] | None = None  # kept only for a store
         self.load_done: Callable[[], None] | None = None  # the store's, until it has been needed
@@ -220,7 +230,8 @@ class Blotter:
     def clear(self) -> None:
         self.tickets.clear()
         self._done.clear()
-        self.open_count = 0
+        self.open_count = self.done_count = self.expired_count = 0
+        self.day_ends = []
         self.load_done = None
         if self.changed is not None:
             self.changed.clear()
@@ -236,11 +247,21 @@ class Blotter:
     def close(self, ticket: Ticket) -> None:
         ticket.done = True
         self.open_count -= 1
+        self.done_count += 1
         self._done.append(ticket)
 
     def touch(self, ticket: Ticket) -> None:
         if self.changed is not None:
             self.changed[ticket.order_id] = ticket
+
+    def end_day(self, days_kept: int) -> None:
+        self.day_ends.append(self.done_count)
+        while len(self.day_ends) > days_kept:
+            self.expired_count = self.day_ends.pop(0)
+
+    def remembered(self) -> int:
+        """How many of the latest done orders are to be kept."""
+        return min(self.remembered_limit, self.done_count - self.expired_count)
 
     def recall(self) -> None:
         """Brings back the orders that were done before a restart, which start-up leaves on disk."""
@@ -253,7 +274,7 @@ class Blotter:
 
     def remember_older(self, ticket: Ticket) -> None:
         """Adds a done ticket that is older than any here."""
-        if ticket.order_id not in self.tickets and len(self._done) < self.remembered_limit:
+        if ticket.order_id not in self.tickets and len(self._done) < self.remembered():
             ticket.done = True
             self.tickets[ticket.order_id] = ticket
             self._done.appendleft(ticket)
@@ -262,7 +283,8 @@ class Blotter:
 
     def forget_oldest(self) -> None:
         """Called between cycles, when no report can still be on its way to a done ticket."""
-        while len(self._done) > self.remembered_limit:
+        kept = self.remembered()
+        while len(self._done) > kept:
             ticket = self._done.popleft()
             del self.tickets[ticket.order_id]
             ticket.drop_name(ticket.cl_ord_id)

@@ -18,12 +18,18 @@ class Mappings:
         self._listings = listings
         # Kept across a reset: a handler's old mapping must never come to mean another series.
         self._by_symbol: dict[str, bytes] = {}
+        self._numbered = 0
         self._listed: list[bytes] = []
         self._next_repeat = 0
 
     def reset(self) -> None:
         self._listed = []
         self._next_repeat = 0
+
+    def forget(self, symbol: str) -> None:
+        """Its feed symbol is never given to another series."""
+        self._by_symbol.pop(symbol, None)
+        self.reset()
 
     def message_for(self, symbol: str) -> bytes:
         if symbol not in self._by_symbol:
@@ -36,7 +42,8 @@ class Mappings:
         if len(listings) > len(self._listed):
             for symbol in islice(listings, len(self._listed), None):
                 if symbol not in self._by_symbol:
-                    self._by_symbol[symbol] = _mapping(len(self._by_symbol) + 1, symbol)
+                    self._numbered += 1
+                    self._by_symbol[symbol] = _mapping(self._numbered, symbol)
                 self._listed.append(self._by_symbol[symbol])
         return self._listed
 

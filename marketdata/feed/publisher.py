@@ -50,6 +50,11 @@ class Publisher:
             self._mappings.reset()
         self.encoder.clear_unit(now_ns)
 
+    def delist(self, symbol: str) -> None:
+        self.encoder.channels.pop(symbol, None)
+        if self._mappings is not None:
+            self._mappings.forget(symbol)
+
     def release(self) -> bool:
         """Call only when the engines are at rest. True if it sent a sequence number."""
         encoder = self.encoder

@@ -55,6 +55,7 @@ class MemberOrders:
         self._who = who
         self._handlings = {style: _resting(style, who) for style in Style}
         self._ids: dict[str, dict[Hashable, int]] = {}
+        exchange.on_delisting.append(self._delisted)
 
     def enter(
         self,
@@ -138,6 +139,9 @@ class MemberOrders:
         for name in list(self._ids) if symbol is None else [symbol]:
             for key in self.working(name):
                 self.cancel(name, key)
+
+    def _delisted(self, symbol: str) -> None:
+        self._ids.pop(symbol, None)
 
     def forget(self) -> None:
         """The orders went with a reset, and their ids will be used again."""

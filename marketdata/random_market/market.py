@@ -69,6 +69,7 @@ class RandomMarket:
         self._time_s = 0.0
         self._exchange.observers.append(self._observe)
         self._exchange.on_start.append(self._engine_started)
+        self._exchange.on_delisting.append(self._delisted)
 
     def start(self) -> None:
         self._running = True
@@ -121,6 +122,10 @@ class RandomMarket:
             mover = self._wake(symbol)
             self._open(symbol, mover)
             self._quote(symbol, mover)
+
+    def _delisted(self, symbol: str) -> None:
+        self._movers.pop(symbol, None)
+        self._stirred.pop(symbol, None)
 
     def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
         mover = self._movers.get(symbol)

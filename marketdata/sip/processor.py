@@ -58,6 +58,7 @@ class Sip:
         self.reset()
         exchange.observers.append(self._observe)
         exchange.on_start.append(self._engine_started)
+        exchange.on_delisting.append(self._delisted)
 
     def reset(self) -> None:
         self._inbox.items.clear()
@@ -249,6 +250,12 @@ class Sip:
             self._automatic[symbol] = _Published(watch)
         if self._breaker_ends_ns or self._operator_halts:
             self._publish_halt(symbol)
+
+    def _delisted(self, symbol: str) -> None:
+        self._halted.discard(symbol)
+        if symbol in self._operator_halts:
+            self._operator_halts.remove(symbol)
+            self._halts_changed = True
 
     def _start_watching(self, listing: Listing, market: MarketState) -> None:
         watch = Watch(listing, self._always_open, self._clock.now_ns())

@@ -95,7 +95,7 @@ class Referee:
 
     def _sale(self, price, size, conditions=""):
         model = self.model
-        eligible = not set(conditions) & set("BCHIMNPQRTUVWZ47")
+        eligible = not set(conditions) & set("CGHIMNPQRTUVWZ478" + "B" * ("@" not in conditions))
         last_sale = eligible and size >= model.lot and model.phase() == "regular"
         self._tape.append((price, size, last_sale))
         for order in model.orders.values():

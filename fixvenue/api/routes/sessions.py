@@ -6,9 +6,11 @@ from typing import Annotated, Literal, Self
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from exchange.reasons import Reason
 from fixvenue.api.dependencies import VenueDep
 from gateway.codec import SECOND_NS
 from gateway.gateway import Gateway
+from gateway.orders.desk import Desk
 from gateway.session import HOUSE, Session
 
 router = APIRouter(tags=["sessions"])
@@ -104,6 +106,38 @@ async def get_session(comp_id: str, venue: VenueDep) -> SessionState:
     """One session."""
     venue.scheduler.flush()
     return _state(_find(venue.fix.gateway, comp_id))
+
+
+@router.delete("/api/sessions/{comp_id:path}")
+async def delete_session(comp_id: str, venue: VenueDep) -> SessionState:
+    """Cancel the session's open orders, log it out, and forget its numbers, messages and ClOrdIDs.
+
+    The answer is its last state. A session in the settings stays listed, as if it had never
+    logged on.
+    """
+    gateway, desk = venue.fix.gateway, venue.desk
+    session = _find(gateway, comp_id)
+    gateway.faults.clear(session=comp_id)
+    _cancel_open_orders(desk, comp_id)
+    if session.connection is not None and session.connection.conversation is not None:
+        session.connection.conversation.log_out("the session has been deleted", wait=False)
+        _cancel_open_orders(desk, comp_id)  # those of requests that a fault was holding
+    if desk.has_open_orders(session):
+        venue.scheduler.flush()
+        raise HTTPException(
+            409, f"{comp_id} has shares at another venue: delete it again when they are back"
+        )
+    state = _state(session)
+    gateway.forget(session, "by the venue's operator")
+    venue.scheduler.flush()
+    return state
+
+
+def _cancel_open_orders(desk: Desk, comp_id: str) -> None:
+    desk.exchange.scheduler.drain()
+    for ticket in desk.member(comp_id).open_tickets():
+        desk.cancel_unasked(ticket, Reason.ADMIN)
+    desk.exchange.scheduler.drain()
 
 
 def _find(gateway: Gateway, comp_id: str) -> Session:
