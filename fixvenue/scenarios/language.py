@@ -71,6 +71,9 @@ class Listing(Part):
     tier: Count | None = None
     round_lot: Count | None = None
     automatic: bool | None = Field(default=None, description="It works out its own bands.")
+    all_pennies: bool | None = Field(
+        default=None, description="An options series trades in cents at any price."
+    )
 
 
 class Fault(Part):

@@ -109,7 +109,7 @@ class Stage:
         first_possible = date(self._day.year + 1, 12, 15)
         third_friday = first_possible + timedelta((4 - first_possible.weekday()) % 7)
         series = f"{TEST_SYMBOL}{third_friday:%y%m%d}C00010000"
-        self._control.list_symbol(series)
+        self._control.list_symbol(series, all_pennies=False)  # whatever the last scenario set
         return series
 
     def _play_step(self, step: Step) -> None:

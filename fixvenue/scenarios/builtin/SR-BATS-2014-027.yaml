@@ -1,5 +1,5 @@
 # The BATS Options half of the filing. It prints two examples, and says that the equities ones
-# carry over; those are played here at prices on the options tick.
+# carry over; those are played here at their printed prices, in a class that trades in cents.
 name: SR-BATS-2014-027 options fill-or-kill example 1
 about: Reserve size counts toward a fill-or-kill order.
 profiles: [options]
@@ -25,7 +25,10 @@ name: SR-BATS-2014-027 options fixed replenishment example 1(a)
 about: The display is refilled only when its last contract has traded.
 profiles: [options]
 steps:
-  - quote: {bid: 10.00, ask: 10.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 10.00, ask: 10.01}
+  - buy: {quantity: 100, price: 9.99}
+  - sell: {quantity: 100, price: 10.01}
   - buy: {id: reserve, quantity: 10000, price: 10.00, max_floor: 1000}
   - sell: {id: first, quantity: 400}
     expect: [first fills 400 at 10.00 with reserve]
@@ -40,7 +43,10 @@ name: SR-BATS-2014-027 options fixed replenishment example 1(b)
 about: Displayed contracts trade before an earlier order's reserve.
 profiles: [options]
 steps:
-  - quote: {bid: 10.00, ask: 10.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 10.00, ask: 10.01}
+  - buy: {quantity: 100, price: 9.99}
+  - sell: {quantity: 100, price: 10.01}
   - buy: {id: reserve, quantity: 6000, price: 10.00, max_floor: 1000}
   - buy: {id: plain, quantity: 600, price: 10.00}
   - sell: {id: market, quantity: 2000}
@@ -54,7 +60,10 @@ name: SR-BATS-2014-027 options random replenishment example 2(a)
 about: Fifty contracts stay on display where fifty shares would not; the draw comes at zero.
 profiles: [options]
 steps:
-  - quote: {bid: 10.00, ask: 10.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 10.00, ask: 10.01}
+  - buy: {quantity: 100, price: 9.99}
+  - sell: {quantity: 100, price: 10.01}
   - buy: {id: reserve, quantity: 10000, price: 10.00, max_floor: 1000, display_range: 400}
   - sell: {id: first, quantity: 950}
     expect: [first fills 950 at 10.00 with reserve]
@@ -67,7 +76,10 @@ name: SR-BATS-2014-027 options random replenishment example 2(b)
 about: The range is cut to what remains, and a remainder below it is displayed whole.
 profiles: [options]
 steps:
-  - quote: {bid: 10.00, ask: 10.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 10.00, ask: 10.01}
+  - buy: {quantity: 100, price: 9.99}
+  - sell: {quantity: 100, price: 10.01}
   - buy: {id: reserve, quantity: 5000, price: 10.00, max_floor: 2000, display_range: 1000}
   - sell: {id: first, quantity: 1800}
     expect: [first fills 1800 at 10.00 with reserve]
@@ -103,7 +115,8 @@ name: SR-BATS-2014-027 options minimum quantity example 1
 about: Two orders add up to the minimum. Both are displayed, as options have no hidden orders.
 profiles: [options]
 steps:
-  - quote: {bid: 10.00, ask: 10.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 10.00, ask: 10.01}
   - buy: {id: one, quantity: 100, price: 10.00}
   - buy: {id: two, quantity: 100, price: 10.00}
   - sell: {id: ioc, quantity: 500, price: 10.00, tif: ioc, min_quantity: 200, routing: book-only}
@@ -116,7 +129,8 @@ name: SR-BATS-2014-027 options minimum quantity example 2
 about: Nothing trades when the book cannot meet the minimum.
 profiles: [options]
 steps:
-  - quote: {bid: 10.00, ask: 10.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 10.00, ask: 10.01}
   - buy: {quantity: 100, price: 10.00}
   - buy: {quantity: 100, price: 10.00}
   - sell: {id: ioc, quantity: 500, price: 10.00, tif: ioc, min_quantity: 300, routing: book-only}
@@ -126,12 +140,13 @@ name: SR-BATS-2014-027 options stop limit example 2
 about: A trade of one contract elects a stop limit order, which then rests at its limit.
 profiles: [options]
 steps:
-  - quote: {bid: 7.80, ask: 7.85}
-  - buy: {quantity: 500, price: 8.00, stop: 8.05}
-  - quote: {bid: 7.95, ask: 8.05}
+  - listing: {all_pennies: true}
+  - quote: {bid: 7.84, ask: 7.85}
+  - buy: {quantity: 500, price: 8.04, stop: 8.05}
+  - quote: {bid: 8.03, ask: 8.05}
   - book: {}
   - trade: {price: 8.05, size: 1, venue: AMEX}
-  - book: {bids: [500 at 8.00]}
+  - book: {bids: [500 at 8.04]}
 ---
 name: SR-BATS-2014-027 options before the open and after the close
 about: IOC and FOK orders are rejected before the open, and every order after the close.
