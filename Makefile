@@ -16,8 +16,8 @@ LOWEST := build/lowest
 LOWEST_TESTS := $(addprefix tests/fixvenue/,api cli settings client scenarios/test_loading.py \
 	server/test_serve.py certification/test_plans.py)
 
-.PHONY: run compile test lint test-netns test-browser test-container test-package test-lowest \
-	constraints clean
+.PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
+	test-lowest constraints clean
 
 run: $(INSTALLED)
 	@$(PINS) $(BIN)/python scripts/compile.py --background
@@ -29,7 +29,7 @@ compile: $(INSTALLED)
 test: $(TOOLS) compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
-test-netns test-browser test-container test-package: $(TOOLS) compile
+test-netns test-browser test-container test-package test-release: $(TOOLS) compile
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
 
 test-lowest: $(LOWEST)/installed
