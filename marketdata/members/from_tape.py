@@ -42,11 +42,10 @@ class TapeMembers:
 
     def share_trade(self, symbol: str, trade: AwayTrade) -> None:
         """Where members only join the others' quotes, a trade at their price is matched here."""
-        if _CONTINUOUS.issuperset(trade.conditions):
-            for order in self._orders.working(symbol).values():
-                if abs(order.ranked) == trade.price:
-                    self._orders.take(symbol, -order.ranked, trade.size)
-                    return
+        market = self._exchange.engine(symbol).market
+        for side in (market.buyers, market.sellers):
+            if side.away == side.sign * trade.price and _CONTINUOUS.issuperset(trade.conditions):
+                self._orders.take(symbol, -side.away, trade.size)
 
     def trade(self, symbol: str, trade: AwayTrade) -> int:
         """Makes one of this venue's trades again. Gives the shares that it could not."""

@@ -16,15 +16,16 @@ from exchange.prices import ABSENT, MAX_PRICE
 from exchange.timetable import Phase
 from marketdata.members.orders import MemberOrders, Style
 
-# The least that members show at each tick from the best price, in lots.
-_DEPTH: Final = (1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 6)
+# What members aim to show at each tick from the best price, in lots.
+_DEPTH: Final = (1, 2, 3, 4, 5, 7, 9, 12, 16, 20, 25, 30)
 _TICKS_KEPT: Final = 18  # an order that the price has left further behind is moved up
-_SURPLUS_LOTS: Final = 2  # a level with more than this over its depth thins out
+_SLACK: Final = 1.7  # a level is left alone until it is this many times off its aim
+_SLACK_LOTS: Final = 2  # and, if it is too deep, this many lots more
 _CONTRACTS_IN_A_LOT: Final = 10
 _LOTS_TAKEN: Final = (1,) * 27 + (2, 2, 3, 5)
-_TAKE_CHANCE: Final = 0.5  # like the next two, in each move
-_CHURN_CHANCE: Final = 0.6
-_UNDISPLAYED_CHANCE: Final = 0.15
+_TAKE_CHANCE: Final = 0.3  # like the next two, in each move
+_CHURN_CHANCE: Final = 0.9
+_UNDISPLAYED_CHANCE: Final = 0.05
 _ODD_LOT_SHARE: Final = 0.3
 _RESERVE_SHARE: Final = 0.06
 _RESERVE_MULTIPLE: Final = 4
@@ -40,11 +41,13 @@ class Ladder:
         self._orders = orders
         self._symbol = symbol
         self._rng = rng
+        self._quote = (0, 0)  # a side that routing has used up is taken to be where it was
         self._keys = count(orders.exchange.ids.last_order)  # clear of an earlier ladder's
 
     def follow(self, bid: int, ask: int) -> None:
         """Brings the book into shape around that away quote. It does nothing to one that is."""
         market = self._market
+        bid, ask = self._quote = bid or self._quote[0], ask or self._quote[1]
         if market.halt is not None or not _is_open(market):
             return
         best = {sign: _best_price(market, sign, bid, ask) for sign in (1, -1)}
@@ -94,9 +97,9 @@ class Ladder:
         for price, lots in zip(prices, _DEPTH, strict=False):
             level = levels.get(price, [])
             shown = sum(order.shown for _, order in level)
-            if shown < lots * lot:
+            if shown < max(lots / _SLACK, 1) * lot:
                 moves.append((price, (lots - shown // lot + self._rng.randrange(2)) * lot))
-            elif shown > (lots + _SURPLUS_LOTS) * lot:
+            elif shown > (lots * _SLACK + _SLACK_LOTS) * lot:
                 key, order = self._rng.choice(level)
                 orders.replace(symbol, key, price, lots * lot - (shown - order.shown))
         for price, size in moves:
