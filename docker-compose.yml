@@ -4,8 +4,9 @@ x-venue: &venue
   image: ${VENUE_IMAGE:-fixvenue}
   pull_policy: never
 
-# A time to live of 1 carries the feed to the other containers on this network, and no further.
-x-multicast: &multicast
+x-settings: &settings
+  FIXVENUE_MEMBERS: "true"
+  # A time to live of 1 carries the feed to the other containers on this network, and no further.
   FIXVENUE_FEED_INTERFACE: 0.0.0.0
   FIXVENUE_FEED_TTL: "1"
 
@@ -14,7 +15,7 @@ services:
     <<: *venue
     build: .
     environment:
-      <<: *multicast
+      <<: *settings
       FIXVENUE_VENUE: bzx
       FIXVENUE_FEED: 239.255.0.1:30001
     ports: ["127.0.0.1:9878:9878", "127.0.0.1:8080:8080", "127.0.0.1:30003-30005:30003-30005"]
@@ -24,7 +25,7 @@ services:
     <<: *venue
     depends_on: [bzx]  # which builds the image
     environment:
-      <<: *multicast
+      <<: *settings
       FIXVENUE_VENUE: byx
       FIXVENUE_FIX_PORT: "9879"
       FIXVENUE_HTTP_PORT: "8081"
@@ -38,7 +39,7 @@ services:
     <<: *venue
     depends_on: [bzx]
     environment:
-      <<: *multicast
+      <<: *settings
       FIXVENUE_VENUE: options
       FIXVENUE_FIX_PORT: "9880"
       FIXVENUE_HTTP_PORT: "8082"
