@@ -118,6 +118,8 @@ async def play(mode, seed, folder, **market):
         seconds = 16 if mode == "random" and market.get("members") else 50  # a deep book is slow
         for second, _ in enumerate(game.play(seconds)):
             if second == seconds - 2 and mode == "random":
+                rig.order("buy", 700, "9.70")
+                rig.order("sell", 700, "10.30")
                 kind = game.rng.choice((EventKind.LIMIT_UP, EventKind.LIMIT_DOWN, EventKind.FALL))
                 rig.market.events.start(MarketEvent(kind, "ZVZZT", 0))
             await rig.market.set_clock(rig.clock.now_ns() + SECOND)
