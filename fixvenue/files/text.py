@@ -1,17 +1,16 @@
-"""From a path to text, whatever saved the file: gzip, a byte-order mark, UTF-16, a code page."""
+"""From a path to text, whatever saved the file: a byte-order mark, UTF-16, a code page."""
 
 import codecs
-import gzip
 import io
 import logging
 import re
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Final, TextIO
 
 from fixvenue.errors import UserError
+from fixvenue.files.packing import Watcher, open_unpacked
 
 log = logging.getLogger(__name__)
 
@@ -29,12 +28,12 @@ _MARKS: Final = (  # UTF-32's first: one of them begins with UTF-16's
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NOT_TEXT: Final = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1": "a Parquet file",
-    b"BZh9": "compressed with bzip2",
-    b"\xfd7zXZ": "compressed with xz",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"ARROW1": "an Arrow or Feather file; save it as Parquet or CSV",
+    **dict.fromkeys(
+        (b"DBN\x01", b"DBN\x02", b"DBN\x03"),
+        "Databento's binary DBN; download it as CSV, or convert it: dbn --csv --map-symbols FILE",
+    ),
 }
 
 
@@ -65,26 +64,22 @@ def read_text(path: Path) -> str:
 
 
 @contextmanager
-def open_text(path: Path, not_utf_8: str = _WINDOWS_1252) -> Iterator[TextIO]:
+def open_text(
+    path: Path, not_utf_8: str = _WINDOWS_1252, watcher: Watcher | None = None
+) -> Iterator[TextIO]:
     """Streams the file. `not_utf_8` is the error handler for bytes of some code page.
 
     The default suits tapes and lists, whose values are ASCII or are refused. A failure to read or
     decode the file, then or later, is a UserError.
     """
     try:
-        with ExitStack() as stack:
-            raw: io.BufferedReader | gzip.GzipFile = stack.enter_context(path.open("rb"))
-            if raw.peek(2).startswith(b"\x1f\x8b"):
-                raw = stack.enter_context(gzip.GzipFile(fileobj=raw))
+        with open_unpacked(path, watcher) as raw:
             encoding = _encoding_of(raw.peek(_SAMPLE_BYTES)[:_SAMPLE_BYTES], path)
             errors = not_utf_8 if encoding.startswith("utf-8") else "strict"
-            yield stack.enter_context(io.TextIOWrapper(raw, encoding, errors))
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise UserError(f"{path}: the gzip data is damaged or cut short ({error})") from None
+            with io.TextIOWrapper(raw, encoding, errors) as stream:
+                yield stream
     except UnicodeDecodeError as error:
         raise UserError(f"{path}: not valid {error.encoding} text ({error.reason})") from None
-    except OSError as error:
-        raise UserError(f"{path}: {error.strerror or error}") from None
 
 
 def _encoding_of(sample: bytes, path: Path) -> str:
@@ -93,7 +88,7 @@ def _encoding_of(sample: bytes, path: Path) -> str:
             return encoding
     for magic, what in _NOT_TEXT.items():
         if sample.startswith(magic):
-            raise UserError(f"{path}: this is {what}; save it as text, plain or gzipped")
+            raise UserError(f"{path}: this is {what}")
     if 0 not in sample:
         return "utf-8"
     # With no mark, UTF-16 shows in the zero half of each Latin character.

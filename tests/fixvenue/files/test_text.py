@@ -22,7 +22,9 @@ def test_any_encoding_gives_the_same_text(tmp_path, encoding, ending, pack):
     ("content", "cause"),
     [
         (gzip.compress(TEXT.encode(), mtime=0)[:-12], "cut short"),
-        (b"PK\x03\x04rest", "Excel workbook"),
+        (b"PK\x03\x04rest", "zip data is damaged"),
+        (b"\xd0\xcf\x11\xe0rest", "Excel workbook"),
+        (b"DBN\x02\0\0", "dbn --csv"),
         (b"\x7fELF\0\0\0\0", "not a text file"),
         (TEXT.encode("utf-16")[:-1], "not valid utf-16"),
         (None, "No such file"),
