@@ -25,18 +25,19 @@ class DecimalMarks:
     def __init__(self) -> None:
         self._examples: dict[str, str] = {}  # by the last mark in them
         self._doubtful = ""
+        self._what = ""
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, what: str = "price") -> None:
         """Raises Ambiguous once the file's prices have shown both."""
         if marks := re.findall("[.,]", text):
             self._examples.setdefault(marks[-1], text)
-            if _THREE_PLACES.fullmatch(_bare(text)):
-                self._doubtful = self._doubtful or text
+            if not self._doubtful and _THREE_PLACES.fullmatch(_bare(text)):
+                self._doubtful, self._what = text, what
         if self._doubtful and len(self._examples) > 1:
             other = self._examples["," if "." in self._doubtful else "."]
             raise Ambiguous(
-                f"the price {self._doubtful!r} could be in thousands, since the file also has "
-                f"{other!r}; write prices with one decimal mark and no grouping"
+                f"the {self._what} {self._doubtful!r} could be in thousands, since the file also "
+                f"has {other!r}; write {self._what}s with one decimal mark and no grouping"
             )
 
 
@@ -75,14 +76,29 @@ def read_price(text: str, delimiter: str) -> int:
 
 def read_size(text: str, delimiter: str) -> int:
     """A whole number, so three digits after a mark are thousands. An empty cell is 0."""
+    size = _read_quantity(text, delimiter)
+    if size != size.to_integral_value() or size > MAX_SIZE:
+        raise ValueError(f"the size {text.strip()} is not a whole number up to {MAX_SIZE:,}")
+    return int(size)
+
+
+def read_volume(text: str, delimiter: str, marks: DecimalMarks) -> int:
+    """A trade's size. Part of a share is dropped, but a trade of less than one counts as one."""
+    size = _read_quantity(text, delimiter)
+    if size > MAX_SIZE:
+        raise ValueError(f"the size {text.strip()} is above {MAX_SIZE:,}")
+    if size == size.to_integral_value():
+        return int(size)
+    marks.note(text, "size")
+    return max(1, int(size))
+
+
+def _read_quantity(text: str, delimiter: str) -> Decimal:
     digits = text.strip()
     if _THREE_PLACES.fullmatch(digits):
         decimal_mark = "," if delimiter == ";" else "."
         if decimal_mark not in digits:
             digits = re.sub("[.,]", "", digits)
-        elif digits.endswith("000"):
+        elif digits.endswith("00"):  # a program would not have written the zeros of a fraction
             raise Ambiguous(f"the size {digits!r} could be in thousands; write digits only")
-    size = read_decimal(digits or "0", delimiter)
-    if size != size.to_integral_value() or size > MAX_SIZE:
-        raise ValueError(f"the size {text.strip()} is not a whole number up to {MAX_SIZE:,}")
-    return int(size)
+    return read_decimal(digits or "0", delimiter)

@@ -2,8 +2,12 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress, count
+from operator import not_
 from pathlib import Path
 from typing import Final, TextIO
 
@@ -12,7 +16,30 @@ from fixvenue.files.text import open_text
 
 MAX_LINE_CHARACTERS: Final = 65_536
 MAX_LINES_ABOVE_HEADER: Final = 100
+_BLOCK_CHARACTERS: Final = 32_768
 _DELIMITERS: Final = ",;|\t"
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One kind of table: its titles, and how to tell it from others."""
+
+    fields: Mapping[str, str]  # from `spellings`
+    is_header: Callable[[Collection[str]], bool]  # given the fields that a line has
+    marks: str = ""  # titles, of which the header must have one
+    # For a kind that has no header line: given the first row, its titles, or none if it is another.
+    implied_titles: Callable[[list[str]], list[str]] | None = None
+
+    def fits(self, titles: list[str]) -> bool:
+        if self.marks and not has_title(titles, self.marks):
+            return False
+        names = map(simplified, titles)
+        return self.is_header({self.fields[name] for name in names if name in self.fields})
+
+
+class NoHeader(Exception):
+    def __init__(self, lines: list[list[str]]) -> None:
+        self.lines = lines  # the cells of each line that was tried
 
 
 class Table:
@@ -21,39 +48,54 @@ class Table:
     A row is one line, so a stray quotation mark spoils that row and not those below it.
     """
 
-    def __init__(
-        self,
-        path: Path,
-        stream: TextIO,
-        fields: Mapping[str, str],
-        is_header: Callable[[Collection[str]], bool],
-        wanted: str,
-    ) -> None:
+    def __init__(self, path: Path, stream: TextIO, layouts: Collection[Layout]) -> None:
+        """The first of the layouts that fits is taken. Raises NoHeader."""
         self.path = path
         self.line = 0
+        self.count = 0  # rows so far, with those left out
+        self.left_out = 0
         self._stream = stream
-        self.delimiter, self.titles = self._find_header(fields, is_header, wanted)
+        self._first_row = ""  # of a table that has no header line
+        self.layout, self.delimiter, self.titles = self._find_header(layouts)
         self.width = max(place for place, title in enumerate(self.titles) if title) + 1
         self.columns: dict[str, int] = {}
-        self.unknown_columns: list[str] = []
         for place, title in enumerate(self.titles):
-            field = fields.get(_simplified(title))
-            if field is None:
-                self.unknown_columns += [title] if title else []
-            elif self.columns.setdefault(field, place) != place:
+            field = self.layout.fields.get(simplified(title))
+            if field is not None and self.columns.setdefault(field, place) != place:
                 first = self.titles[self.columns[field]]
                 raise self.error(f"the columns {first!r} and {title!r} mean the same; remove one")
 
-    def rows(self) -> Iterator[list[str]]:
-        """Cells are not trimmed. Empty rows, comments and repeats of the header are passed over."""
+    @property
+    def unknown_columns(self) -> list[str]:
+        return [title for _, title in self.unread()]
+
+    def unread(self) -> list[tuple[int, str]]:
+        read = set(self.columns.values())
+        return [(at, title) for at, title in enumerate(self.titles) if title and at not in read]
+
+    def rows(self, place: int = 0, unwanted: Set[str] | None = None) -> Iterator[list[str]]:
+        """Cells are not trimmed. Empty rows, comments and repeats of the header are passed over.
+
+        So are most rows whose cell at `place` is in `unwanted`, which may grow meanwhile. Those are
+        not parsed, which is many times faster.
+        """
         delimiter, first_title = self.delimiter, self.titles[0]
         blank = f'{delimiter} \t\n"\xa0\x1a'
-        while text := self._read_line():
-            if text[0] == "#" or not text.strip(blank):
-                continue
-            cells = _split(text, delimiter)
-            if first_title not in cells[0] or [_trim(cell) for cell in cells] != self.titles:
-                yield cells
+        while block := self._first_row + self._stream.read(_BLOCK_CHARACTERS):
+            block, self._first_row = block + self._stream.readline(MAX_LINE_CHARACTERS), ""
+            lines, above = block.removesuffix("\n").split("\n"), self.line
+            for index in self._wanted(lines, place, unwanted, '"' in block):
+                self._leave_out(above + index)
+                text, self.line = lines[index], self.line + 1
+                self._check_length(text)
+                if text[:1] == "#" or not text.strip(blank):
+                    continue
+                cells = _split(text, delimiter)
+                if first_title not in cells[0] or [_trim(cell) for cell in cells] != self.titles:
+                    self.count += 1
+                    yield cells
+            self._leave_out(above + len(lines))
+            self._check_length(lines[-1])
 
     def check_width(self, cells: list[str]) -> None:
         """Pads a short row. Raises ValueError if the row has more cells than the header."""
@@ -67,27 +109,61 @@ class Table:
     def error(self, cause: object) -> UserError:
         return UserError(self.locate(cause))
 
-    def _read_line(self) -> str:
-        self.line += 1
-        text = self._stream.readline(MAX_LINE_CHARACTERS)
-        if len(text) == MAX_LINE_CHARACTERS:
+    def _check_length(self, text: str) -> None:
+        if len(text) >= MAX_LINE_CHARACTERS:
             raise self.error(f"longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
-        return text
 
-    def _find_header(
-        self, fields: Mapping[str, str], is_header: Callable[[Collection[str]], bool], wanted: str
-    ) -> tuple[str, list[str]]:
-        nearest, nearest_line = set[str](), 0
-        while self.line < MAX_LINES_ABOVE_HEADER and (text := self._read_line()):
+    def _leave_out(self, last_line: int) -> None:
+        if rows := last_line - self.line:
+            self.line, self.count, self.left_out = (
+                last_line,
+                self.count + rows,
+                self.left_out + rows,
+            )
+
+    def _wanted(
+        self, lines: list[str], place: int, unwanted: Set[str] | None, quoted: bool
+    ) -> Iterable[int]:
+        if unwanted is None:
+            return range(len(lines))
+        delimiter, after = self.delimiter, len(self.titles) - place
+        try:
+            if place < after:
+                cells = [line.split(delimiter, place + 1)[place] for line in lines]
+            else:
+                cells = [line.rsplit(delimiter, after)[-after] for line in lines]
+        except IndexError:
+            return range(len(lines))
+        if quoted and '"' in cells[0]:
+            cells = [cell.strip('"') for cell in cells]
+        if place == 0 or (place < after and not quoted):
+            return compress(count(), map(not_, map(unwanted.__contains__, cells)))
+        # A delimiter within quotes, or a missing cell, may have put another cell in its place.
+        usual = len(self.titles) - 1
+        return (
+            index
+            for index, cell in enumerate(cells)
+            if cell not in unwanted or lines[index].count(delimiter) != usual
+        )
+
+    def _find_header(self, layouts: Collection[Layout]) -> tuple[Layout, str, list[str]]:
+        tried: list[list[str]] = []
+        while self.line < MAX_LINES_ABOVE_HEADER:
+            if not (text := self._stream.readline(MAX_LINE_CHARACTERS).lstrip("\ufeff")):
+                break
+            self.line += 1
+            self._check_length(text)
             for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True):
-                titles = [_trim(title) for title in _split(text.lstrip("\ufeff"), delimiter)]
-                found = {fields[name] for name in map(_simplified, titles) if name in fields}
-                if is_header(found):
-                    return delimiter, titles
-                if len(found) > len(nearest):
-                    nearest, nearest_line = found, self.line
-        near_miss = f"; line {nearest_line} has only {', '.join(sorted(nearest))}" * bool(nearest)
-        raise UserError(f"{self.path}: no header line was found. It needs {wanted}{near_miss}")
+                cells = [_trim(cell) for cell in _split(text, delimiter)]
+                if len(tried) < self.line:
+                    tried.append(cells or [""])
+                for layout in layouts:
+                    if layout.fits(cells):
+                        return layout, delimiter, cells
+                    if layout.implied_titles and (titles := layout.implied_titles(cells)):
+                        self._first_row, self.line = text, self.line - 1
+                        return layout, delimiter, titles
+        raise NoHeader(tried)
 
 
 @contextmanager
@@ -99,16 +175,30 @@ def open_table(
 ) -> Iterator[Table]:
     """`fields` is from `spellings`. `wanted` says in words what `is_header` looks for."""
     with open_text(path) as stream:
-        yield Table(path, stream, fields, is_header, wanted)
+        try:
+            table = Table(path, stream, [Layout(fields, is_header)])
+        except NoHeader as failure:
+            found = [
+                {fields.get(simplified(one), "") for one in line} - {""} for line in failure.lines
+            ]
+            words = f"{path}: no header line was found. It needs {wanted}"
+            if nearest := max(found, key=len, default=None):
+                words += f"; line {found.index(nearest) + 1} has only {', '.join(sorted(nearest))}"
+            raise UserError(words) from None
+        yield table
 
 
-def spellings(**fields: str) -> dict[str, str]:
-    """Maps each field's own name, and the other titles given for it, to the field."""
+def spellings(own_names: bool = True, /, **fields: str) -> dict[str, str]:
+    """Maps the titles given for each field, and its own name if `own_names`, to the field."""
     return {
-        _simplified(title): field
+        simplified(title): field
         for field, others in fields.items()
-        for title in (field, *others.split())
+        for title in (*[field] * own_names, *others.split())
     }
+
+
+def has_title(titles: Iterable[str], wanted: str) -> bool:
+    return not set(map(simplified, titles)).isdisjoint(map(simplified, wanted.split()))
 
 
 def _split(text: str, delimiter: str) -> list[str]:
@@ -121,5 +211,6 @@ def _trim(title: str) -> str:
     return title.strip().lstrip("\ufeff")
 
 
-def _simplified(title: str) -> str:
+@lru_cache(1024)
+def simplified(title: str) -> str:
     return re.sub(r"[\W_]", "", title.lower())

@@ -1,26 +1,30 @@
-"""One row of a tape, in TAQ's columns or the plain ones, as a quote or a trade."""
+"""One row of a tape as quotes and trades. A vendor's reader overrides what differs."""
 
+import re
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from enum import StrEnum, auto
 from functools import lru_cache, partial
-from typing import Final, TypeVar
+from typing import ClassVar, Final, TypeVar
 
 from exchange.profiles import Profile
 from fixvenue.files.names import as_typed, check_symbol
-from fixvenue.files.numbers import Ambiguous, DecimalMarks, read_price, read_size
-from fixvenue.files.table import Table, spellings
+from fixvenue.files.numbers import Ambiguous, DecimalMarks, read_price, read_size, read_volume
+from fixvenue.files.table import Layout, Table, spellings
 from fixvenue.files.times import TimeReader
+from fixvenue.files.venues import ONE_MARKET, TRADE_REPORTING, VenueNames
+from fixvenue.settings.market import MarketSettings
 from marketdata.quote_conditions import firm_sides
-from marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE, Row
+from marketdata.tape import QUOTE, TRADE, Row
 
-TRADE_REPORTING: Final = "FINRA"  # it prints trades and has no quote
 MAX_CONDITIONS: Final = 8
 
-FIELDS: Final = spellings(
-    time="dt time_m timestamp datetime",
-    date="",
-    symbol="sym_root ticker",
-    suffix="sym_suffix",
+QUOTE_FIELDS: Final = frozenset({"bid", "bid_size", "ask", "ask_size"})
+TRADE_FIELDS: Final = frozenset({"price", "size"})
+NAMING_FIELDS: Final = spellings(
+    time="dt time_m timestamp datetime", date="", symbol="sym_root ticker", suffix="sym_suffix"
+)
+FIELDS: Final = NAMING_FIELDS | spellings(
     ex="exchange",
     venue="",
     bid="bid_price",
@@ -29,23 +33,15 @@ FIELDS: Final = spellings(
     ask_size="ofrsiz asksiz offer_size",
     price="trade_price",
     size="trade_volume",
-    conditions="cond condition sale_condition tr_scond",
-    quote_condition="qu_cond",
+    conditions="cond condition sale_condition sale_conditions trade_conditions tr_scond",
+    quote_condition="qu_cond quote_conditions",
     correction="corr tr_corr trade_correction_indicator",
 )
-WANTED: Final = (
-    "the columns time, symbol and venue (or TAQ's EX), with bid, bid_size, ask and ask_size for "
-    "quotes, or price and size for trades"
-)
-_QUOTE_FIELDS: Final = frozenset({"bid", "bid_size", "ask", "ask_size"})
-_TRADE_FIELDS: Final = frozenset({"price", "size"})
-_TAQ_LETTERS: Final = {
-    "T": "INET", "V": "IEX", "I": "ISE", "D": TRADE_REPORTING, "W": "CBSX",
-    "U": "MEMX", "H": "MIAX", "L": "LTSE", "G": "24X", "F": "TXSE",
-}  # fmt: skip
+NO_VALUE: Final = frozenset({"", "NA", "N/A", "NAN", "<NA>", "NULL", "NONE", "-", "."})
 _LAST_CORRECTION_CODE: Final = 12
-_NO_VALUE: Final = frozenset({"", "NA", "N/A", "NAN", "NULL", "NONE", "-", "."})
+_CORRECTED_CLOSE: Final = "9"  # the sale condition of a closing price, which has no volume
 _CACHED_VALUES: Final = 4096
+_LIST_MARKS: Final = re.compile(r"""[][{}'",@\s]""")
 
 _Value = TypeVar("_Value")
 
@@ -72,155 +68,195 @@ class Skip(Exception):
         self.cause = cause
 
 
-def is_header(fields: Collection[str]) -> bool:
+@dataclass(frozen=True)
+class Source:
+    """A tape file that has been opened, and what its reader may need to know."""
+
+    table: Table
+    profile: Profile
+    times: TimeReader
+    settings: MarketSettings
+
+
+def has_quotes_or_trades(fields: Collection[str]) -> bool:
     """Half of a quote's or a trade's columns is not enough, even beside all of the other's."""
     found = set(fields)
-    kinds = [kind for kind in (_QUOTE_FIELDS, _TRADE_FIELDS) if kind & found]
-    named = {"time", "symbol"} <= found and ("ex" in found) != ("venue" in found)
-    return named and bool(kinds) and all(kind <= found for kind in kinds)
+    kinds = [kind for kind in (QUOTE_FIELDS, TRADE_FIELDS) if kind & found]
+    timed = "time" in found and not {"ex", "venue"} <= found
+    return timed and bool(kinds) and all(kind <= found for kind in kinds)
 
 
 class RowReader:
-    """Tapes repeat their values, so each reader of a cell remembers its recent answers."""
+    """Tapes repeat their values, so each reader of a cell remembers its recent answers.
 
-    def __init__(self, table: Table, profile: Profile, times: TimeReader, lots: bool) -> None:
-        """`lots` says whether quote sizes are round lots, if the file is TAQ."""
-        self._table = table
-        self._profile = profile
-        self._times = times
-        self._taq = "ex" in table.columns
-        self._quote_kind = QUOTE_IN_LOTS if self._taq and lots else QUOTE
-        self._venues = _venue_names(profile, self._taq)
+    A quote whose sizes may be round lots is a QUOTE_IN_LOTS. The file as a whole then settles it.
+    """
+
+    name: ClassVar[str]
+    layout: ClassVar[Layout]
+    quote_kind = QUOTE
+    old_sizes_are_lots = False  # by the vendor's word, so that the sizes' look cannot overrule it
+    symbol_advice = "add one, or name the file's one symbol with --tape-symbols"
+
+    def __init__(self, source: Source) -> None:
+        self.table = table = source.table
+        self.profile = source.profile
+        self.times = source.times
+        self.settings = source.settings
+        self.venues = VenueNames(source.profile)
         # A column that the file lacks reads the empty cell that `read` adds to every row.
-        self._at = dict.fromkeys(FIELDS.values(), -1) | table.columns
+        self.at = dict.fromkeys((*FIELDS.values(), *self.layout.fields.values()), -1)
+        self.at |= table.columns
+        self.at["venue"] = max(self.at["venue"], self.at["ex"])
         if "quote_condition" not in table.columns:
-            self._at["quote_condition"] = self._at["conditions"]
+            self.at["quote_condition"] = self.at["conditions"]
         # Trailing empty cells are often left off, but a quote that stops short has been cut.
-        self._cells_in_a_quote = 1 + max(self._at[field] for field in _QUOTE_FIELDS)
-        self._cells_in_a_trade = 1 + max(
-            self._at[field] for field in (*_TRADE_FIELDS, "correction")
+        self._cells_in_a_quote = 1 + max(self.at[field] for field in QUOTE_FIELDS)
+        self._cells_in_a_trade = 1 + max(self.at[field] for field in (*TRADE_FIELDS, "correction"))
+        self._marks = DecimalMarks()
+        self.price = cell_reader(Cause.BAD_PRICE, self.read_price)
+        self.size = cell_reader(Cause.BAD_SIZE, partial(read_size, delimiter=table.delimiter))
+        self.volume = cell_reader(
+            Cause.BAD_SIZE, partial(read_volume, delimiter=table.delimiter, marks=self._marks)
         )
-        delimiter, self._marks = table.delimiter, DecimalMarks()
-        self._price = _cell_reader(Cause.BAD_PRICE, self._read_price)
-        self._size = _cell_reader(Cause.BAD_SIZE, partial(read_size, delimiter=delimiter))
-        self._venue = _cell_reader(Cause.UNKNOWN_VENUE, self._read_venue)
-        self._conditions = _cell_reader(Cause.BAD_CONDITIONS, read_conditions)
-        self._firm_sides = _cell_reader(Cause.BAD_CONDITIONS, firm_sides)
-        self._corrected = _cell_reader(Cause.MALFORMED_ROW, _is_corrected)
-        self._filled = _cell_reader(Cause.MALFORMED_ROW, bool)
-        self._symbol = lru_cache(_CACHED_VALUES)(self._read_symbol)
+        self.venue = cell_reader(Cause.UNKNOWN_VENUE, self.read_venue)
+        self.conditions = cell_reader(Cause.BAD_CONDITIONS, self.read_conditions)
+        self.firm = cell_reader(Cause.BAD_CONDITIONS, self.read_firm_sides)
+        self.corrected = cell_reader(Cause.MALFORMED_ROW, self.read_corrected)
+        self.filled = cell_reader(Cause.MALFORMED_ROW, bool)
+        self.symbol = lru_cache(_CACHED_VALUES)(self._read_symbol)
 
-    def read(self, cells: list[str]) -> Row:
+    def read(self, cells: list[str]) -> tuple[Row, ...]:
         """Raises Skip, or Ambiguous when the whole file is in doubt."""
-        at, length = self._at, len(cells)
-        if length != self._table.width:
-            self._mend_width(cells)
+        at, length = self.at, len(cells)
+        time_ns, symbol, venue = self.identify(cells)
+        if at["bid"] < 0 or self.filled(cells[at["price"]]) or self.filled(cells[at["size"]]):
+            if length < self._cells_in_a_trade:
+                raise self.cut_short(length)
+            if self.price(cells[at["bid"]]) or self.price(cells[at["ask"]]):
+                raise Skip(Cause.MALFORMED_ROW, "it has both a quote and a trade; give each a row")
+            return (self.trade(time_ns, symbol, venue, cells),)
+        if length < self._cells_in_a_quote:
+            raise self.cut_short(length)
+        return (self.quote(time_ns, symbol, venue, cells),)
+
+    def identify(self, cells: list[str]) -> tuple[int, str, str]:
+        """The row's time, symbol and venue. It pads the row, and adds the empty cell."""
+        at = self.at
+        if len(cells) != self.table.width:
+            try:
+                self.table.check_width(cells)
+            except ValueError as error:
+                raise Skip(Cause.MALFORMED_ROW, error) from None
         cells.append("")
         try:
-            time_ns = self._times.read(cells[at["time"]], cells[at["date"]])
+            time_ns = self.times.read(cells[at["time"]], cells[at["date"]])
         except Ambiguous:
             raise
         except ValueError as error:
             raise Skip(Cause.BAD_TIME, error) from None
-        symbol = self._symbol(cells[at["symbol"]], cells[at["suffix"]])
-        venue = self._venue(cells[at["ex" if self._taq else "venue"]])
-        if at["bid"] < 0 or self._filled(cells[at["price"]]) or self._filled(cells[at["size"]]):
-            if length < self._cells_in_a_trade:
-                raise self._cut_short(length)
-            return self._trade(time_ns, symbol, venue, cells)
-        if length < self._cells_in_a_quote:
-            raise self._cut_short(length)
+        symbol = self.symbol(cells[at["symbol"]], cells[at["suffix"]])
+        return time_ns, symbol, self.venue(cells[at["venue"]]) if at["venue"] >= 0 else ONE_MARKET
+
+    def quote(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
+        at = self.at
         if venue == TRADE_REPORTING:
             raise Skip(Cause.UNKNOWN_VENUE, f"{TRADE_REPORTING} has trades but no quotes")
         # A side that is not firm still replaces the venue's last.
-        firm_bid, firm_ask = self._firm_sides(cells[at["quote_condition"]])
+        firm_bid, firm_ask = self.firm_sides(cells)
         bid, bid_size = self._side(cells[at["bid"]], cells[at["bid_size"]]) if firm_bid else (0, 0)
         ask, ask_size = self._side(cells[at["ask"]], cells[at["ask_size"]]) if firm_ask else (0, 0)
-        return (time_ns, self._quote_kind, symbol, venue, bid, bid_size, ask, ask_size, "")
+        return (time_ns, self.quote_kind, symbol, venue, bid, bid_size, ask, ask_size, "")
 
-    def _trade(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
-        at = self._at
-        if self._price(cells[at["bid"]]) or self._price(cells[at["ask"]]):
-            raise Skip(Cause.MALFORMED_ROW, "it has both a quote and a trade; give each a row")
-        if self._corrected(cells[at["correction"]]):
+    def trade(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
+        at = self.at
+        if self.corrected(cells[at["correction"]]):
             raise Skip(Cause.CORRECTED_TRADE)
-        price, size = self._price(cells[at["price"]]), self._size(cells[at["size"]])
+        price, size = self.price(cells[at["price"]]), self.volume(cells[at["size"]])
         if not price:
             raise Skip(Cause.BAD_PRICE, "the trade has no price")
+        conditions = self.conditions(cells[at["conditions"]])
+        if not size and _CORRECTED_CLOSE in conditions:
+            raise Skip(Cause.CORRECTED_TRADE)
         if not size:
             raise Skip(Cause.BAD_SIZE, "the trade has no size")
-        conditions = self._conditions(cells[at["conditions"]])
         return (time_ns, TRADE, symbol, venue, price, size, 0, 0, conditions)
 
-    def _side(self, price_text: str, size_text: str) -> tuple[int, int]:
-        price, size = self._price(price_text), self._size(size_text)
-        if price and size:
-            return price, size
-        if price and not self._filled(size_text):
-            raise Skip(Cause.BAD_SIZE, f"the quote at {price_text.strip()} has no size")
-        if size and not self._filled(price_text):
-            raise Skip(Cause.BAD_PRICE, f"the quote for {size} has no price")
-        return 0, 0
+    def firm_sides(self, cells: list[str]) -> tuple[bool, bool]:
+        return self.firm(cells[self.at["quote_condition"]])
 
-    def _cut_short(self, length: int) -> Skip:
-        words = f"the row has {length} cells and the header {self._table.width}"
+    def cut_short(self, length: int) -> Skip:
+        words = f"the row has {length} cells and the header {self.table.width}"
         return Skip(Cause.MALFORMED_ROW, words)
 
-    def _mend_width(self, cells: list[str]) -> None:
-        try:
-            self._table.check_width(cells)
-        except ValueError as error:
-            raise Skip(Cause.MALFORMED_ROW, error) from None
+    def only_symbol(self) -> str:
+        """The symbol of a file that has no column for it. Raises UserError."""
+        if len(self.settings.tape_symbols) != 1:
+            raise self.table.error(f"there is no symbol column; {self.symbol_advice}")
+        return self.settings.tape_symbols[0]
 
-    def _read_symbol(self, root: str, suffix: str) -> str:
-        name = root if suffix.strip().upper() in _NO_VALUE else f"{root} {suffix}"
-        try:
-            return check_symbol(as_typed(name, self._profile), self._profile)
-        except ValueError as error:
-            raise Skip(Cause.BAD_SYMBOL, error) from None
+    def read_symbol(self, text: str) -> str:
+        return check_symbol(as_typed(text, self.profile), self.profile)
 
-    def _read_price(self, text: str) -> int:
-        price = read_price(text, self._table.delimiter)
+    def read_price(self, text: str) -> int:
+        price = read_price(text, self.table.delimiter)
         self._marks.note(text)
         return price
 
-    def _read_venue(self, text: str) -> str:
-        if text.upper() not in self._venues:
-            raise ValueError(f"the venue {text!r} is not one of {' '.join(sorted(self._venues))}")
-        return self._venues[text.upper()]
+    def read_venue(self, text: str) -> str:
+        return self.venues.read(text)
+
+    def read_conditions(self, text: str) -> str:
+        return read_conditions(text)
+
+    def read_firm_sides(self, text: str) -> tuple[bool, bool]:
+        return firm_sides(text)
+
+    def read_corrected(self, text: str) -> bool:
+        code = read_size(text, ",")
+        if code > _LAST_CORRECTION_CODE:
+            raise ValueError(
+                f"{text!r} is not a correction indicator, 0 to {_LAST_CORRECTION_CODE}"
+            )
+        return code != 0
+
+    def _read_symbol(self, root: str, suffix: str) -> str:
+        name = root if suffix.strip().upper() in NO_VALUE else f"{root} {suffix}"
+        try:
+            return self.read_symbol(name if self.at["symbol"] >= 0 else self.only_symbol())
+        except ValueError as error:
+            raise Skip(Cause.BAD_SYMBOL, error) from None
+
+    def _side(self, price_text: str, size_text: str) -> tuple[int, int]:
+        price, size = self.price(price_text), self.size(size_text)
+        if price and size:
+            return price, size
+        if price and not self.filled(size_text):
+            raise Skip(Cause.BAD_SIZE, f"the quote at {price_text.strip()} has no size")
+        if size and not self.filled(price_text):
+            raise Skip(Cause.BAD_PRICE, f"the quote for {size} has no price")
+        return 0, 0
 
 
 def read_conditions(text: str) -> str:
-    """Sale conditions without their padding. `@` stays only with `B`, whose meaning it changes."""
-    letters = "".join(text.upper().replace("@", "").split())
+    """Sale conditions without padding or a list's marks. `@` stays with `B`, which it changes."""
+    letters = _LIST_MARKS.sub("", text.upper())
     if len(letters) > MAX_CONDITIONS or (letters and not (letters.isascii() and letters.isalnum())):
         raise ValueError(f"{text!r} is not up to {MAX_CONDITIONS} sale condition letters or digits")
     return f"@{letters}" if "@" in text and "B" in letters else letters
 
 
-def _is_corrected(text: str) -> bool:
-    code = read_size(text, ",")
-    if code > _LAST_CORRECTION_CODE:
-        raise ValueError(f"{text!r} is not a correction indicator, 0 to {_LAST_CORRECTION_CODE}")
-    return code != 0
+def cell_reader(cause: Cause, read: Callable[[str], _Value]) -> Callable[[str], _Value]:
+    """`read` gets the trimmed cell, and its ValueError skips the row for `cause`."""
 
-
-def _cell_reader(cause: Cause, read: Callable[[str], _Value]) -> Callable[[str], _Value]:
     @lru_cache(_CACHED_VALUES)
     def read_cell(text: str) -> _Value:
         text = text.strip()
         try:
-            return read("" if text.upper() in _NO_VALUE else text)
+            return read("" if text.upper() in NO_VALUE else text)
         except Ambiguous:
             raise
         except ValueError as error:
             raise Skip(cause, error) from None
 
     return read_cell
-
-
-def _venue_names(profile: Profile, by_letter: bool) -> dict[str, str]:
-    letters = {"Y": "BYXX", "Z": "BATS"} | profile.away_venues | _TAQ_LETTERS
-    if profile.lists_series:
-        letters = profile.away_venues | {"Z": profile.venue}
-    return letters if by_letter else {name: name for name in letters.values()}

@@ -12,6 +12,7 @@ _LIKELY_ZONES: Final = (
     "America/New_York", "UTC", "America/Chicago", "America/Los_Angeles", "Europe/London",
     "Europe/Berlin", "Asia/Kolkata", "Asia/Hong_Kong", "Asia/Tokyo",
 )  # fmt: skip
+_HALF_HOURS_IN_A_SESSION: Final = 13
 _CONVINCING_SHARE: Final = 0.8
 _CONVINCING_GAIN: Final = 0.1
 
@@ -19,15 +20,23 @@ _CONVINCING_GAIN: Final = 0.1
 def zone_warning(rows_by_half_hour: Counter[int], zone: ZoneInfo) -> str:
     """Names a zone that would put far more of the rows in regular hours, if there is one."""
 
-    def share_in_session(other: str) -> float:
-        in_session = 0
-        for half_hour, rows in rows_by_half_hour.items():
-            written = datetime.fromtimestamp(half_hour * 1800, zone)
-            eastern = written.replace(tzinfo=ZoneInfo(other)).astimezone(EASTERN)
-            in_session += rows if time(9, 30) <= eastern.time() < time(16) else 0
-        return in_session / rows_by_half_hour.total()
+    def in_session(other: str) -> dict[int, int]:
+        return {
+            half_hour: rows
+            for half_hour, rows in rows_by_half_hour.items()
+            if time(9, 30) <= _in_eastern(half_hour, zone, other) < time(16)
+        }
 
-    shares = {other: share_in_session(other) for other in _LIKELY_ZONES}
+    def share_in_session(other: str) -> float:
+        return sum(in_session(other).values()) / rows_by_half_hour.total()
+
+    # A morning's extract fits the session of some zone to the west. Only a whole day is a sign.
+    morning = all(_in_eastern(one, zone, zone.key) < time(12) for one in rows_by_half_hour)
+    shares = {
+        other: share_in_session(other)
+        for other in _LIKELY_ZONES
+        if not morning or other == EASTERN.key or len(in_session(other)) >= _HALF_HOURS_IN_A_SESSION
+    }
     now, best = share_in_session(zone.key), max(shares, key=shares.__getitem__)
     if shares[best] < max(_CONVINCING_SHARE, now + _CONVINCING_GAIN):
         return ""
@@ -35,3 +44,8 @@ def zone_warning(rows_by_half_hour: Counter[int], zone: ZoneInfo) -> str:
         f"the times may be in another time zone: read as {zone.key}, {now:.0%} of the rows are in "
         f"regular hours, and as {best}, {shares[best]:.0%}. If so, give --tape-timezone {best}"
     )
+
+
+def _in_eastern(half_hour: int, read_as: ZoneInfo, meant: str) -> time:
+    written = datetime.fromtimestamp(half_hour * 1800, read_as)
+    return written.replace(tzinfo=ZoneInfo(meant)).astimezone(EASTERN).time()

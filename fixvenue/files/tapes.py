@@ -5,12 +5,12 @@ import re
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Final
 from zoneinfo import ZoneInfo
@@ -18,23 +18,30 @@ from zoneinfo import ZoneInfo
 from exchange.profiles import Profile
 from exchange.timetable import to_datetime
 from fixvenue.errors import UserError
-from fixvenue.files import tape_rows
+from fixvenue.files.formats import FORMATS
 from fixvenue.files.names import MAX_SYMBOLS
 from fixvenue.files.numbers import Ambiguous
-from fixvenue.files.table import MAX_LINE_CHARACTERS, Table, open_table
-from fixvenue.files.tape_rows import ORDINARY_CAUSES, Cause, RowReader, Skip
+from fixvenue.files.packing import Watcher, files_in
+from fixvenue.files.table import MAX_LINE_CHARACTERS, NoHeader, Table
+from fixvenue.files.tape_doubts import UnreadColumns, refusal
+from fixvenue.files.tape_rows import ORDINARY_CAUSES, Cause, RowReader, Skip, Source
+from fixvenue.files.tape_sizes import OddLots, SizeUnit
+from fixvenue.files.tape_symbols import Selection
 from fixvenue.files.tape_zones import HALF_HOUR_NS, zone_warning
 from fixvenue.files.text import open_text
 from fixvenue.files.times import TimeReader, read_date
+from fixvenue.files.venues import ONE_MARKET
 from fixvenue.settings.market import MarketSettings
-from marketdata.tape import QUOTE_IN_LOTS, TRADE, Row, Tape
+from marketdata.tape import QUOTE, QUOTE_IN_LOTS, Row, Tape
 
 EXAMPLES_FOR_EACH_CAUSE: Final = 3  # in each file
 MAX_WARNINGS: Final = 200
 _MAX_WARNING_CHARACTERS: Final = 500
-_SIZES_IN_SHARES_FROM: Final = date(2025, 11, 3)  # when the SIPs stopped counting in lots
+_ROWS_AT_ONCE: Final = 4096
+_QUOTES: Final = (QUOTE, QUOTE_IN_LOTS)
 _TRAILER: Final = re.compile(r'"?END"?\s*[|,;\t]\W*([0-9]{8})\W+([0-9]{1,15})\W*', re.I)
 _DATE_IN_NAME: Final = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])")
+_NYSE_NAME: Final = re.compile(r"(SPLITS|EQY)_US_ALL_", re.I)
 
 
 @dataclass
@@ -43,98 +50,152 @@ class TapeReport:
     quoting_venues: set[str] = field(default_factory=set)
     skipped: Counter[Cause] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # how each was read
+    odd_lots: OddLots = field(default_factory=OddLots)
 
 
-def read_tapes(settings: MarketSettings, profile: Profile) -> tuple[Tape, TapeReport]:
+def read_tapes(
+    settings: MarketSettings, profile: Profile, watcher: Watcher | None = None
+) -> tuple[Tape, TapeReport]:
     """A row that cannot be read is skipped and counted. A file that cannot be is a UserError."""
     report = TapeReport()
-    for path, count in Counter(map(os.path.realpath, settings.tapes)).items():
+    paths = [file for path in settings.tapes for file in files_in(path)]
+    for path, count in Counter(map(os.path.realpath, paths)).items():
         if count > 1:
             raise UserError(f"{path}: given twice as a tape, which would double its trades")
-    files = (_TapeFile(path, settings, profile, report) for path in settings.tapes)
+    selection = Selection(settings.tape_symbols, profile)
+    files = (_TapeFile(path, settings, profile, selection, report) for path in paths)
     try:
-        tape = Tape(chain.from_iterable(file.rows() for file in files))
+        tape = Tape(chain.from_iterable(file.rows(watcher) for file in files))
     except OSError as error:
         raise UserError(
             f"cannot sort the tapes in {tempfile.gettempdir()}: {error.strerror}. "
             "Set TMPDIR to a folder with more room"
         ) from None
+    absent = selection.absent(report.symbols)
     if not tape.length:
         skipped = "".join(f", {count} skipped as {why}" for why, count in report.skipped.items())
-        raise UserError(f"{', '.join(map(str, settings.tapes))}: no rows to play{skipped}")
+        own = ". Give --members to play this venue's own quotes" * (
+            Cause.OWN_QUOTE in report.skipped
+        )
+        raise UserError(
+            f"{', '.join(map(str, settings.tapes))}: no rows to play{skipped}{own}"
+            + f"; {absent}" * bool(absent)
+        )
+    if absent:
+        report.warnings.append(absent)
     return tape, report
 
 
 class _TapeFile:
     def __init__(
-        self, path: Path, settings: MarketSettings, profile: Profile, report: TapeReport
+        self,
+        path: Path,
+        settings: MarketSettings,
+        profile: Profile,
+        selection: Selection,
+        report: TapeReport,
     ) -> None:
         self._path = path
         self._settings = settings
         self._profile = profile
+        self._selection = selection
         self._report = report
+        self._zone = ZoneInfo(settings.tape_timezone)
+        self._times = TimeReader(
+            self._zone, settings.date_order, cache(self._undated_day), settings.tape_time_unit
+        )
         self._skipped: Counter[Cause] = Counter()
+        self._by_half_hour: Counter[int] = Counter()
+        self._quoting_venues: set[str] = set()
         self._first_mistake = ""
-        self._rows_since_trailer = 0
-        self._lot_quotes = [0, 0]  # those whose sizes are not both whole tens, and those that are
+        self._rows_at_trailer = 0
 
-    def rows(self) -> Iterator[Row]:
-        report, zone = self._report, ZoneInfo(self._settings.tape_timezone)
-        times = TimeReader(zone, self._settings.date_order, cache(self._undated_day))
-        by_half_hour: Counter[int] = Counter()
-        own_venue = self._profile.venue
-        with open_table(
-            self._path, tape_rows.FIELDS, tape_rows.is_header, tape_rows.WANTED
-        ) as table:
-            reader = RowReader(
-                table, self._profile, times, self._settings.taq_quote_sizes == "lots"
+    def rows(self, watcher: Watcher | None) -> Iterator[Row]:
+        with open_text(self._path, watcher=watcher) as stream:
+            formats = {reader.layout: reader for reader in FORMATS}
+            try:
+                table = Table(self._path, stream, formats)
+            except NoHeader as failure:
+                raise UserError(f"{self._path}: {refusal(failure)}") from None
+            reader = formats[table.layout](
+                Source(table, self._profile, self._times, self._settings)
             )
-            for cells in table.rows():
-                self._rows_since_trailer += 1
-                try:
-                    row = reader.read(cells)
-                except Skip as skip:
-                    self._skip(skip, table, cells)
-                    continue
-                except Ambiguous as doubt:
-                    raise table.error(doubt) from None
-                if row[1] != TRADE and row[3] == own_venue and not self._settings.members:
+            unit = SizeUnit(self._settings.taq_quote_sizes, reader.old_sizes_are_lots)
+            rows = self._read(table, reader)
+            while chunk := unit.settle(list(islice(rows, _ROWS_AT_ONCE))):
+                self._note(chunk, table)
+                yield from chunk
+        self._review(unit)
+        self._report.skipped.update(self._skipped)
+        self._report.files.append(self._describe(table, reader, unit))
+
+    def _read(self, table: Table, reader: RowReader) -> Iterator[Row]:
+        unread, selection = UnreadColumns(table), self._selection
+        own_venue = "" if self._settings.members else self._profile.venue
+        for cells in selection.rows(table, reader):
+            try:
+                if unread.watched:
+                    unread.check(cells)
+                rows = reader.read(cells)
+            except Skip as skip:
+                self._skip(skip, table, cells)
+                continue
+            except Ambiguous as doubt:
+                raise table.error(doubt) from None
+            for row in rows:
+                if row[3] == own_venue and row[1] in _QUOTES:
                     self._skipped[Cause.OWN_QUOTE] += 1
-                    continue
-                by_half_hour[row[0] // HALF_HOUR_NS] += 1
-                if row[2] not in report.symbols:
-                    report.symbols.add(row[2])
-                    if len(report.symbols) > MAX_SYMBOLS:
-                        raise table.error(f"more than the limit of {MAX_SYMBOLS:,} symbols")
-                if row[1] != TRADE:
-                    report.quoting_venues.add(row[3])
-                if row[1] == QUOTE_IN_LOTS and (row[5] or row[7]):
-                    self._lot_quotes[row[5] % 10 == row[7] % 10 == 0] += 1
-                yield row
-        self._review(by_half_hour, zone if times.used_zone else None)
-        report.skipped.update(self._skipped)
+                else:
+                    yield row
 
-    def _review(self, by_half_hour: Counter[int], zone: ZoneInfo | None) -> None:
-        """The doubts that only the whole file can raise. `zone` is the one that was assumed."""
-        if self._first_mistake and not by_half_hour:
-            raise UserError(f"{self._first_mistake} (no row of this file can be played)")
-        if not by_half_hour:
-            self._warn(f"{self._path}: no rows to play")
-            return
-        if zone is not None and (warning := zone_warning(by_half_hour, zone)):
-            self._warn(f"{self._path}: {warning}")
-        others, in_tens = self._lot_quotes
-        last_day = to_datetime(max(by_half_hour) * HALF_HOUR_NS).date()
-        if in_tens > others and last_day >= _SIZES_IN_SHARES_FROM:
-            self._warn(
-                f"{self._path}: the quote sizes are read as round lots but look like shares, which "
-                f"the SIPs have sent since {_SIZES_IN_SHARES_FROM}. "
-                'If so, set taq_quote_sizes = "shares" in [market]'
+    def _note(self, rows: list[Row], table: Table) -> None:
+        report = self._report
+        self._by_half_hour.update([row[0] // HALF_HOUR_NS for row in rows])
+        self._quoting_venues |= {row[3] for row in rows if row[1] in _QUOTES}
+        report.quoting_venues |= self._quoting_venues
+        report.odd_lots.note(rows)
+        report.symbols |= {row[2] for row in rows}
+        if len(report.symbols) > MAX_SYMBOLS:
+            raise table.error(
+                f"more than the limit of {MAX_SYMBOLS:,} symbols; give --tape-symbols"
             )
+
+    def _review(self, unit: SizeUnit) -> None:
+        """The doubts that only the whole file can raise."""
+        if self._first_mistake and not self._by_half_hour:
+            raise UserError(f"{self._first_mistake} (no row of this file can be played)")
+        if not self._by_half_hour:
+            if not self._selection.symbols:
+                self._warn(f"{self._path}: no rows to play")
+            return
+        doubts = [self._times.warning(), *unit.warnings()]
+        if self._times.used_zone:
+            doubts.append(zone_warning(self._by_half_hour, self._zone))
+        for doubt in filter(None, doubts):
+            self._warn(f"{self._path}: {doubt}")
+
+    def _describe(self, table: Table, reader: RowReader, unit: SizeUnit) -> str:
+        used = [table.titles[place] for place in sorted(table.columns.values())]
+        whole = "contracts" if self._profile.lists_series else "shares"
+        parts = [f"read as {reader.name}", f"columns used: {', '.join(used)}"]
+        if unread := [title for _, title in table.unread()]:
+            parts.append(f"not used: {', '.join(unread)}")
+        if self._quoting_venues and not self._profile.lists_series:
+            parts.append(f"quote sizes in {unit.describe() or whole}")
+        else:
+            parts.append(f"sizes in {whole}")
+        if ONE_MARKET in self._quoting_venues or reader.at["venue"] < 0:
+            parts.append(f"played as one away market, {ONE_MARKET}")
+        if self._times.used_zone:
+            parts.append(f"times in {self._zone.key}")
+        if table.left_out:
+            parts.append(f"{table.left_out:,} rows of other symbols left out")
+        return f"{self._path}: {'; '.join(parts)}"
 
     def _skip(self, skip: Skip, table: Table, cells: list[str]) -> None:
         if skip.cause not in ORDINARY_CAUSES and (trailer := _TRAILER.fullmatch("|".join(cells))):
-            rows, self._rows_since_trailer = self._rows_since_trailer - 1, 0
+            rows, self._rows_at_trailer = table.count - self._rows_at_trailer - 1, table.count
             if int(trailer[2]) != rows:
                 self._warn(table.locate(f"the trailer counts {trailer[2]} rows; there are {rows}"))
             return
@@ -151,20 +212,24 @@ class _TapeFile:
             self._report.warnings.append(words[: len(str(self._path)) + _MAX_WARNING_CHARACTERS])
 
     def _undated_day(self) -> date:
-        day = self._settings.tape_date or self._day_in_trailer() or self._day_in_name()
+        finders: list[Callable[[], date | None]] = [self._day_in_trailer, self._day_in_name]
+        if _NYSE_NAME.match(self._path.name):  # which saves reading gigabytes twice
+            finders.reverse()
+        day = self._settings.tape_date or finders[0]() or finders[1]()
         if day is None:
             day = to_datetime(time.time_ns()).date()
             self._warn(f"{self._path}: no date, so it plays as today. Set tape_date in [market]")
         return day
 
     def _day_in_trailer(self) -> date | None:
-        if not self._path.is_file():  # a pipe can be read only once
+        if self._path.exists() and not self._path.is_file():  # a pipe can be read only once
             return None
         with open_text(self._path) as stream:
-            while line := stream.readline(MAX_LINE_CHARACTERS):
-                if trailer := _TRAILER.fullmatch(line):
-                    with suppress(ValueError):
-                        return read_date(trailer[1], None)
+            while block := stream.read(MAX_LINE_CHARACTERS) + stream.readline(MAX_LINE_CHARACTERS):
+                for line in block.split("\n") if "END" in block.upper() else ():
+                    if trailer := _TRAILER.fullmatch(line):
+                        with suppress(ValueError):
+                            return read_date(trailer[1], None)
         return None
 
     def _day_in_name(self) -> date | None:

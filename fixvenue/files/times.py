@@ -28,6 +28,11 @@ _NAMED_ZONES: Final[dict[str, tzinfo]] = {
 }  # fmt: skip
 _EPOCH_DIGITS: Final = (10, 13, 16, 19)
 _TAQ_DIGITS: Final = (6, 9, 12, 15)  # HHMMSS, and a fraction in threes
+_NUMBER: Final = re.compile(r"([0-9]{1,19})(?:[.,]([0-9]*))?")
+_UNITS: Final = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # and their places in a second
+_SECOND_DIGITS: Final = 5  # in the seconds since midnight, from 02:47 on
+_DAY_S: Final = 86_400
+_REGULAR_HOURS_S: Final = range(34_200, 57_601)
 
 
 def read_date(text: str, order: str | None) -> date:
@@ -78,7 +83,17 @@ def _either_way(first: int, second: int) -> bool:
 class TimeReader:
     """Reads times to the nanosecond. The calendar is consulted once for each minute."""
 
-    def __init__(self, zone: tzinfo, order: str | None, default_day: Callable[[], date]) -> None:
+    def __init__(
+        self,
+        zone: tzinfo,
+        order: str | None,
+        default_day: Callable[[], date],
+        unit: str | None = None,
+    ) -> None:
+        """With a `unit`, a number that is less than a day of them is a time since midnight."""
+        self.unit = unit
+        self._doubtful = ""  # the last time, if it would be in regular hours as one from midnight
+        self._by_the_clock = False  # some time could only be hours, minutes and seconds
         self.used_zone = False  # some time carried no offset of its own
         self._dated = False  # some time carried its own day
         self._zone = zone
@@ -89,16 +104,44 @@ class TimeReader:
     def read(self, text: str, day: str = "") -> int:
         """`day` is from a date column, if there is one. Raises ValueError."""
         text = text.strip()
-        if text.isdigit() and text.isascii():
-            if len(text) in _EPOCH_DIGITS:
-                return _in_range(int(text.ljust(19, "0")), text)
-            text = _with_colons(text)
+        if ":" in text:
+            self._by_the_clock = True
+        elif number := _NUMBER.fullmatch(text):
+            whole, fraction = number.groups("")
+            if len(whole) in _EPOCH_DIGITS:
+                return _in_range(int((whole + fraction)[:19].ljust(19, "0")), text)
+            text = self._as_clock(text, whole, fraction)
         match = _CLOCK.fullmatch(text)
         if match is None:
             raise ValueError(f"{text!r} is not a time such as 2018-01-02 09:30:00.125")
         own_day, minute, seconds, fraction, suffix = match.groups("")
         time_ns = self._minute_ns(own_day or day, minute, suffix)
         return time_ns + int(seconds + fraction[:9].ljust(9, "0"))
+
+    def warning(self) -> str:
+        """For a file that ends before dawn by the clock, and in regular hours from midnight."""
+        if self._by_the_clock or not self._doubtful:
+            return ""
+        reading = _with_colons(self._doubtful).rstrip(".")
+        return f"the time {self._doubtful} is read as {reading}. {_remedy(self._doubtful)}"
+
+    def _as_clock(self, text: str, whole: str, fraction: str) -> str:
+        if self.unit is not None:
+            places = _UNITS[self.unit]
+            seconds, part = divmod(int(whole), 10**places)
+            if seconds < _DAY_S:
+                digits = (f"{part:0{places}}" if places else "") + fraction
+                return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}.{digits}"
+        dated = len(whole) == 14 and whole.startswith(("19", "20"))
+        if self._by_the_clock or dated or len(whole) + 1 not in _TAQ_DIGITS:
+            self._by_the_clock |= len(whole) in _TAQ_DIGITS
+        elif (seconds := int(whole[:_SECOND_DIGITS])) >= _DAY_S:
+            self._by_the_clock = True
+        elif fraction.strip("0") or whole[1] > "5" or whole[3] > "5":
+            raise Ambiguous(f"{text!r} is not a time such as 093000125. {_remedy(whole)}")
+        else:
+            self._doubtful = whole if seconds in _REGULAR_HOURS_S else ""
+        return text if fraction.strip("0") else _with_colons(whole)
 
     def _read_minute(self, day_text: str, minute_text: str, suffix_text: str) -> int:
         day_text = day_text.strip().rstrip("Tt-_, ")
@@ -121,6 +164,11 @@ class TimeReader:
             zone = timezone(timedelta(hours=int(offset_hours), minutes=minutes))
         self.used_zone |= not (name or offset_hours)
         return _in_range(to_ns(datetime.combine(day, time(hour, minute), zone)), day_text)
+
+
+def _remedy(digits: str) -> str:
+    unit = next(name for name, places in _UNITS.items() if places == len(digits) - _SECOND_DIGITS)
+    return f'If it counts {unit} since midnight, set tape_time_unit = "{unit}" in [market]'
 
 
 def _with_colons(digits: str) -> str:

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import time as time_of_day
 from functools import lru_cache
 from typing import Any, Final
@@ -18,7 +17,7 @@ from fixvenue.errors import UserError
 from fixvenue.files.tape_rows import Cause
 from fixvenue.files.tapes import TapeReport, read_tapes
 from fixvenue.server.catalog import Catalog
-from fixvenue.server.replay_progress import describe_skipped, show_progress
+from fixvenue.server.replay_progress import describe_skipped, show_progress, show_reading
 from fixvenue.settings.market import MarketSettings, SymbolTerms
 from fixvenue.settings.model import Settings
 from marketdata.away import AwayMarket
@@ -36,7 +35,6 @@ from marketdata.tape import Tape
 log = logging.getLogger(__name__)
 
 _MANUAL_START: Final = time_of_day(10)
-_NOTICEABLE_TAPE_BYTES: Final = 2_000_000
 _SYMBOLS_IN_BANNER: Final = 6
 _OFTEN_CROSSED: Final = 0.1
 
@@ -56,10 +54,10 @@ def always_open(settings: Settings) -> bool:
 
 @lru_cache(maxsize=1)  # the clock needs the first row before there is a service, and at each reset
 def _load_tapes(settings: MarketSettings, venue: str) -> tuple[Tape, TapeReport]:
-    with suppress(OSError):  # reading the file will name the cause
-        if sum(path.stat().st_size for path in settings.tapes) > _NOTICEABLE_TAPE_BYTES:
-            log.info("reading the tapes; the venue opens when they have been checked and sorted")
-    tape, report = read_tapes(settings, PROFILES[venue])
+    with show_reading(settings.tapes) as watcher:
+        tape, report = read_tapes(settings, PROFILES[venue], watcher)
+    for file in report.files:
+        log.info("%s", file)
     if settings.stale_quote_s is None and (share := crossed_share(tape)) > _OFTEN_CROSSED:
         report.warnings.append(
             f"the tapes' quotes cross each other {share:.0%} of the time, as stale ones do in a "
@@ -108,6 +106,10 @@ class MarketService:
         self._set_up()
 
     async def start(self) -> dict[str, int]:
+        report, listings = self.tape_report, self._exchange.listings
+        if warning := report.odd_lots.warning(lambda symbol: listings[symbol].round_lot):
+            log.warning("%s", warning)
+            report.warnings.append(warning)
         self._run()
         return {}
 

@@ -19,6 +19,7 @@ FLAGS: Final = {
     "market.members": ("--members", ""),
     "market.symbols_file": ("--symbols-file", "FILE"),
     "market.tapes": ("--tape", "FILE"),
+    "market.tape_symbols": ("--tape-symbols", "AAPL,IBM"),
     "market.speed": ("--speed", "N|max"),
     "market.tape_timezone": ("--tape-timezone", "ZONE"),
     "seed": ("--seed", "N"),

@@ -48,6 +48,10 @@ def _one_or_more(value: object) -> object:
     return value if isinstance(value, list | tuple) else (value,)
 
 
+def _split_at_commas(items: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name.strip() for item in items for name in item.split(",") if name.strip())
+
+
 Speed = Annotated[
     float | Literal["max"],
     BeforeValidator(_read_speed),
@@ -80,6 +84,9 @@ class MarketSettings(Section):
         default=(), description="A list of symbols or series, or several lists."
     )
     tapes: tuple[FilePath, ...] = Field(default=(), description="Quote and trade files to replay.")
+    tape_symbols: Annotated[tuple[str, ...], AfterValidator(_split_at_commas)] = Field(
+        default=(), description="Play only these symbols of the tapes."
+    )
     speed: Speed = Field(default=1.0, description='Tape seconds for each real second, or "max".')
     paused: bool = Field(
         default=False, description="Hold the replay until the control API resumes it."
@@ -96,8 +103,11 @@ class MarketSettings(Section):
     tape_date: date | None = Field(
         default=None, description="The day of tapes that give only times."
     )
-    taq_quote_sizes: Literal["lots", "shares"] = Field(
-        default="lots", description="The unit of a TAQ file's quote sizes."
+    tape_time_unit: Literal["s", "ms", "us", "ns"] | None = Field(
+        default=None, description="The unit of tape times that count from midnight."
+    )
+    taq_quote_sizes: Literal["auto", "lots", "shares"] = Field(
+        default="auto", description="The unit of a tape's quote sizes, where it could be either."
     )
     date_order: Literal["mdy", "dmy"] | None = Field(
         default=None, description="How to read a date such as 01/02/2018 in a tape or symbol list."
@@ -107,7 +117,7 @@ class MarketSettings(Section):
     def _tapes_go_with_replay(self) -> Self:
         if self.mode == "replay" and not self.tapes:
             raise ValueError("a replay needs a tape: give --tape FILE, or tapes in [market]")
-        if self.mode != "replay" and self.tapes:
+        if self.mode != "replay" and (self.tapes or self.tape_symbols):
             raise ValueError(f"tapes are played only by --market replay, and this is {self.mode}")
         return self
 

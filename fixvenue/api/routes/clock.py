@@ -44,6 +44,7 @@ class ReplayState(BaseModel):
     time: str
     first_time: str
     last_time: str
+    files: list[str] = Field(description="How each tape was read: format, columns and size unit.")
     warnings: list[str] = Field(description="Doubts about the tapes, with their files and lines.")
 
 
@@ -96,6 +97,7 @@ async def get_replay(venue: VenueDep) -> ReplayState:
         time=_iso(venue.clock.now_ns()),
         first_time=_iso(tape.first_ns),
         last_time=_iso(tape.last_ns),
+        files=venue.market.tape_report.files,
         warnings=venue.market.tape_report.warnings,
     )
 

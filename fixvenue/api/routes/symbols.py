@@ -18,7 +18,8 @@ from fixvenue.api.symbol_state import (
 )
 from fixvenue.files.names import check_symbol
 from fixvenue.files.numbers import MAX_SIZE
-from fixvenue.files.tape_rows import TRADE_REPORTING, read_conditions
+from fixvenue.files.tape_rows import read_conditions
+from fixvenue.files.venues import TRADE_REPORTING
 from fixvenue.server.catalog import DYNAMIC_TERMS
 from fixvenue.settings.base import Price, Section
 from fixvenue.settings.market import SymbolTerms

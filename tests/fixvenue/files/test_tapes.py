@@ -4,10 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from exchange.profiles import PROFILES
 from fixvenue.errors import UserError
-from fixvenue.files.tapes import read_tapes
-from fixvenue.settings.market import MarketSettings
 from marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE
 from tests.support.market import at
 
@@ -30,19 +27,6 @@ DAILY_TRADES = """Time|Exchange|Symbol|Sale Condition|Trade Volume|Trade Price|T
 093200000000000|Z|AAA|@   |100|10.02|01
 END|20260304|2||||
 """  # noqa: E501
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(*contents, venue="bzx", name="tape", **options):
-        paths = [tmp_path / f"{name}-{chr(97 + n)}.csv" for n in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        market = MarketSettings(mode="replay", tapes=paths, **options)
-        tape, report = read_tapes(market, PROFILES[venue])
-        return list(tape), report
-
-    return read
 
 
 def reversed_columns(text):
@@ -195,14 +179,6 @@ def test_an_unreadable_quote_condition_or_correction_is_a_mistake(read):
 def test_exchanges_that_the_venue_does_not_know_still_quote(read):
     _, report = read(DAILY_QUOTES.replace("|T|", "|U|").replace("|V|", "|W|"))
     assert (report.quoting_venues, report.skipped) == ({"MEMX", "CBSX", "NYSE"}, {})
-
-
-def test_recent_quote_sizes_that_look_like_shares_get_a_warning_and_a_remedy(read):
-    shares = DAILY_QUOTES.replace("|3|10.02|2|", "|300|10.02|200|").replace("3|1|R", "3|40|R")
-    assert 'taq_quote_sizes = "shares"' in read(shares)[1].warnings[0]
-    assert read(shares.replace("20260304", "20180102"))[1].warnings == []
-    rows, report = read(shares, taq_quote_sizes="shares")
-    assert (rows[0][1], rows[0][5], report.warnings) == (QUOTE, 300, [])
 
 
 @pytest.mark.parametrize("prices", [("1.234", "12,50"), ("12.50", "1,234"), ("1.234,5", "1.234")])

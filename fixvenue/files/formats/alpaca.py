@@ -1,0 +1,42 @@
+"""Alpaca's quotes and trades, as its Python clients' data frames are saved."""
+
+import re
+from typing import Final
+
+from fixvenue.files.table import Layout, spellings
+from fixvenue.files.tape_rows import FIELDS, Cause, RowReader, Skip, has_quotes_or_trades
+from marketdata.quote_conditions import firm_sides
+from marketdata.tape import QUOTE_IN_LOTS, Row
+
+_WITHDRAWN: Final = frozenset({"canceled", "incorrect"})  # a `corrected` row is the right trade
+
+
+class AlpacaQuotes(RowReader):
+    """Each is the best bid and offer of a whole feed."""
+
+    name = "Alpaca's quotes"
+    layout = Layout(
+        FIELDS,
+        lambda found: has_quotes_or_trades(found) and not {"ex", "venue"} & set(found),
+        marks="bid_exchange",
+    )
+    quote_kind = QUOTE_IN_LOTS
+
+    def read_firm_sides(self, text: str) -> tuple[bool, bool]:
+        """One condition is for both sides. Of two, the first is the bid's."""
+        conditions = re.findall(r"\w+", text) or [""]
+        return firm_sides(conditions[0])[0], firm_sides(conditions[-1])[1]
+
+
+class AlpacaTrades(RowReader):
+    name = "Alpaca's trades"
+    layout = Layout(
+        FIELDS | spellings(update=""),
+        lambda found: has_quotes_or_trades(found) and "ex" in found and "bid" not in found,
+        marks="tape",
+    )
+
+    def trade(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
+        if cells[self.at["update"]].strip().lower() in _WITHDRAWN:
+            raise Skip(Cause.CORRECTED_TRADE)
+        return super().trade(time_ns, symbol, venue, cells)

@@ -1,0 +1,124 @@
+"""Why a file cannot be played: what it seems to be, or a column that may change what rows mean."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final
+
+from fixvenue.files.numbers import Ambiguous
+from fixvenue.files.table import NoHeader, Table, simplified
+from fixvenue.files.tape_rows import FIELDS, NO_VALUE, QUOTE_FIELDS, TRADE_FIELDS
+
+_NEEDED: Final = (
+    "the columns time and symbol, with bid, bid_size, ask and ask_size for quotes, or price and "
+    "size for trades"
+)
+_TICKS: Final = (
+    "A replay needs every quote or trade: get the vendor's quotes or trades (tick data) instead. "
+    "To trade near these prices without them, give each symbol's price in --symbols-file"
+)
+_LOOKS: Final = (  # titles that give a file away
+    ({"open", "high", "low", "close"}, f"these are bars (open, high, low, close). {_TICKS}"),
+    ({"o", "h", "l", "c"}, f"these are bars (o, h, l, c). {_TICKS}"),
+    ({"symbol", "securityname"}, "this is a symbol list; give it as --symbols-file"),
+    ({"actsymbol", "securityname"}, "this is a symbol list; give it as --symbols-file"),
+    ({"symbol", "lastsale", "marketcap"}, "this is a symbol list; give it as --symbols-file"),
+    (
+        {"tsevent", "rtype"},
+        "this is Databento's, but of a schema with no quotes or trades, or with columns removed; "
+        "download mbp-1, tbbo or trades, with all its columns",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class _Telling:
+    """A kind of column that says what a row is. It does no harm while it holds a `usual` value."""
+
+    titles: str
+    usual: str
+    advice: str
+    only_for_quotes: bool = False
+
+
+_KEEP: Final = "Keep only the rows that are {}, then remove the column"
+_TELLING: Final = (
+    _Telling(
+        "action|event|(event|msg|message|record|tick|update)?type",
+        "t|q|trades?|quotes?|bbo|cs|etf|stock|equity|call|put",
+        _KEEP.format("trades or whole quotes"),
+    ),
+    _Telling("(quote|qu)?mode", "r|regular|12", _KEEP.format("firm quotes or good trades")),
+    _Telling(
+        "side",
+        "(?!(bid|ask|offer)$).*",
+        "A quote needs both sides in one row, as bid, bid_size, ask and ask_size",
+    ),
+    _Telling(
+        "(is)?(cancell?ed|deleted|busted|corrected|indicative|halted)",
+        "0|n|no|f|false",
+        _KEEP.format("still good"),
+    ),
+    _Telling("(book|price)?level", "0|1", _KEEP.format("the top of the book")),
+    _Telling(
+        "best(bid|ask|ofr|offer)(price|px)?|(bid|ask)px00|nb[bo](price)?|nbbo(bid|ask|offer)(price)?",
+        "0",
+        "To play the NBBO, title its columns best_bid, best_bid_size, best_ask and best_ask_size. "
+        "If the file has every quote of its venues, remove the column instead",
+        only_for_quotes=True,
+    ),
+)
+
+
+class UnreadColumns:
+    """Watches the columns that are not read, for one that may change a row's meaning."""
+
+    def __init__(self, table: Table) -> None:
+        self.watched = [
+            (place, title, telling, set[str]())
+            for place, title in table.unread()
+            for telling in _TELLING
+            if re.fullmatch(telling.titles, simplified(title))
+            and ("bid" in table.columns or not telling.only_for_quotes)
+        ]
+
+    def check(self, cells: list[str]) -> None:
+        """Raises Ambiguous."""
+        for place, title, telling, usual in self.watched:
+            if place < len(cells) and cells[place] not in usual:
+                value = cells[place].strip()
+                if value.upper() not in NO_VALUE and not re.fullmatch(telling.usual, value.lower()):
+                    raise Ambiguous(
+                        f"the column {title!r} is not read, and its {value!r} may change what the "
+                        f"row means. {telling.advice}"
+                    )
+                usual.add(cells[place])
+
+
+def refusal(failure: NoHeader) -> str:
+    """Says what a file with no header of a tape seems to be, and what to do about it."""
+    lines = [{simplified(title) for title in titles} for titles in failure.lines]
+    for marks, words in _LOOKS:
+        if any(marks <= titles for titles in lines):
+            return words
+    if failure.lines and failure.lines[0][0].lstrip().startswith(("{", "[")):
+        return "this is JSON; download it as CSV or Parquet"
+    fields = [{FIELDS[title] for title in titles if title in FIELDS} for titles in lines]
+    found = max(fields, key=len, default=set[str]())
+    if not found:
+        return f"no header line was found. It needs {_NEEDED}"
+    place = fields.index(found)
+    if {"ex", "venue"} <= found:
+        return f"line {place + 1} has both an exchange and a venue column; remove one"
+    kinds = [kind for kind in (QUOTE_FIELDS, TRADE_FIELDS) if kind & found]
+    missing = {"time"}.union(*kinds) - found
+    others = [title for title in failure.lines[place] if title and simplified(title) not in FIELDS]
+    return (
+        f"no header line was found. It needs {_NEEDED}; line {place + 1} has only {_listed(found)}"
+        + f", and lacks {_listed(missing)}" * bool(missing)
+        + f". If they are among {', '.join(others)[:300]}, retitle them" * bool(others)
+    )
+
+
+def _listed(fields: Iterable[str]) -> str:
+    return ", ".join(sorted("exchange" if field == "ex" else field for field in fields))
