@@ -19,9 +19,12 @@ LOWEST_TESTS := $(addprefix tests/fixvenue/,api cli settings client scenarios/te
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
 	test-lowest constraints clean
 
+# A manual market has no members, and a settings file says for itself whether it wants them.
+MEMBERS = $(if $(filter manual %=manual --config --config=%,$(ARGS) $(FIXVENUE_MARKET))$(FIXVENUE_CONFIG),,--members)
+
 run: $(INSTALLED)
 	@$(PINS) $(BIN)/python scripts/compile.py --background
-	exec $(BIN)/fixvenue serve $(ARGS)
+	exec $(BIN)/fixvenue serve $(MEMBERS) $(ARGS)
 
 compile: $(INSTALLED)
 	@$(PINS) $(BIN)/python scripts/compile.py
