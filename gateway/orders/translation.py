@@ -104,10 +104,9 @@ class Translator:
         if (text := message.get(44)) is not None:
             command.limit = _read_limit(command.type or ticket.last.terms.type, text)
         if (text := message.get(99)) is not None:
-            # With 40=2, as on an elected stop limit, 0 is no new stop price but the lack of one.
-            command.stop = _read_stop(text) or (None if command.type is OrderType.LIMIT else 0)
+            command.stop = _read_stop(text)
         if (text := message.get(111)) is not None:
-            command.max_floor = read_count("MaxFloor(111)", text) or None  # Cboe ignores 0
+            command.max_floor = read_count("MaxFloor(111)", text)
         return command
 
     def check_symbol(self, message: Message, ticket: Ticket) -> None:

@@ -51,6 +51,17 @@ def test_a_max_floor_of_zero_on_a_replace_is_ignored(venue):
     assert venue.symbol("ZVZZT").book.bids[0].size == 100
 
 
+@pytest.mark.parametrize("terms", ["40=2", "40=2|99=0", "40=2|99=10.05", "40=4|99=10.05", "40=4"])
+def test_an_elected_stop_limit_is_replaced_under_either_type(venue, terms):
+    broker = venue.connect()
+    send_together(broker, f"D 11=a|{BUY}|40=4|99=10.05")
+    broker.settle()
+    venue.trade("ZVZZT", "10.05")
+    send_together(broker, f"G 11=b|41=a|{terms}|44=10.03")
+    assert shown(broker.settle(), 150, 44) == ["150=5|44=10.03"]
+    assert str(venue.symbol("ZVZZT").book.bids[0].price) == "10.03"
+
+
 @pytest.mark.fixvenue(settings="[fix]\nrestatements = true")
 def test_a_report_that_is_no_fill_says_so_in_fix_42(venue):
     broker = venue.connect()
