@@ -50,6 +50,11 @@ def files_in(path: Path) -> list[Path]:
     return [path]
 
 
+def exists(path: Path) -> bool:
+    """On disk, or in a zip archive."""
+    return path.exists() or any(path in files_in(parent) for parent in path.parents)
+
+
 @contextmanager
 def open_unpacked(path: Path, watcher: Watcher | None = None) -> Iterator[io.BufferedReader]:
     """A failure to read or unpack the file, then or later, is a UserError."""

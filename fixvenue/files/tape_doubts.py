@@ -103,6 +103,11 @@ def refusal(failure: NoHeader) -> str:
             return words
     if failure.lines and failure.lines[0][0].lstrip().startswith(("{", "[")):
         return "this is JSON; download it as CSV or Parquet"
+    if failure.lines and _is_levels(failure.lines[0]):
+        return (
+            "this looks like LOBSTER's orderbook file, which has no times. Give the message file "
+            "as the tape, and keep this one beside it, both under LOBSTER's names"
+        )
     fields = [{FIELDS[title] for title in titles if title in FIELDS} for titles in lines]
     found = max(fields, key=len, default=set[str]())
     if not found:
@@ -118,6 +123,10 @@ def refusal(failure: NoHeader) -> str:
         + f", and lacks {_listed(missing)}" * bool(missing)
         + f". If they are among {', '.join(others)[:300]}, retitle them" * bool(others)
     )
+
+
+def _is_levels(cells: list[str]) -> bool:
+    return len(cells) % 4 == 0 and all(cell.removeprefix("-").isdecimal() for cell in cells)
 
 
 def _listed(fields: Iterable[str]) -> str:

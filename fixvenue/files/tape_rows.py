@@ -40,6 +40,7 @@ FIELDS: Final = NAMING_FIELDS | spellings(
 NO_VALUE: Final = frozenset({"", "NA", "N/A", "NAN", "<NA>", "NULL", "NONE", "-", "."})
 _LAST_CORRECTION_CODE: Final = 12
 _CORRECTED_CLOSE: Final = "9"  # the sale condition of a closing price, which has no volume
+_ORDER_ID_DIGITS: Final = 20
 _CACHED_VALUES: Final = 4096
 _LIST_MARKS: Final = re.compile(r"""[][{}'",@\s]""")
 
@@ -95,6 +96,7 @@ class RowReader:
     name: ClassVar[str]
     layout: ClassVar[Layout]
     quote_kind = QUOTE
+    only_venue = ONE_MARKET  # of a file that has no column for it
     old_sizes_are_lots = False  # by the vendor's word, so that the sizes' look cannot overrule it
     symbol_advice = "add one, or name the file's one symbol with --tape-symbols"
 
@@ -140,6 +142,22 @@ class RowReader:
             raise self.cut_short(length)
         return (self.quote(time_ns, symbol, venue, cells),)
 
+    def finish(self) -> tuple[Row, ...]:
+        """Any rows that it has kept back until it saw the next."""
+        return ()
+
+    def remarks(self) -> list[str]:
+        """What else to say of how the file was read."""
+        return []
+
+    def doubts(self) -> list[str]:
+        """Warnings about the whole file."""
+        return []
+
+    def book_venue(self, venue: str) -> str:
+        """Without members, even this venue's own orders can only be another market's."""
+        return ONE_MARKET if venue == self.profile.venue and not self.settings.members else venue
+
     def identify(self, cells: list[str]) -> tuple[int, str, str]:
         """The row's time, symbol and venue. It pads the row, and adds the empty cell."""
         at = self.at
@@ -156,7 +174,8 @@ class RowReader:
         except ValueError as error:
             raise Skip(Cause.BAD_TIME, error) from None
         symbol = self.symbol(cells[at["symbol"]], cells[at["suffix"]])
-        return time_ns, symbol, self.venue(cells[at["venue"]]) if at["venue"] >= 0 else ONE_MARKET
+        venue = self.venue(cells[at["venue"]]) if at["venue"] >= 0 else self.only_venue
+        return time_ns, symbol, venue
 
     def quote(self, time_ns: int, symbol: str, venue: str, cells: list[str]) -> Row:
         at = self.at
@@ -244,6 +263,15 @@ def read_conditions(text: str) -> str:
     if len(letters) > MAX_CONDITIONS or (letters and not (letters.isascii() and letters.isalnum())):
         raise ValueError(f"{text!r} is not up to {MAX_CONDITIONS} sale condition letters or digits")
     return f"@{letters}" if "@" in text and "B" in letters else letters
+
+
+def read_order_id(text: str) -> int:
+    digits = text.strip().removesuffix(".0")
+    if digits.isascii() and digits.isdecimal() and len(digits) <= _ORDER_ID_DIGITS:
+        return int(digits)
+    if re.fullmatch(r"[0-9.,]+[eE]\+?[0-9]+", digits):
+        raise Ambiguous(f"a spreadsheet has rounded the order id {digits}; use the original file")
+    raise Skip(Cause.MALFORMED_ROW, f"the order id {text.strip()!r} is not a whole number")
 
 
 def cell_reader(cause: Cause, read: Callable[[str], _Value]) -> Callable[[str], _Value]:

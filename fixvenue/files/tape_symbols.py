@@ -43,7 +43,7 @@ class Selection:
                 )
             except Skip:
                 symbol = ""
-            if not self.symbols.isdisjoint(self._keys(symbol)):
+            if self.takes(symbol):
                 yield cells
                 continue
             table.left_out += 1
@@ -51,6 +51,9 @@ class Selection:
                 root.startswith(cells[at].strip().upper()) for root in roots
             ):
                 unwanted.add(cells[at])
+
+    def takes(self, symbol: str) -> bool:
+        return not self.symbols or not self.symbols.isdisjoint(self._keys(symbol))
 
     def absent(self, found: Collection[str]) -> str:
         """Names those that no tape had."""

@@ -19,6 +19,7 @@ from exchange.profiles import Profile
 from exchange.timetable import to_datetime
 from fixvenue.errors import UserError
 from fixvenue.files.formats import FORMATS
+from fixvenue.files.formats.lobster import order_book_file
 from fixvenue.files.names import MAX_SYMBOLS
 from fixvenue.files.numbers import Ambiguous
 from fixvenue.files.packing import Watcher, files_in
@@ -32,7 +33,7 @@ from fixvenue.files.text import open_text
 from fixvenue.files.times import TimeReader, read_date
 from fixvenue.files.venues import ONE_MARKET
 from fixvenue.settings.market import MarketSettings
-from marketdata.tape import QUOTE, QUOTE_IN_LOTS, Row, Tape
+from marketdata.tape import ADD, QUOTE, QUOTE_IN_LOTS, Row, Tape
 
 EXAMPLES_FOR_EACH_CAUSE: Final = 3  # in each file
 MAX_WARNINGS: Final = 200
@@ -52,6 +53,12 @@ class TapeReport:
     warnings: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # how each was read
     odd_lots: OddLots = field(default_factory=OddLots)
+    orders: Counter[tuple[str, str]] = field(default_factory=Counter)  # by symbol and venue
+
+    def own_books(self, own_venue: str) -> dict[str, str]:
+        """For each symbol, whose orders become this venue's: its own, else the busiest venue's."""
+        books = sorted(self.orders, key=lambda book: (book[1] == own_venue, self.orders[book]))
+        return dict(books)
 
 
 def read_tapes(
@@ -60,6 +67,8 @@ def read_tapes(
     """A row that cannot be read is skipped and counted. A file that cannot be is a UserError."""
     report = TapeReport()
     paths = [file for path in settings.tapes for file in files_in(path)]
+    beside = {order_book_file(path) for path in paths}  # each is read with its messages
+    paths = [path for path in paths if path not in beside]
     for path, count in Counter(map(os.path.realpath, paths)).items():
         if count > 1:
             raise UserError(f"{path}: given twice as a tape, which would double its trades")
@@ -108,6 +117,7 @@ class _TapeFile:
         self._skipped: Counter[Cause] = Counter()
         self._by_half_hour: Counter[int] = Counter()
         self._quoting_venues: set[str] = set()
+        self._order_venues: set[str] = set()
         self._first_mistake = ""
         self._rows_at_trailer = 0
 
@@ -126,7 +136,7 @@ class _TapeFile:
             while chunk := unit.settle(list(islice(rows, _ROWS_AT_ONCE))):
                 self._note(chunk, table)
                 yield from chunk
-        self._review(unit)
+        self._review(reader, unit)
         self._report.skipped.update(self._skipped)
         self._report.files.append(self._describe(table, reader, unit))
 
@@ -148,12 +158,16 @@ class _TapeFile:
                     self._skipped[Cause.OWN_QUOTE] += 1
                 else:
                     yield row
+        yield from reader.finish()
 
     def _note(self, rows: list[Row], table: Table) -> None:
         report = self._report
         self._by_half_hour.update([row[0] // HALF_HOUR_NS for row in rows])
         self._quoting_venues |= {row[3] for row in rows if row[1] in _QUOTES}
-        report.quoting_venues |= self._quoting_venues
+        books = [row[2:4] for row in rows if row[1] == ADD]
+        report.orders.update(books)
+        self._order_venues |= {venue for _, venue in books}
+        report.quoting_venues |= self._order_venues | self._quoting_venues
         report.odd_lots.note(rows)
         report.symbols |= {row[2] for row in rows}
         if len(report.symbols) > MAX_SYMBOLS:
@@ -161,7 +175,7 @@ class _TapeFile:
                 f"more than the limit of {MAX_SYMBOLS:,} symbols; give --tape-symbols"
             )
 
-    def _review(self, unit: SizeUnit) -> None:
+    def _review(self, reader: RowReader, unit: SizeUnit) -> None:
         """The doubts that only the whole file can raise."""
         if self._first_mistake and not self._by_half_hour:
             raise UserError(f"{self._first_mistake} (no row of this file can be played)")
@@ -169,7 +183,7 @@ class _TapeFile:
             if not self._selection.symbols:
                 self._warn(f"{self._path}: no rows to play")
             return
-        doubts = [self._times.warning(), *unit.warnings()]
+        doubts = [self._times.warning(), *unit.warnings(), *reader.doubts()]
         if self._times.used_zone:
             doubts.append(zone_warning(self._by_half_hour, self._zone))
         for doubt in filter(None, doubts):
@@ -185,7 +199,15 @@ class _TapeFile:
             parts.append(f"quote sizes in {unit.describe() or whole}")
         else:
             parts.append(f"sizes in {whole}")
-        if ONE_MARKET in self._quoting_venues or reader.at["venue"] < 0:
+        parts += reader.remarks()
+        if self._order_venues:
+            venues = ", ".join(sorted(self._order_venues))
+            parts.append(
+                f"orders of {venues}, which become this venue's book"
+                if self._settings.members
+                else f"played as the quotes of {venues}; --members makes it this venue's book"
+            )
+        elif ONE_MARKET in self._quoting_venues or reader.at["venue"] < 0:
             parts.append(f"played as one away market, {ONE_MARKET}")
         if self._times.used_zone:
             parts.append(f"times in {self._zone.key}")

@@ -164,7 +164,7 @@ class Catalog:
 
     def _list_missing(self, symbols: Iterable[str]) -> None:
         for symbol in symbols:
-            if symbol not in self._exchange.listings:
+            if find_ticker(symbol, self._exchange.listings) is None:
                 self._enlist(self._new_listing(symbol))
 
     def _delisted(self, symbol: str) -> None:

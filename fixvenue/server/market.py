@@ -20,11 +20,13 @@ from fixvenue.server.catalog import Catalog
 from fixvenue.server.replay_progress import describe_skipped, show_progress, show_reading
 from fixvenue.settings.market import MarketSettings, SymbolTerms
 from fixvenue.settings.model import Settings
+from gateway.symbology import find_ticker
 from marketdata.away import AwayMarket
 from marketdata.clock import Clock
 from marketdata.market_events import MarketEvents
 from marketdata.members.from_tape import TapeMembers
 from marketdata.members.orders import MemberOrders
+from marketdata.order_replay import OrderReplay
 from marketdata.protection import Protection
 from marketdata.random_market.market import RandomMarket
 from marketdata.replay import Replay
@@ -107,7 +109,7 @@ class MarketService:
 
     async def start(self) -> dict[str, int]:
         report, listings = self.tape_report, self._exchange.listings
-        if warning := report.odd_lots.warning(lambda symbol: listings[symbol].round_lot):
+        if warning := report.odd_lots.warning(lambda one: listings[self._listed(one)].round_lot):
             log.warning("%s", warning)
             report.warnings.append(warning)
         self._run()
@@ -243,6 +245,9 @@ class MarketService:
         if self.tape is not None:
             speed = None if market.speed == "max" else market.speed
             patience_ns = round((market.stale_quote_s or 0) * SECOND)
+            report = self.tape_report
+            names = {one: self._listed(one) for one in report.symbols}
+            books = {names[symbol]: venue for symbol, venue in report.own_books(own).items()}
             self.replay = Replay(
                 self.tape,
                 self._away,
@@ -252,8 +257,14 @@ class MarketService:
                 market.paused,
                 members=TapeMembers(self._members, own in quoting) if self._members else None,
                 stale_quotes=StaleQuotes(exchange, patience_ns) if market.stale_quote_s else None,
+                orders=OrderReplay(self._away, books, self.sip.set_halt),
+                listed_as={name: listed for name, listed in names.items() if name != listed},
             )
             self._saved_replay = {}
+
+    def _listed(self, symbol: str) -> str:
+        """A tape may spell a class or a preferred otherwise than its listing does."""
+        return find_ticker(symbol, self._exchange.listings) or symbol
 
     def _run(self) -> None:
         if self._random is not None:

@@ -4,6 +4,8 @@ from typing import Final
 
 from fixvenue.files.formats.alpaca import AlpacaQuotes, AlpacaTrades
 from fixvenue.files.formats.databento import Databento
+from fixvenue.files.formats.databento_mbo import DatabentoMbo
+from fixvenue.files.formats.lobster import Lobster
 from fixvenue.files.formats.plain import Plain
 from fixvenue.files.formats.polygon import PolygonQuotes, PolygonTrades
 from fixvenue.files.formats.taq import Taq, TaqNbbo
@@ -11,7 +13,9 @@ from fixvenue.files.tape_rows import RowReader
 
 # A file is of the first format whose layout fits its header.
 FORMATS: Final[tuple[type[RowReader], ...]] = (
+    DatabentoMbo,
     Databento,
+    Lobster,
     PolygonQuotes,
     PolygonTrades,
     TaqNbbo,
