@@ -128,7 +128,11 @@ class Table:
             return range(len(lines))
         delimiter, after = self.delimiter, len(self.titles) - place
         try:
-            if place < after:
+            if place == 0:
+                cells = [line.partition(delimiter)[0] for line in lines]
+            elif after == 1:
+                cells = [line.rpartition(delimiter)[2] for line in lines]
+            elif place < after:
                 cells = [line.split(delimiter, place + 1)[place] for line in lines]
             else:
                 cells = [line.rsplit(delimiter, after)[-after] for line in lines]
@@ -136,7 +140,7 @@ class Table:
             return range(len(lines))
         if quoted and '"' in cells[0]:
             cells = [cell.strip('"') for cell in cells]
-        if place == 0 or (place < after and not quoted):
+        if place == 0 or (not quoted and (place < after or after == 1)):
             return compress(count(), map(not_, map(unwanted.__contains__, cells)))
         # A delimiter within quotes, or a missing cell, may have put another cell in its place.
         usual = len(self.titles) - 1

@@ -123,5 +123,6 @@ class OddLots:
             + f", as are most in {len(symbols) - 1:,} more symbols"
             * (len(symbols) > 1)
             + ". Those do not count toward the NBBO, which may be empty. Give a smaller round_lot "
-            f"in --symbols-file or, if the sizes count lots, {_SETTING.format('lots')}"
+            f"in --symbols-file. Or, if the sizes count lots, {_SETTING.format('lots')}, and title "
+            "any venue column 'exchange'"
         )
