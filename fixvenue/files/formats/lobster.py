@@ -40,7 +40,7 @@ def _implied_titles(cells: list[str]) -> list[str]:
     """Lenient, so that a damaged first row is reported, and not passed over as a title."""
     numbers = sum(any(map(str.isdigit, cell)) for cell in cells[:6])
     fits = len(cells) >= 6 and not any(cells[len(_TITLES) :]) and _TYPE.fullmatch(cells[1])
-    return _TITLES if fits and numbers >= 5 else []
+    return _TITLES[: len(cells)] if fits and numbers >= 5 else []
 
 
 def _is_header(found: Collection[str]) -> bool:
