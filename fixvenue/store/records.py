@@ -28,7 +28,7 @@ def encode(ticket: Ticket, exchange: Exchange) -> str:
     if not instructions.stored:
         handling = snapshot.save_handling(instructions.handling)
         instructions.stored = _compact([instructions.fields, handling])
-    earlier, unread = ticket.earlier_ids(), ticket.unread_terms()
+    earlier, unread = ticket.used_ids(), ticket.unread_terms()
     names = f"{_compact(earlier)},{quote(unread)}" if earlier or unread else '[],""'
     header = quote(ticket.reply_header) if ticket.reply_header else '""'
     working = "null"
@@ -69,7 +69,7 @@ class Record:
         self.working: list[Any] | None = saved[13]
         order = Order(self.order_id, snapshot.load_terms(saved[8], self.instructions.handling), 0)
         order.filled, order.notional = saved[6], saved[7]
-        order.leaves = 0 if self.working is None else order.terms.quantity - order.filled
+        order.leaves = 0 if self.working is None else self.working[2]  # a bust may have left fewer
         self.last = Progress(Kind.NOTED, Reason.RESTORED, order, saved[5], NO_MARKET)
 
     def ticket(self, member: Member) -> Ticket:

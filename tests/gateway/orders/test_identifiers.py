@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.reports import send_together, shown
+from tests.support.reports import reconnect, send_together, shown
 
 BUY = "55=ZVZZT|54=1|38=300|40=2|44=10.00"
 
@@ -29,6 +29,24 @@ def test_a_resent_request_is_answered_once(venue, request_):
     assert shown(broker.settle(), 11) == ["11=a", "11=b"]
     send_together(broker, resent(request_), resent("F 11=c|41=nothing"))
     assert shown(broker.settle(), 11) == ["11=c"]
+
+
+def test_a_cancel_and_a_bust_are_known_after_a_restart(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path)
+    broker = venue.connect()
+    send_together(broker, f"D 11=a|{BUY}", "F 11=b|41=a")
+    send_together(broker, f"D 11=x|{BUY}")
+    broker.settle()
+    venue.house_order("sell", 100, "ZVZZT", "10.00")
+    venue.bust_trade(broker.settle()[0][17])
+    broker.settle()
+    venue.stop()
+    broker = reconnect(start_venue("--data-dir", tmp_path), broker)
+    broker.settle()
+    send_together(broker, resent("F 11=b|41=a"), resent("F 11=c|41=a"))
+    assert shown(broker.settle(), 11, 102) == ["11=c|102=0"]
+    broker.status("x")
+    assert shown(broker.settle(), 38, 14, 151) == ["38=300|14=0|151=200"]
 
 
 def test_a_cl_ord_id_of_another_day_is_no_resend(venue):
