@@ -5,8 +5,9 @@ import pytest
 from exchange.commands import AwayQuote, SetHalt, Tick
 from exchange.reports import Fill, Liquidity
 from exchange.tasks import INBOX_LIMIT
-from fixvenue.crowd.pace import BATCH_LIMIT, Pace
-from fixvenue.crowd.traders import RESTING_PER_SYMBOL, Traders
+from marketdata.members.pace import BATCH_LIMIT, Pace
+from marketdata.members.orders import MemberOrders
+from marketdata.members.traders import RESTING_PER_SYMBOL, Traders
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
 from gateway.message import Layout, Message
@@ -35,8 +36,8 @@ def quote(venue, bid, ask):
     venue.scheduler.drain()
 
 
-def trade(venue, turns=500, symbols=("ZVZZT",), seed=1):
-    traders = Traders(venue.desk, [*symbols], 10, seed)
+def trade(venue, turns=500, symbols=("ZVZZT",), seed=1, orders=None):
+    traders = Traders(orders or MemberOrders(venue.exchange), tuple(symbols), 10, seed)
     for _ in range(turns):
         traders.act()
     return traders
@@ -46,13 +47,22 @@ def fills(*tickets):
     return [step for ticket in tickets for step in ticket.history() if isinstance(step, Fill)]
 
 
+def all_fills(venue, seed=1):
+    reports = []
+    venue.exchange.on_every_report.append(reports.extend)
+    trade(venue, seed=seed)
+    return [report for report in reports if isinstance(report, Fill)]
+
+
 async def test_alone_it_trades_with_itself_within_its_bound_and_leaves_nothing(house):
-    traders = trade(house)
+    orders = MemberOrders(house.exchange)
+    traders = trade(house, orders=orders)
     assert (traders.requests, traders.rejected) == (500, 0) and traders.shares_taken > 500
-    assert 0 < house.exchange.open_orders() <= RESTING_PER_SYMBOL
-    traders.withdraw()
+    ledger = house.exchange.engine("ZVZZT").ledger
+    assert 0 < len(ledger.orders) <= RESTING_PER_SYMBOL and not house.desk.blotter.tickets
+    orders.withdraw()
     house.scheduler.drain()
-    assert house.exchange.open_orders() == 0
+    assert not ledger.orders
 
 
 @pytest.mark.parametrize(
@@ -60,7 +70,9 @@ async def test_alone_it_trades_with_itself_within_its_bound_and_leaves_nothing(h
     [("1", "9.50", {}), ("2", "10.50", {}), ("1", "55", {}), ("2", "10", {9479: "I"})],
 )
 async def test_a_users_order_is_filled_in_small_pieces_wherever_it_is(house, side, price, more):
-    trade(house, seed=2).withdraw()
+    orders = MemberOrders(house.exchange)
+    trade(house, seed=2, orders=orders)
+    orders.withdraw()
     house.scheduler.drain()
     mine = rest(house, side, price, more)
     trade(house)
@@ -78,8 +90,7 @@ async def test_a_midpoint_peg_between_ticks_is_reached(house):
 async def test_it_neither_trades_through_an_away_quote_nor_routes(house):
     quote(house, 10_0000, 10_0500)
     mine = rest(house, "1", "9.99")
-    trade(house)
-    everyones = fills(*house.desk.blotter.tickets.values())
+    everyones = all_fills(house)
     assert not fills(mine) and everyones
     assert all(10_0000 <= fill.price <= 10_0500 for fill in everyones)
     assert all(fill.liquidity is not Liquidity.ROUTED for fill in everyones)
@@ -100,8 +111,7 @@ async def test_it_sends_nothing_to_a_halted_symbol(house):
 async def test_the_seed_fixes_its_trades(house):
     def tape(seed):
         house.reset()
-        trade(house, seed=seed)
-        return [(fill.price, fill.size) for fill in fills(*house.desk.blotter.tickets.values())]
+        return [(fill.price, fill.size) for fill in all_fills(house, seed)]
 
     assert tape(1) == tape(1) != tape(2)
 

@@ -1,1 +1,0 @@
-"""A simulated crowd, which trades on the venue for the house account."""
