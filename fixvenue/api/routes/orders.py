@@ -11,6 +11,7 @@ from exchange.reasons import Reason
 from exchange.reports import Rejected
 from exchange.terms import Side
 from fixvenue.api.dependencies import VenueDep
+from fixvenue.api.member_orders import MEMBERS, show_member_order
 from fixvenue.api.order_state import OrderDetail, OrderSummary, detail, summarise
 from fixvenue.api.symbol_state import find_symbol
 from fixvenue.settings.base import Price, Section
@@ -20,6 +21,7 @@ from gateway.orders.refusal import reason_text
 from gateway.orders.tickets import Ticket
 from gateway.orders.values import SIDE_CODES
 from gateway.symbology import find_ticker
+from marketdata.members.open_orders import MemberOrder
 
 router = APIRouter(tags=["Orders"])
 
@@ -56,6 +58,9 @@ async def find_orders(
     symbol: str | None = None,
     is_open: Annotated[bool | None, Query(alias="open")] = None,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
+    members: Annotated[
+        bool, Query(description=f"Also the simulated members' open orders, as session {MEMBERS}.")
+    ] = False,
 ) -> Orders:
     """The orders that match, newest first: all open ones, and done ones while remembered."""
     venue.scheduler.drain()
@@ -72,6 +77,10 @@ async def find_orders(
         and is_open is not ticket.done
     )
     orders = [summarise(ticket, venue.exchange) for ticket in islice(found, limit)]
+    if members and is_open is not False and cl_ord_id is None and session in (None, MEMBERS):
+        now_ns = venue.clock.now_ns()
+        orders += [show_member_order(one, now_ns) for one in venue.market.member_orders(symbol, limit)]
+        orders = sorted(orders, key=lambda order: order.order_id, reverse=True)[:limit]
     venue.scheduler.flush()
     return Orders(orders=orders)
 
@@ -80,6 +89,8 @@ async def find_orders(
 async def get_order(order_id: str, venue: VenueDep) -> OrderDetail:
     """An order by its OrderID(37), with what happened to it and the rule behind each step."""
     venue.scheduler.flush()
+    if (order := _member_order(venue, order_id)) is not None:
+        return show_member_order(order, venue.clock.now_ns())
     return detail(_ticket(venue, order_id), venue.exchange)
 
 
@@ -130,12 +141,21 @@ async def correct_trade(exec_id: str, body: Correction, venue: VenueDep) -> Orde
 
 def _ticket(venue: VenueDep, order_id: str) -> Ticket:
     blotter = venue.desk.blotter
+    if _member_order(venue, order_id) is not None:
+        raise HTTPException(409, f"the order {order_id} is a simulated member's, who alone moves it")
     if blotter.by_order_id(order_id) is None:
         blotter.recall()
     ticket = blotter.by_order_id(order_id)
     if ticket is None:
         raise HTTPException(404, f"no open or remembered order has the OrderID {order_id!r}")
     return ticket
+
+
+def _member_order(venue: VenueDep, order_id: str) -> MemberOrder | None:
+    well_formed = len(order_id) == 12 and order_id.isascii() and order_id.isalnum()
+    if not well_formed or venue.desk.blotter.by_order_id(order_id) is not None:
+        return None
+    return venue.market.member_order(int(order_id, 36))
 
 
 def _order_type(order: HouseOrder) -> str:
@@ -154,7 +174,7 @@ def _amend(venue: VenueDep, exec_id: str, price: int) -> Orders:
     fill = sides[0][1]
     if fill.busted:
         raise HTTPException(409, f"the trade {exec_id} has been busted")
-    if not house.has_every_side(sides):
+    if not fill.contra and not house.has_every_side(sides):  # a simulated side needs no report
         raise HTTPException(409, f"the other side of the trade {exec_id} is no longer remembered")
     house.amend_trade(venue.desk, sides, price)
     if not price:

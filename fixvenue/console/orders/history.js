@@ -9,6 +9,8 @@ import { link } from "../route.js";
 import { Table } from "../table.js";
 import { status, terms } from "./cells.js";
 
+const MEMBERS = "MEMBERS"; // the session of a simulated member's order, which has no history
+
 let shown = null;
 
 const history = new Table(byId("history"), {
@@ -72,7 +74,7 @@ export function showOrder(order, chosenId) {
   const fills = order?.history.filter((step) => step.exec_id) ?? [];
   tradeActions.offer("exec_id", fills.map((step) => [step.exec_id, step.text.split(/[,;]/)[0]]));
   byId("trade-actions").hidden = !fills.length;
-  byId("order-actions").hidden = !order || order.where === "done";
+  byId("order-actions").hidden = !order || order.where === "done" || order.session === MEMBERS;
 }
 
 function summary(order) {
@@ -83,7 +85,7 @@ function summary(order) {
     el("p", el("a", { href: link("market", { symbol }) }, symbol), " ", terms(order)),
     facts(
       ["OrderID", order.order_id],
-      ["Session", session === "HOUSE" ? session : el("a", { href: messages }, session)],
+      ["Session", ["HOUSE", MEMBERS].includes(session) ? session : el("a", { href: messages }, session)],
       ["Filled", order.filled ? `${count(order.filled)} at ${order.average_price}` : "0"],
       ["Leaves", count(order.leaves)],
       ["Ranked at", order.ranked_price],

@@ -10,7 +10,7 @@ import { status, terms } from "./cells.js";
 import { showOrder } from "./history.js";
 
 const FOUND_LIMIT = 100;
-const FILTERS = ["cl_ord_id", "session", "symbol", "open"];
+const FILTERS = ["cl_ord_id", "session", "symbol", "open", "members"];
 const ORDER_ID = /^[0-9A-Z]{12}$/i;
 
 const form = byId("order-search");
@@ -80,4 +80,6 @@ form.addEventListener("submit", (event) => {
   const typed = Object.fromEntries(new FormData(form));
   go("orders", { ...typed, symbol: typed.symbol.replaceAll(" ", "").toUpperCase() });
 });
-form.elements.open.addEventListener("change", () => form.requestSubmit());
+for (const name of ["open", "members"]) {
+  form.elements[name].addEventListener("change", () => form.requestSubmit());
+}
