@@ -203,7 +203,7 @@ class Control(JsonApi):
         duration_s: float | None = None,
         seed: int | None = None,
     ) -> None:
-        """Starts a crowd of house orders, as `fixvenue crowd` does."""
+        """Starts a crowd of simulated members, as `fixvenue crowd` does."""
         body = _given(symbols=symbols, rate=rate, max_piece=max_piece, duration_s=duration_s)
         self.request("PUT", "/api/crowd", body | _given(seed=seed))
 
@@ -222,8 +222,10 @@ class Control(JsonApi):
         symbol: str | None = None,
         open: bool | None = None,
         limit: int | None = None,
+        members: bool | None = None,
     ) -> list[OrderSummary]:
         query = _given(cl_ord_id=cl_ord_id, session=session, symbol=symbol, open=open, limit=limit)
+        query |= _given(members=members)
         found = self.request("GET", f"/api/orders?{urlencode(query)}")["orders"]
         return [OrderSummary.model_validate(order) for order in found]
 

@@ -24,7 +24,9 @@ from gateway.symbology import find_ticker
 from marketdata.away import AwayMarket
 from marketdata.clock import Clock
 from marketdata.market_events import MarketEvents
+from marketdata.members.crowd import Crowd, CrowdPlan, CrowdProgress
 from marketdata.members.from_tape import TapeMembers
+from marketdata.members.open_orders import MemberOrder, find_order, newest_orders
 from marketdata.members.orders import MemberOrders
 from marketdata.order_replay import OrderReplay
 from marketdata.protection import Protection
@@ -86,6 +88,8 @@ class MarketService:
         )
         self._protection = Protection(exchange) if protects else None
         self._members = MemberOrders(exchange) if market.members else None
+        self._crowd = Crowd(exchange)
+        self.on_problem = self._crowd.on_problem
         self._away = away = AwayMarket(exchange, self._protection, self._members)
         self.sip = Sip(exchange, clock, scheduler)
         self.catalog = Catalog(settings, exchange, self.sip.relist)
@@ -218,11 +222,28 @@ class MarketService:
         if self._random is not None:
             self._random.rest(symbol)
 
+    def start_crowd(self, plan: CrowdPlan) -> None:
+        self._crowd.start(plan)
+
+    def stop_crowd(self) -> None:
+        self._crowd.stop()
+
+    def crowd_progress(self) -> CrowdProgress | None:
+        return self._crowd.progress()
+
+    def member_orders(self, symbol: str | None, count: int) -> list[MemberOrder]:
+        """The newest open orders of the members and the crowd."""
+        return newest_orders(self._exchange, symbol, count)
+
+    def member_order(self, order_id: int) -> MemberOrder | None:
+        return find_order(self._exchange, order_id)
+
     async def set_clock(self, time_ns: int) -> None:
         """The caller has made sure that the clock may go back, if this is back."""
         if time_ns < self._clock.now_ns():
             self.events.end_all()
-            if self._members is not None:  # an engine's time goes back only while its book is empty
+            self._crowd.orders.withdraw()  # an engine's time goes back only while its book is empty
+            if self._members is not None:
                 self._members.withdraw()
             self._clock.move_to(time_ns)
             self.sip.rewind()
@@ -276,6 +297,7 @@ class MarketService:
         self._scheduler.request_flush()
 
     def _stop(self) -> None:
+        self._crowd.forget()
         self.events.abandon_all()
         if self._random is not None:
             self._random.stop()

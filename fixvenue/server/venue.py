@@ -55,6 +55,7 @@ class Venue:
         )
         self.feed = FeedService(settings, self.exchange, self.clock, self.scheduler)
         self.market = MarketService(settings, self.exchange, self.clock, self.scheduler)
+        self.market.on_problem.append(self.problems.append)
         self._market_data = MarketDataDesk(self.gateway, self.exchange, self.clock)
         self._daily = self._daily_jobs()
         self._stopped_ns: int | None = None  # on the venue's clock, before a restart
@@ -89,6 +90,7 @@ class Venue:
             callback()
 
     async def close(self) -> None:
+        self.market.stop_crowd()
         await self.fix.close()
         self.scheduler.flush()
         self._serving = False

@@ -26,7 +26,9 @@ _PRICE_IF_UNKNOWN: Final = 10 * DOLLAR
 
 
 class Traders:
-    def __init__(self, orders: MemberOrders, symbols: tuple[str, ...], max_piece: int, seed: int) -> None:
+    def __init__(
+        self, orders: MemberOrders, symbols: tuple[str, ...], max_piece: int, seed: int
+    ) -> None:
         self.requests = 0
         self.rejected = 0
         self.shares_taken = 0
@@ -102,10 +104,10 @@ class Traders:
 
 
 def _best_user_price(side: MarketSide) -> int:
-    for level in reversed(side.book.levels):
+    for level in side.book.best_first():
         if not _in_reach(level.price, side):
             break
-        if not all(order.handling.simulated for order in level.orders):
+        if not all(order.handling.simulated for block in level.blocks for order in block.orders):
             return level.price
     return ABSENT
 

@@ -55,7 +55,9 @@ async def start_crowd(terms: CrowdTerms, venue: VenueDep, request: Request) -> C
     if not symbols:
         raise HTTPException(409, "no symbol is listed, so the crowd has nothing to trade")
     seed = venue.settings.seed if terms.seed is None else terms.seed
-    venue.market.start_crowd(CrowdPlan(symbols, terms.rate, terms.max_piece, terms.duration_s, seed))
+    venue.market.start_crowd(
+        CrowdPlan(symbols, terms.rate, terms.max_piece, terms.duration_s, seed)
+    )
     request.app.state.crowd_terms = terms
     return await get_crowd(venue, request)
 

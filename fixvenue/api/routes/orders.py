@@ -79,7 +79,9 @@ async def find_orders(
     orders = [summarise(ticket, venue.exchange) for ticket in islice(found, limit)]
     if members and is_open is not False and cl_ord_id is None and session in (None, MEMBERS):
         now_ns = venue.clock.now_ns()
-        orders += [show_member_order(one, now_ns) for one in venue.market.member_orders(symbol, limit)]
+        orders += [
+            show_member_order(one, now_ns) for one in venue.market.member_orders(symbol, limit)
+        ]
         orders = sorted(orders, key=lambda order: order.order_id, reverse=True)[:limit]
     venue.scheduler.flush()
     return Orders(orders=orders)
@@ -142,7 +144,7 @@ async def correct_trade(exec_id: str, body: Correction, venue: VenueDep) -> Orde
 def _ticket(venue: VenueDep, order_id: str) -> Ticket:
     blotter = venue.desk.blotter
     if _member_order(venue, order_id) is not None:
-        raise HTTPException(409, f"the order {order_id} is a simulated member's, who alone moves it")
+        raise HTTPException(409, f"the order {order_id} belongs to a simulated member")
     if blotter.by_order_id(order_id) is None:
         blotter.recall()
     ticket = blotter.by_order_id(order_id)

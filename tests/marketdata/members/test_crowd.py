@@ -5,12 +5,12 @@ import pytest
 from exchange.commands import AwayQuote, SetHalt, Tick
 from exchange.reports import Fill, Liquidity
 from exchange.tasks import INBOX_LIMIT
-from marketdata.members.pace import BATCH_LIMIT, Pace
-from marketdata.members.orders import MemberOrders
-from marketdata.members.traders import RESTING_PER_SYMBOL, Traders
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
 from gateway.message import Layout, Message
+from marketdata.members.orders import MemberOrders
+from marketdata.members.pace import BATCH_LIMIT, Pace
+from marketdata.members.traders import RESTING_PER_SYMBOL, Traders
 
 SETTINGS = {"market": {"mode": "manual"}, "feed": {"address": "127.0.0.1:9"}}
 
