@@ -21,6 +21,7 @@ FLAGS: Final = {
     "market.tapes": ("--tape", "FILE"),
     "market.tape_symbols": ("--tape-symbols", "AAPL,IBM"),
     "market.speed": ("--speed", "N|max"),
+    "market.stale_quote_s": ("--stale-quote-s", "SECONDS"),
     "market.tape_timezone": ("--tape-timezone", "ZONE"),
     "seed": ("--seed", "N"),
     "host": ("--host", "ADDRESS"),
