@@ -13,8 +13,8 @@ INSTALLED := $(VENV)/installed
 TOOLS := $(VENV)/tools
 LOWEST := build/lowest
 # Between them, these use every dependency.
-LOWEST_TESTS := $(addprefix tests/fixvenue/,api cli settings client scenarios/test_loading.py \
-	server/test_serve.py certification/test_plans.py)
+LOWEST_TESTS := $(addprefix tests/fixvenue/,api cli settings client files \
+	scenarios/test_loading.py server/test_serve.py certification/test_plans.py)
 
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
 	test-lowest constraints clean
@@ -74,7 +74,7 @@ $(LOWEST)/installed: pyproject.toml constraints.txt scripts/lowest.py
 	python3.11 -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python scripts/lowest.py > $(LOWEST)/constraints.txt
 	$(call pins,$(LOWEST)/constraints.txt) $(LOWEST)/bin/python -m pip $(INSTALL) --editable . \
-		hypothesis jsonschema pytest pytest-asyncio pytest-xdist trustme
+		hypothesis jsonschema pyarrow pytest pytest-asyncio pytest-xdist trustme
 	@touch $@
 
 $(TOOLS): pyproject.toml constraints.txt | $(BIN)/python

@@ -14,7 +14,9 @@ def name_of(requirement: str) -> str:
 
 def constraints() -> list[str]:
     file = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    declared = [*file["build-system"]["requires"], *file["project"]["dependencies"]]
+    project = file["project"]
+    extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    declared = [*file["build-system"]["requires"], *project["dependencies"], *extras]
     lowest = [line.replace(">=", "==") for line in declared if ">=" in line]
     settled = CHOSEN_BY_OTHERS | set(map(name_of, lowest))
     pins = (ROOT / "constraints.txt").read_text().splitlines()
