@@ -34,7 +34,7 @@ steps:
     expect: [first fills 400 at 10.00 with reserve]
   - sell: {id: second, quantity: 599}
     expect: [second fills 599 at 10.00 with reserve]
-  - book: {bids: [1 at 10.00]}
+  - book: {bids: [1 at 10.00, 100 at 9.99], asks: [100 at 10.01]}
   - sell: {id: last, quantity: 1}
     expect: [last fills 1 at 10.00 with reserve]
   - check: {id: reserve, displayed: 1000, leaves: 9000}
