@@ -75,6 +75,15 @@ class Catalog:
             chain = builtin_symbols.chain(root, self.dynamics(root).price, today)
             self._list_missing(series.symbol for series in chain)
 
+    def list_again(self, today: date) -> None:
+        """The clock has gone back, to before some of the settings' series expired."""
+        for _, name, terms in self._entries if self._profile.lists_series else []:
+            if not is_underlying(name, self._profile):
+                series = parse_series(name)
+                if series.expiry >= today and series.symbol not in self._exchange.listings:
+                    self.change(name, terms)
+        self.list_chains(today)
+
     def expired(self, today: date) -> list[str]:
         listings = self._exchange.listings.values()
         return [each.symbol for each in listings if each.series and each.series.expiry < today]

@@ -247,6 +247,7 @@ class MarketService:
                 self._members.withdraw()
             self._clock.move_to(time_ns)
             self.sip.rewind()
+            self.catalog.list_again(to_datetime(time_ns).date())
             for rewound in self.on_rewind:
                 rewound()
             self._exchange.broadcast(Tick())

@@ -66,3 +66,13 @@ def test_spy_and_any_class_that_asks_trade_in_cents(venue):
 def test_a_stock_has_no_penny_class(venue):
     with pytest.raises(ControlError, match="all_pennies is for options"):
         venue.list_symbol("ZVZZT", all_pennies=True)
+
+
+def test_putting_the_clock_back_lists_the_series_again():
+    settings = '[[symbols]]\nsymbol = "ACME  300118C00010000"\npenny = false'
+    with LocalVenue(profile="options", settings=settings) as venue:
+        venue.set_clock("2030-02-01T10:00:00-05:00")
+        assert listed(venue, "ACME") == []
+        venue.set_clock("2030-01-17T10:00:00-05:00")
+        assert EXPIRING in listed(venue)
+        assert venue.request("GET", "/api/symbols/ACME300118C00010000")["series"]["penny"] is False
