@@ -17,6 +17,7 @@ from fixvenue.files.text import open_text
 MAX_LINE_CHARACTERS: Final = 65_536
 MAX_LINES_ABOVE_HEADER: Final = 100
 _BLOCK_CHARACTERS: Final = 32_768
+_ERROR_CELL: Final = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's, and so no comment
 _DELIMITERS: Final = ",;|\t"
 
 
@@ -88,7 +89,7 @@ class Table:
                 self._leave_out(above + index)
                 text, self.line = lines[index], self.line + 1
                 self._check_length(text)
-                if text[:1] == "#" or not text.strip(blank):
+                if (text[:1] == "#" and not _ERROR_CELL.match(text)) or not text.strip(blank):
                     continue
                 cells = _split(text, delimiter)
                 if first_title not in cells[0] or [_trim(cell) for cell in cells] != self.titles:

@@ -215,6 +215,8 @@ class RowReader:
         return self.settings.tape_symbols[0]
 
     def read_symbol(self, text: str) -> str:
+        if text.rstrip().endswith("."):  # it would play as a second symbol beside the right one
+            raise ValueError(f"{text.strip()!r} ends in a period, with no suffix after it")
         return check_symbol(as_typed(text, self.profile), self.profile)
 
     def read_price(self, text: str) -> int:

@@ -38,7 +38,9 @@ _REGULAR_HOURS_S: Final = range(34_200, 57_601)
 def read_date(text: str, order: str | None) -> date:
     """`order` is "mdy" or "dmy". Without it, a date that could be either is Ambiguous."""
     mistake = ValueError(f"{text.strip()!r} is not a date such as 2018-01-02")
-    bare = re.sub(r"[ t]0?0:00(:00(\.0*)?)?$", "", _WEEKDAY.sub("", text.strip().lower()))
+    bare = re.sub(
+        r"[ t]0?0:00(:00(\.0*)?)?$|(?<=^[0-9]{8})[.,]0$", "", _WEEKDAY.sub("", text.strip().lower())
+    )
     parts = _DATE_PART.findall(bare)
     numbers = [number for number, _, _ in parts if number]
     words = [word for _, word, _ in parts if word]
@@ -168,7 +170,9 @@ class TimeReader:
 
 def _remedy(digits: str) -> str:
     unit = next(name for name, places in _UNITS.items() if places == len(digits) - _SECOND_DIGITS)
-    return f'If it counts {unit} since midnight, set tape_time_unit = "{unit}" in [market]'
+    remedy = f'If it counts {unit} since midnight, set tape_time_unit = "{unit}" in [market]'
+    serial = ". If it is a spreadsheet's day number, format the column as a date and time instead"
+    return remedy + serial * (unit == "s")
 
 
 def _with_colons(digits: str) -> str:

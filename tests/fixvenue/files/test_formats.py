@@ -256,3 +256,12 @@ def test_times_since_midnight_need_their_unit(read):
 def test_a_mornings_extract_is_not_taken_for_another_zone(read, hours):
     lines = (f"2026-03-04 {hour}:{minute},A,1,1\n" for hour in hours for minute in (35, 55))
     assert read("time,symbol,price,size\n" + "".join(lines))[1].warnings == []
+
+
+def test_what_a_spreadsheet_or_a_data_frame_leaves_in_a_tape(read):
+    header = "date,time,symbol,price,size\n"
+    lines = ("20260304.0,10:00,A,1,1", "#N/A,10:00,A,1,1", "# a note", "20260304,10:00,A.,1,1")
+    rows, report = read(header + "\n".join(lines))
+    assert ([row[0] for row in rows], report.skipped) == ([T], {"bad_time": 1, "bad_symbol": 1})
+    with pytest.raises(UserError, match="a spreadsheet's day number"):
+        read(header + ",46085.4166,A,1,1\n")

@@ -130,3 +130,15 @@ async def test_the_example_files_load(start_market):
     assert sum(name.startswith("ACME") for name in options.exchange.listings) == 6
     replay = await start_market("replay", tapes=[CONFIG / "tape.csv"])
     assert (replay.market.tape.length, replay.market.tape_report.warnings) == (7, [])
+
+
+@pytest.mark.parametrize(("round_lot", "warnings"), [(100, 1), (40, 0)])
+async def test_a_tapes_quotes_are_compared_with_the_listed_round_lot(
+    start_market, tmp_path, round_lot, warnings
+):
+    tape = tmp_path / "tape.csv"
+    tape.write_text("time,symbol,bid,bid_size,ask,ask_size\n2026-03-04 10:00,ABC,300,40,301,80\n")
+    (tmp_path / "list.csv").write_text(f"symbol,round_lot\nABC,{round_lot}\n")
+    rig = await start_market("replay", tapes=[tape], symbols_file=tmp_path / "list.csv")
+    found = rig.market.tape_report.warnings
+    assert ["ABC are under its round lot of 100" in one for one in found] == [True] * warnings
