@@ -183,7 +183,9 @@ class _TapeFile:
             if not self._selection.symbols:
                 self._warn(f"{self._path}: no rows to play")
             return
-        doubts = [self._times.warning(), *unit.warnings(), *reader.doubts()]
+        doubts = [self._times.warning(), *reader.doubts()]
+        if not self._profile.lists_series:  # where a lot is one contract, the unit is no matter
+            doubts += unit.warnings()
         if self._times.used_zone:
             doubts.append(zone_warning(self._by_half_hour, self._zone))
         for doubt in filter(None, doubts):

@@ -265,3 +265,12 @@ def test_what_a_spreadsheet_or_a_data_frame_leaves_in_a_tape(read):
     assert ([row[0] for row in rows], report.skipped) == ([T], {"bad_time": 1, "bad_symbol": 1})
     with pytest.raises(UserError, match="a spreadsheet's day number"):
         read(header + ",46085.4166,A,1,1\n")
+
+
+def test_options_quotes_have_no_unit_to_doubt(read):
+    line = f"O:AB260320C00050000,309,1.2,300,303,1.1,200,,,1,1,{OLD_T},,\n"
+    rows, report = read(POLYGON_QUOTES + line, venue="options")
+    assert ([row[3:8] for row in rows], report.warnings) == (
+        [("AWAY", 1_1000, 200, 1_2000, 300)],
+        [],
+    )
