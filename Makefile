@@ -3,7 +3,7 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(
 	$(name) -c 'import sys; assert sys.version_info >= (3, 11)' 2>/dev/null && echo $(name))))
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := exchange fixvenue gateway marketdata
+FOLDERS := exchange fixvenue gateway marketdata
 # As variables, the pins also reach the environment in which pip builds the project.
 pins = PIP_CONSTRAINT=$(1) PIP_BUILD_CONSTRAINT=$(1)
 PINS := $(call pins,constraints.txt)
@@ -62,11 +62,11 @@ $(BIN)/python:
 # Extension modules beside the source, as earlier releases left them, would hide every edit.
 $(INSTALLED): pyproject.toml constraints.txt setup.py | $(BIN)/python
 	@echo "Installing fixvenue"
-	@find $(PACKAGES) -name '*.so' -delete; rm -f *.so
+	@find $(FOLDERS) -name '*.so' -delete; rm -f *.so
 	$(PIP) --editable .
 	@printf '%s\n' "$(CURDIR)/scripts" 'import fixvenue_compiled; fixvenue_compiled.install()' \
 		> "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/fixvenue_compiled.pth"
-	@$(BIN)/python -m compileall -q $(PACKAGES)
+	@$(BIN)/python -m compileall -q $(FOLDERS)
 	@touch $@
 
 # The lowest versions have wheels for the lowest Python.

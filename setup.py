@@ -12,18 +12,16 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED = [
-    "exchange/*.py",
-    "gateway/orders/*.py",
-    *(f"gateway/{name}.py" for name in ("archive", "codec", "connection", "conversation")),
-    *(f"gateway/{name}.py" for name in ("faults", "gateway", "message", "outlet", "parser")),
-    "gateway/session.py",
-    *(f"marketdata/feed/{name}.py" for name in ("blocks", "encoder", "layouts", "publisher")),
-    "marketdata/feed/sequencer.py",
-    "marketdata/clock.py",
-    "fixvenue/store/records.py",
-    "fixvenue/store/writer.py",
-]
+COMPILED = {
+    "exchange/fixvenue_exchange": "*",
+    "gateway/fixvenue_gateway": (
+        "archive codec connection conversation faults gateway message outlet parser session"
+    ),
+    "gateway/fixvenue_gateway/orders": "*",
+    "marketdata/fixvenue_marketdata": "clock",
+    "marketdata/fixvenue_marketdata/feed": "blocks encoder layouts publisher sequencer",
+    "fixvenue/store": "records writer",
+}
 # pip runs this file once for each step, and mypyc would do half its work every time.
 WITH_NO_COMPILED_OUTPUT = {"editable_wheel", "egg_info", "dist_info", "sdist"}
 
@@ -47,7 +45,12 @@ def extensions() -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    paths = [path for pattern in COMPILED for path in sorted(Path().glob(pattern))]
+    paths = [
+        path
+        for folder, names in COMPILED.items()
+        for name in names.split()
+        for path in sorted(Path(folder).glob(f"{name}.py"))
+    ]
     modules = [path.as_posix() for path in paths if path.name != "__init__.py"]
     # The build sees none of the project's dependencies, and needs none of their types.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]

@@ -13,15 +13,15 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from exchange.commands import AwayQuote, AwayTrade, Command, Enter
-from exchange.engine import Engine
-from exchange.ids import Ids
-from exchange.listing import Listing
-from exchange.prices import CENT, DOLLAR
-from exchange.profiles import BZX
-from exchange.reports import Kind, Progress
-from exchange.terms import Handling, OrderType, Side, Terms
-from exchange.timetable import Timetable
+from fixvenue_exchange.commands import AwayQuote, AwayTrade, Command, Enter
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.ids import Ids
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.prices import CENT, DOLLAR
+from fixvenue_exchange.profiles import BZX
+from fixvenue_exchange.reports import Kind, Progress
+from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
+from fixvenue_exchange.timetable import Timetable
 
 MIDDLE = 500 * DOLLAR
 QUOTES = 20_000

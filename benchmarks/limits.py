@@ -12,10 +12,10 @@ from collections.abc import Callable
 
 from engine import MIDDLE, Bench
 
-from exchange.commands import AwayQuote, Cancel, Command, SetBands, SetHalt
-from exchange.prices import CENT
-from exchange.reasons import Reason
-from exchange.terms import Display, Handling, Peg, Routing, Side
+from fixvenue_exchange.commands import AwayQuote, Cancel, Command, SetBands, SetHalt
+from fixvenue_exchange.prices import CENT
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.terms import Display, Handling, Peg, Routing, Side
 
 HIDDEN = Handling(display=Display.HIDDEN)
 

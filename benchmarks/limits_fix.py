@@ -13,8 +13,8 @@ from pathlib import Path
 
 from fixvenue import LocalVenue
 from fixvenue.client import FixClient
-from gateway.faults import FAULT_LIMIT
-from gateway.market_data.desk import SUBSCRIPTION_LIMIT
+from fixvenue_gateway.faults import FAULT_LIMIT
+from fixvenue_gateway.market_data.desk import SUBSCRIPTION_LIMIT
 
 SYMBOL = "ZVZZT"
 Work = Callable[[], object]

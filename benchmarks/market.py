@@ -18,17 +18,17 @@ from pathlib import Path
 from statistics import mean, median, quantiles
 from typing import Any
 
-from exchange.commands import Cancel, Enter
-from exchange.events import Deleted, Event, Modified, Reduced, Trade
-from exchange.prices import CENT, format_price
-from exchange.reasons import Reason
-from exchange.reports import Fill, Report
-from exchange.terms import Handling, OrderType, Routing, Side, Terms
-from exchange.timetable import SECOND, eastern_ns, to_datetime
 from fixvenue.server.builtin_symbols import EQUITIES
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
-from marketdata.tape import TRADE
+from fixvenue_exchange.commands import Cancel, Enter
+from fixvenue_exchange.events import Deleted, Event, Modified, Reduced, Trade
+from fixvenue_exchange.prices import CENT, format_price
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Fill, Report
+from fixvenue_exchange.terms import Handling, OrderType, Routing, Side, Terms
+from fixvenue_exchange.timetable import SECOND, eastern_ns, to_datetime
+from fixvenue_marketdata.tape import TRADE
 
 PATIENCE_S = 60  # a probe that has not filled by then is cancelled
 TAPE_HOURS = (time_of_day(10), time_of_day(15, 30))

@@ -14,9 +14,9 @@ from itertools import product
 from pathlib import Path
 from string import ascii_uppercase
 
-from exchange.profiles import BZX
 from fixvenue.files.tapes import read_tapes
 from fixvenue.settings.market import MarketSettings
+from fixvenue_exchange.profiles import BZX
 
 OPEN_NS = 1_709_562_600 * 10**9
 SYMBOLS = ["".join(letters) for letters in product(ascii_uppercase[:10], repeat=3)]

@@ -14,12 +14,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILDS = Path(sys.prefix, "compiled")
-PACKAGES = ("exchange", "fixvenue", "gateway", "marketdata")
+FOLDERS = ("exchange", "fixvenue", "gateway", "marketdata")
 
 
 def sources(root: Path) -> list[Path]:
     """Plain modules count too, since mypyc builds in their constants and types."""
-    modules = [path for package in PACKAGES for path in (root / package).rglob("[!.]*.py")]
+    modules = [path for top in FOLDERS for path in (root / top).rglob("[!.]*.py")]
     return [root / "setup.py", root / "constraints.txt", *sorted(modules)]
 
 
@@ -39,7 +39,7 @@ class Finder:
         if path is None:
             is_ours = name.endswith("__mypyc")  # the library that the compiled modules share
         else:
-            is_ours = name.startswith(PACKAGES) and any(map(_is_in_the_checkout, path))
+            is_ours = name.startswith("fixvenue") and any(map(_is_in_the_checkout, path))
         file = self._modules.get(name) if is_ours else None
         return None if file is None else spec_from_file_location(name, file)
 
@@ -56,7 +56,7 @@ class Finder:
 
 
 def _is_in_the_checkout(folder: str) -> bool:
-    return any(Path(folder).resolve().is_relative_to(ROOT / package) for package in PACKAGES)
+    return any(Path(folder).resolve().is_relative_to(ROOT / top) for top in FOLDERS)
 
 
 def install() -> None:

@@ -15,8 +15,8 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 
 import fixvenue
-from exchange.tasks import Stats
 from fixvenue.server.build import is_compiled
+from fixvenue_exchange.tasks import Stats
 
 if TYPE_CHECKING:
     from fixvenue.server.venue import Venue

@@ -10,11 +10,11 @@ from typing import Final
 
 from pydantic import BaseModel, Field
 
-from exchange.book import Book, Level
-from exchange.engine import Engine
-from exchange.ids import order_id_text
-from exchange.order import DISPLAYED, RESERVE, Order
-from exchange.prices import format_price
+from fixvenue_exchange.book import Book, Level
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.ids import order_id_text
+from fixvenue_exchange.order import DISPLAYED, RESERVE, Order
+from fixvenue_exchange.prices import format_price
 
 USUAL_LEVELS: Final = 20
 COUNTED_LIMIT: Final = 2000  # undisplayed orders added up on each side

@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from exchange.ids import order_id_text
-from exchange.prices import format_price
-from exchange.timetable import to_datetime
 from fixvenue.api.order_state import OrderDetail
-from gateway.orders.values import average_price
-from marketdata.members.open_orders import MemberOrder
+from fixvenue_exchange.ids import order_id_text
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.timetable import to_datetime
+from fixvenue_gateway.orders.values import average_price
+from fixvenue_marketdata.members.open_orders import MemberOrder
 
 MEMBERS: Final = "MEMBERS"  # what stands for their session
 

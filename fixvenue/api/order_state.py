@@ -6,18 +6,18 @@ from typing import Any, Final
 
 from pydantic import BaseModel, Field
 
-from exchange.exchange import Exchange
-from exchange.history import describe, describe_terms, rule_of
-from exchange.ids import order_id_text
-from exchange.order import Order, State
-from exchange.prices import format_price, unsigned
-from exchange.reports import Fill, Report
-from exchange.timetable import to_datetime
-from gateway.orders import tickets
-from gateway.orders.desk import NO_MARKET
-from gateway.orders.messages import fill_exec_id
-from gateway.orders.tickets import Ticket
-from gateway.orders.values import ORDER_TYPES, SIDES, average_price
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.history import describe, describe_terms, rule_of
+from fixvenue_exchange.ids import order_id_text
+from fixvenue_exchange.order import Order, State
+from fixvenue_exchange.prices import format_price, unsigned
+from fixvenue_exchange.reports import Fill, Report
+from fixvenue_exchange.timetable import to_datetime
+from fixvenue_gateway.orders import tickets
+from fixvenue_gateway.orders.desk import NO_MARKET
+from fixvenue_gateway.orders.messages import fill_exec_id
+from fixvenue_gateway.orders.tickets import Ticket
+from fixvenue_gateway.orders.values import ORDER_TYPES, SIDES, average_price
 
 _STATUSES: Final = {
     tickets.NEW: "new",

@@ -8,12 +8,12 @@ from pydantic import BaseModel, Field
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from exchange.prices import format_price
-from exchange.timetable import to_datetime
 from fixvenue.api.depth import Depth, depth_of
 from fixvenue.api.symbol_state import SymbolState, settled_state
 from fixvenue.api.taps import FixTap, SymbolTap
-from gateway.notices import Notice, NoticeKind
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.timetable import to_datetime
+from fixvenue_gateway.notices import Notice, NoticeKind
 
 if TYPE_CHECKING:
     from fixvenue.server.venue import Venue

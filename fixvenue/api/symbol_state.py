@@ -7,17 +7,17 @@ from typing import Literal
 from fastapi import HTTPException
 from pydantic import BaseModel, Field
 
-from exchange.engine import Engine
-from exchange.events import MarketState
-from exchange.listing import Listing, parse_series
-from exchange.prices import format_price
-from exchange.timetable import Phase
 from fixvenue.api.dependencies import VenueDep
-from gateway.symbology import find_lookalike, find_ticker
-from marketdata.away import is_quoting
-from marketdata.sip.bands import LuldState, luld_state
-from marketdata.sip.processor import HaltCause
-from marketdata.sip.watch import Override
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.events import MarketState
+from fixvenue_exchange.listing import Listing, parse_series
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.timetable import Phase
+from fixvenue_gateway.symbology import find_lookalike, find_ticker
+from fixvenue_marketdata.away import is_quoting
+from fixvenue_marketdata.sip.bands import LuldState, luld_state
+from fixvenue_marketdata.sip.processor import HaltCause
+from fixvenue_marketdata.sip.watch import Override
 
 
 class SeriesParts(BaseModel):

@@ -6,10 +6,10 @@ Taps are called in the midst of the order path, so they only take note, and only
 from collections import deque
 from typing import Final
 
-from exchange.events import Event, Trade
-from exchange.exchange import Exchange
-from gateway.gateway import Gateway
-from gateway.notices import Notice, NoticeKind
+from fixvenue_exchange.events import Event, Trade
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_gateway.gateway import Gateway
+from fixvenue_gateway.notices import Notice, NoticeKind
 
 TRADES_A_FRAME: Final = 100  # the latest are kept
 NOTICES_A_FRAME: Final = 50  # for as long as it lasts

@@ -9,7 +9,7 @@ from queue import SimpleQueue
 from typing import Final
 
 from fixvenue.certification.progress import Progress
-from gateway.notices import Notice
+from fixvenue_gateway.notices import Notice
 
 BACKLOG_LIMIT: Final = 50_000  # notices that the examiner has yet to read
 

@@ -6,7 +6,7 @@ from fixvenue.client.message import Message
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.outcomes import same_value
 from fixvenue.scenarios.stage import Request
-from gateway.dictionary import FIX42, load_dictionary
+from fixvenue_gateway.dictionary import FIX42, load_dictionary
 
 _OWN_CHOICE: Final = (167, 200, 205, 77)  # there is more than one way to name a series
 _UNSAID: Final = {59: "0", 9303: "R", 211: "0"}  # what leaving a tag out means

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Final, TypeVar
 
 from fixvenue.client.message import Message
-from gateway.codec import SOH, is_number
-from gateway.dictionary import SESSION_TYPES
-from gateway.notices import Notice, NoticeKind
+from fixvenue_gateway.codec import SOH, is_number
+from fixvenue_gateway.dictionary import SESSION_TYPES
+from fixvenue_gateway.notices import Notice, NoticeKind
 
 MEMORY_LIMIT: Final = 20_000  # messages each way, and ClOrdIDs, that later ones are checked against
 # Engines check their timers once a second, which is more than the venue allows a short interval.

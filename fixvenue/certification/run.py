@@ -19,9 +19,9 @@ from fixvenue.certification.witness import Witness
 from fixvenue.client import Control
 from fixvenue.server.listening import endpoint
 from fixvenue.server.venue import Venue
-from gateway.codec import SECOND_NS, SOH
-from gateway.notices import Notice, NoticeKind
-from gateway.session import Session
+from fixvenue_gateway.codec import SECOND_NS, SOH
+from fixvenue_gateway.notices import Notice, NoticeKind
+from fixvenue_gateway.session import Session
 
 PARTING_S = 0.25  # for a script between two calls to come back for the verdict
 

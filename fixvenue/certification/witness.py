@@ -14,8 +14,8 @@ from fixvenue.certification.progress import Action, Entry, Prompt
 from fixvenue.client.message import Message
 from fixvenue.logs import printable
 from fixvenue.scenarios.failure import Failure
-from gateway.codec import SOH
-from gateway.notices import MESSAGE_KINDS, Notice, NoticeKind
+from fixvenue_gateway.codec import SOH
+from fixvenue_gateway.notices import MESSAGE_KINDS, Notice, NoticeKind
 
 TRANSCRIPT_LIMIT: Final = 400  # lines kept of a case: the latest
 LINE_LIMIT: Final = 2000  # characters kept of a line

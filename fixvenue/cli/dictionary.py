@@ -39,9 +39,9 @@ def dictionary(
     Example:
       fixvenue dictionary --dialect bats > BATS42.xml
     """
-    from exchange.profiles import PROFILES
-    from gateway.dictionary import load_dictionary
-    from gateway.quickfix_xml import to_xml
+    from fixvenue_exchange.profiles import PROFILES
+    from fixvenue_gateway.dictionary import load_dictionary
+    from fixvenue_gateway.quickfix_xml import to_xml
 
     options = PROFILES[venue].lists_series
     print(to_xml(load_dictionary(f"FIX.{fix_version}", dialect is Dialect.BATS, options)))

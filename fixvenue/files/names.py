@@ -3,9 +3,9 @@
 import re
 from typing import Final
 
-from exchange.listing import parse_series
-from exchange.profiles import Profile
-from gateway.symbology import cboe_spelling
+from fixvenue_exchange.listing import parse_series
+from fixvenue_exchange.profiles import Profile
+from fixvenue_gateway.symbology import cboe_spelling
 
 MAX_SYMBOLS: Final = 500_000
 _TICKER: Final = re.compile(r"[A-Z][A-Z0-9.+=^$*~#%-]{0,7}")  # the feed has eight bytes for it

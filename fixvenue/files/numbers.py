@@ -4,7 +4,7 @@ import re
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Final
 
-from exchange.prices import DOLLAR, MAX_PRICE
+from fixvenue_exchange.prices import DOLLAR, MAX_PRICE
 
 MAX_SIZE: Final = 999_999_999
 

@@ -12,15 +12,15 @@ from typing import Final
 
 from pydantic import ValidationError
 
-from exchange.listing import Series
-from exchange.prices import DOLLAR
-from exchange.profiles import Profile
 from fixvenue.files.names import as_typed, check_symbol
 from fixvenue.files.numbers import DecimalMarks, read_decimal, read_price, read_size
 from fixvenue.files.table import Table, open_table, spellings
 from fixvenue.files.times import read_date
 from fixvenue.settings.market import SymbolSettings
-from gateway.symbology import cboe_spelling
+from fixvenue_exchange.listing import Series
+from fixvenue_exchange.prices import DOLLAR
+from fixvenue_exchange.profiles import Profile
+from fixvenue_gateway.symbology import cboe_spelling
 
 log = logging.getLogger(__name__)
 

@@ -7,15 +7,15 @@ from enum import StrEnum, auto
 from functools import lru_cache, partial
 from typing import ClassVar, Final, TypeVar
 
-from exchange.profiles import Profile
 from fixvenue.files.names import as_typed, check_symbol
 from fixvenue.files.numbers import Ambiguous, DecimalMarks, read_price, read_size, read_volume
 from fixvenue.files.table import Layout, Table, spellings
 from fixvenue.files.times import TimeReader
 from fixvenue.files.venues import ONE_MARKET, TRADE_REPORTING, VenueNames
 from fixvenue.settings.market import MarketSettings
-from marketdata.quote_conditions import firm_sides
-from marketdata.tape import QUOTE, TRADE, Row
+from fixvenue_exchange.profiles import Profile
+from fixvenue_marketdata.quote_conditions import firm_sides
+from fixvenue_marketdata.tape import QUOTE, TRADE, Row
 
 MAX_CONDITIONS: Final = 8
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, time
 from typing import Final
 
-from exchange.timetable import eastern_ns
-from marketdata.tape import QUOTE, QUOTE_IN_LOTS, Row
+from fixvenue_exchange.timetable import eastern_ns
+from fixvenue_marketdata.tape import QUOTE, QUOTE_IN_LOTS, Row
 
 _SHARES_FROM: Final = date(2025, 11, 3)
 _SHARES_FROM_NS: Final = eastern_ns(_SHARES_FROM, time(0))

@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import Final
 
-from exchange.profiles import Profile
 from fixvenue.errors import UserError
 from fixvenue.files.names import as_typed, check_symbol, is_underlying
 from fixvenue.files.table import Table
 from fixvenue.files.tape_rows import RowReader, Skip
-from gateway.symbology import cboe_spelling
+from fixvenue_exchange.profiles import Profile
+from fixvenue_gateway.symbology import cboe_spelling
 
 _ROOT: Final = re.compile(r"[A-Z0-9]*")
 _SERIES_CHARACTERS: Final = 15  # of an OSI symbol, after its underlying

@@ -5,7 +5,7 @@ from datetime import datetime, time
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from exchange.timetable import EASTERN, SECOND
+from fixvenue_exchange.timetable import EASTERN, SECOND
 
 HALF_HOUR_NS: Final = 1800 * SECOND
 _LIKELY_ZONES: Final = (

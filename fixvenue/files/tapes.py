@@ -15,8 +15,6 @@ from pathlib import Path
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from exchange.profiles import Profile
-from exchange.timetable import to_datetime
 from fixvenue.errors import UserError
 from fixvenue.files.formats import FORMATS
 from fixvenue.files.formats.lobster import order_book_file
@@ -33,7 +31,9 @@ from fixvenue.files.text import open_text
 from fixvenue.files.times import TimeReader, read_date
 from fixvenue.files.venues import ONE_MARKET
 from fixvenue.settings.market import MarketSettings
-from marketdata.tape import ADD, QUOTE, QUOTE_IN_LOTS, Row, Tape
+from fixvenue_exchange.profiles import Profile
+from fixvenue_exchange.timetable import to_datetime
+from fixvenue_marketdata.tape import ADD, QUOTE, QUOTE_IN_LOTS, Row, Tape
 
 EXAMPLES_FOR_EACH_CAUSE: Final = 3  # in each file
 MAX_WARNINGS: Final = 200

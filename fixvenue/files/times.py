@@ -6,8 +6,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Final
 
-from exchange.timetable import EASTERN, SECOND, eastern_ns, to_ns
 from fixvenue.files.numbers import Ambiguous
+from fixvenue_exchange.timetable import EASTERN, SECOND, eastern_ns, to_ns
 
 EARLIEST_NS: Final = eastern_ns(date(1971, 1, 1), time(0))
 LATEST_NS: Final = eastern_ns(date(2100, 1, 1), time(0))

@@ -3,7 +3,7 @@
 import re
 from typing import Final
 
-from exchange.profiles import Profile
+from fixvenue_exchange.profiles import Profile
 
 TRADE_REPORTING: Final = "FINRA"  # it prints trades and has no quote
 ONE_MARKET: Final = "AWAY"  # stands for every venue in a file that names none, or has the NBBO

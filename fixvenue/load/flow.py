@@ -6,9 +6,9 @@ from collections import OrderedDict
 from itertools import accumulate
 from typing import Final
 
-from exchange.prices import format_price
 from fixvenue.client.fix import instrument_tags
 from fixvenue.load.plan import LEVELS, Plan, as_fields
+from fixvenue_exchange.prices import format_price
 
 # `passive` is on the order's own side of the symbol's price; `through` and `far` are on the other.
 _TERMS: Final = {

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 from typing import Final
 
-from exchange.prices import CENT, DOLLAR, MAX_PRICE, parse_price
 from fixvenue.errors import UserError
 from fixvenue.load.schedule import Schedule
 from fixvenue.server.builtin_symbols import EQUITIES
+from fixvenue_exchange.prices import CENT, DOLLAR, MAX_PRICE, parse_price
 
 DEFAULT_SYMBOLS: Final = "ZVZZT,ZWZZT,ZXZZT,ZJZZT"
 DEFAULT_PRICE: Final = 10 * DOLLAR

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Final
 
 import fixvenue
-from exchange.prices import format_price
 from fixvenue.load.histogram import Times
 from fixvenue.load.schedule import SECOND_NS
 from fixvenue.load.tally import Tally
 from fixvenue.load.worker import EXAMPLE_LIMIT, IN_FLIGHT_LIMIT
+from fixvenue_exchange.prices import format_price
 
 PERCENTILES: Final = {"p50": 50, "p90": 90, "p99": 99, "p99.9": 99.9, "p99.99": 99.99, "max": 100}
 # The generator was a limit if, at p50 or p99, its lateness is this long and this share of latency.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Final
 
-from exchange.listing import Series
-from exchange.prices import CENT, DOLLAR
+from fixvenue_exchange.listing import Series
+from fixvenue_exchange.prices import CENT, DOLLAR
 
 # The previous close in cents, and the yearly volatility.
 EQUITIES: Final = {

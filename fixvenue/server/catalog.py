@@ -7,17 +7,17 @@ from datetime import date
 from statistics import median_low
 from typing import Any, Final
 
-from exchange.exchange import Exchange
-from exchange.listing import Listing, parse_series
-from exchange.prices import CENT, DOLLAR
 from fixvenue.errors import UserError
 from fixvenue.files.names import MAX_SYMBOLS, as_typed, check_symbol, is_underlying
 from fixvenue.files.symbols import read_symbols
 from fixvenue.server import builtin_symbols
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
-from gateway.symbology import find_ticker
-from marketdata.random_market.values import Dynamics
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.listing import Listing, parse_series
+from fixvenue_exchange.prices import CENT, DOLLAR
+from fixvenue_gateway.symbology import find_ticker
+from fixvenue_marketdata.random_market.values import Dynamics
 
 DYNAMIC_TERMS: Final = frozenset({"price", "volatility", "activity"})
 _LISTING_TERMS: Final[tuple[str, ...]] = ("prev_close", "tier", "round_lot", "automatic")

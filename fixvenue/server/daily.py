@@ -4,8 +4,8 @@ from collections.abc import Callable
 from datetime import time, timedelta
 from functools import partial
 
-from exchange.timetable import eastern_ns, to_datetime
-from marketdata.clock import Clock
+from fixvenue_exchange.timetable import eastern_ns, to_datetime
+from fixvenue_marketdata.clock import Clock
 
 
 class Daily:

@@ -6,18 +6,18 @@ import socket
 from collections.abc import Callable
 from functools import partial
 
-from exchange.exchange import Exchange
-from exchange.tasks import Scheduler
 from fixvenue.errors import UserError
 from fixvenue.server.listening import BACKLOG, endpoint, listen
 from fixvenue.settings.feed import FeedLogin
 from fixvenue.settings.model import Settings
-from marketdata.clock import Clock
-from marketdata.feed.clients import CLIENT_LIMIT, Client
-from marketdata.feed.mappings import Mappings
-from marketdata.feed.publisher import UNTIL_CLEARED, Publisher
-from marketdata.feed.sequencer import sequence_at
-from marketdata.feed.sockets import Connection, DatagramSender
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_marketdata.clock import Clock
+from fixvenue_marketdata.feed.clients import CLIENT_LIMIT, Client
+from fixvenue_marketdata.feed.mappings import Mappings
+from fixvenue_marketdata.feed.publisher import UNTIL_CLEARED, Publisher
+from fixvenue_marketdata.feed.sequencer import sequence_at
+from fixvenue_marketdata.feed.sockets import Connection, DatagramSender
 
 HEARTBEAT_INTERVAL_S = 1.0
 _TIMER_SLACK_S = 0.01  # a timer may ring a little early

@@ -6,17 +6,17 @@ import sqlite3
 import ssl
 from pathlib import Path
 
-from exchange.profiles import Profile
-from exchange.tasks import Scheduler
 from fixvenue.errors import UserError
 from fixvenue.server.listening import BACKLOG, endpoint, listen
 from fixvenue.settings.fix import FixSettings, SessionOptions
 from fixvenue.settings.model import Settings
-from gateway.acceptor import FixProtocol, report_failed_handshakes
-from gateway.archive import Archive
-from gateway.gateway import Gateway, GatewayConfig
-from gateway.message_log import MessageLog
-from gateway.session import SessionConfig
+from fixvenue_exchange.profiles import Profile
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_gateway.acceptor import FixProtocol, report_failed_handshakes
+from fixvenue_gateway.archive import Archive
+from fixvenue_gateway.gateway import Gateway, GatewayConfig
+from fixvenue_gateway.message_log import MessageLog
+from fixvenue_gateway.session import SessionConfig
 
 CLOSE_WAIT_S = 2.5  # for clients to answer the Logout; each connection gives up by itself sooner
 CLOSE_POLL_S = 0.005

@@ -8,11 +8,6 @@ from datetime import time as time_of_day
 from functools import lru_cache
 from typing import Any, Final
 
-from exchange.commands import AwayQuote, AwayVenue, Tick
-from exchange.exchange import Exchange
-from exchange.profiles import PROFILES
-from exchange.tasks import Scheduler
-from exchange.timetable import SECOND, eastern_ns, to_datetime
 from fixvenue.errors import UserError
 from fixvenue.files.tape_rows import Cause
 from fixvenue.files.tapes import TapeReport, read_tapes
@@ -20,21 +15,26 @@ from fixvenue.server.catalog import Catalog
 from fixvenue.server.replay_progress import describe_skipped, show_progress, show_reading
 from fixvenue.settings.market import MarketSettings, SymbolTerms
 from fixvenue.settings.model import Settings
-from gateway.symbology import find_ticker
-from marketdata.away import AwayMarket
-from marketdata.clock import Clock
-from marketdata.market_events import MarketEvents
-from marketdata.members.crowd import Crowd, CrowdPlan, CrowdProgress
-from marketdata.members.from_tape import TapeMembers
-from marketdata.members.open_orders import MemberOrder, find_order, newest_orders
-from marketdata.members.orders import MemberOrders
-from marketdata.order_replay import OrderReplay
-from marketdata.protection import Protection
-from marketdata.random_market.market import RandomMarket
-from marketdata.replay import Replay
-from marketdata.sip.processor import Sip
-from marketdata.stale_quotes import StaleQuotes, crossed_share
-from marketdata.tape import Tape
+from fixvenue_exchange.commands import AwayQuote, AwayVenue, Tick
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.profiles import PROFILES
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.timetable import SECOND, eastern_ns, to_datetime
+from fixvenue_gateway.symbology import find_ticker
+from fixvenue_marketdata.away import AwayMarket
+from fixvenue_marketdata.clock import Clock
+from fixvenue_marketdata.market_events import MarketEvents
+from fixvenue_marketdata.members.crowd import Crowd, CrowdPlan, CrowdProgress
+from fixvenue_marketdata.members.from_tape import TapeMembers
+from fixvenue_marketdata.members.open_orders import MemberOrder, find_order, newest_orders
+from fixvenue_marketdata.members.orders import MemberOrders
+from fixvenue_marketdata.order_replay import OrderReplay
+from fixvenue_marketdata.protection import Protection
+from fixvenue_marketdata.random_market.market import RandomMarket
+from fixvenue_marketdata.replay import Replay
+from fixvenue_marketdata.sip.processor import Sip
+from fixvenue_marketdata.stale_quotes import StaleQuotes, crossed_share
+from fixvenue_marketdata.tape import Tape
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Final
 
-from exchange.timetable import to_datetime
 from fixvenue.files.packing import Watcher
-from marketdata.clock import Clock
-from marketdata.replay import Replay
+from fixvenue_exchange.timetable import to_datetime
+from fixvenue_marketdata.clock import Clock
+from fixvenue_marketdata.replay import Replay
 
 log = logging.getLogger(__name__)
 

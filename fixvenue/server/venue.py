@@ -7,10 +7,6 @@ from dataclasses import replace
 from datetime import time
 from functools import partial
 
-from exchange.exchange import Exchange
-from exchange.profiles import PROFILES, Profile
-from exchange.tasks import Scheduler
-from exchange.timetable import Timetable
 from fixvenue.server.daily import Daily
 from fixvenue.server.feed import FeedService
 from fixvenue.server.fix import FixService
@@ -19,9 +15,13 @@ from fixvenue.settings.model import Settings
 from fixvenue.store.folder import Folder
 from fixvenue.store.saved import Saved, read_saved, restore, restore_days
 from fixvenue.store.writer import Writer
-from gateway.market_data.desk import MarketDataDesk
-from gateway.orders.desk import Desk
-from marketdata.clock import Clock
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.profiles import PROFILES, Profile
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.timetable import Timetable
+from fixvenue_gateway.market_data.desk import MarketDataDesk
+from fixvenue_gateway.orders.desk import Desk
+from fixvenue_marketdata.clock import Clock
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from pydantic import (
     field_validator,
 )
 
-from exchange.prices import MAX_PRICE, format_price, parse_price
+from fixvenue_exchange.prices import MAX_PRICE, format_price, parse_price
 
 
 class Section(BaseModel):

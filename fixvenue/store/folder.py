@@ -17,8 +17,8 @@ from fixvenue.store.write_ahead_log import (
     is_foreign,
     latest_commit,
 )
-from gateway.archive import SCHEMA as ARCHIVE_SCHEMA
-from gateway.archive import run_checksum, session_checksum
+from fixvenue_gateway.archive import SCHEMA as ARCHIVE_SCHEMA
+from fixvenue_gateway.archive import run_checksum, session_checksum
 
 FORMAT: Final = 1
 FILE_NAME: Final = "venue.sqlite"

@@ -8,15 +8,15 @@ import json
 from json.encoder import encode_basestring_ascii as quote
 from typing import Any
 
-from exchange import snapshot
-from exchange.exchange import Exchange
-from exchange.order import Order
-from exchange.reasons import Reason
-from exchange.reports import Kind, Progress
-from gateway.orders.desk import NO_MARKET
-from gateway.orders.instructions import Instructions
-from gateway.orders.instruments import Instrument
-from gateway.orders.tickets import Member, Ticket
+from fixvenue_exchange import snapshot
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.order import Order
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Kind, Progress
+from fixvenue_gateway.orders.desk import NO_MARKET
+from fixvenue_gateway.orders.instructions import Instructions
+from fixvenue_gateway.orders.instruments import Instrument
+from fixvenue_gateway.orders.tickets import Member, Ticket
 
 
 def encode(ticket: Ticket, exchange: Exchange) -> str:

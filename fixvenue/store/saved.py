@@ -7,15 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from exchange import snapshot
-from exchange.commands import AwayVenue, Replace, Tick
-from exchange.exchange import Exchange
 from fixvenue.store.folder import Damage
 from fixvenue.store.records import Record
-from gateway.gateway import Gateway
-from gateway.orders.desk import Desk
-from gateway.orders.tickets import Member
-from marketdata.clock import Clock
+from fixvenue_exchange import snapshot
+from fixvenue_exchange.commands import AwayVenue, Replace, Tick
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_gateway.gateway import Gateway
+from fixvenue_gateway.orders.desk import Desk
+from fixvenue_gateway.orders.tickets import Member
+from fixvenue_marketdata.clock import Clock
 
 
 def checksum(text: str) -> int:

@@ -6,20 +6,20 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Final
 
-from exchange import snapshot
-from exchange.commands import AwayVenue
-from exchange.events import Event
-from exchange.exchange import Exchange
-from exchange.listing import Listing
 from fixvenue.store import records
 from fixvenue.store.folder import shrink
 from fixvenue.store.saved import Saved, checksum, recall_done
 from fixvenue.store.write_ahead_log import COMMITS_KEY
-from gateway.gateway import Gateway
-from gateway.orders.desk import Desk
-from gateway.orders.tickets import Ticket
-from gateway.session import Session
-from marketdata.clock import Clock
+from fixvenue_exchange import snapshot
+from fixvenue_exchange.commands import AwayVenue
+from fixvenue_exchange.events import Event
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.listing import Listing
+from fixvenue_gateway.gateway import Gateway
+from fixvenue_gateway.orders.desk import Desk
+from fixvenue_gateway.orders.tickets import Ticket
+from fixvenue_gateway.session import Session
+from fixvenue_marketdata.clock import Clock
 
 _TRIM_EVERY: Final = 1000  # done orders
 

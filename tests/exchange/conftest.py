@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from exchange.profiles import BYX, BZX, OPTIONS
+from fixvenue_exchange.profiles import BYX, BZX, OPTIONS
 from tests.support.script import check
 
 

@@ -1,6 +1,6 @@
 """Cancel and replace (Rules 11.9(e) and 11.12(a)(3)), and match trade prevention (Rule 11.9(f))."""
 
-from exchange.commands import AmendFill
+from fixvenue_exchange.commands import AmendFill
 from tests.support.script import Player, price
 
 

@@ -2,9 +2,9 @@
 
 from random import Random
 
-from exchange.ladder import BLOCK_LIMIT, Ladder
-from exchange.prices import ABSENT
-from exchange.profiles import BZX
+from fixvenue_exchange.ladder import BLOCK_LIMIT, Ladder
+from fixvenue_exchange.prices import ABSENT
+from fixvenue_exchange.profiles import BZX
 from tests.support.script import Player
 
 

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from exchange.engine import Engine
-from exchange.listing import Series
-from exchange.prices import DOLLAR
-from exchange.profiles import BZX, OPTIONS
-from exchange.timetable import SECOND, Timetable
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.listing import Series
+from fixvenue_exchange.prices import DOLLAR
+from fixvenue_exchange.profiles import BZX, OPTIONS
+from fixvenue_exchange.timetable import SECOND, Timetable
 from tests.support.script import DAY, Player, at
 
 HOUR_MS = 3_600_000

@@ -2,17 +2,25 @@
 
 import pytest
 
-from exchange.commands import AwayQuote, AwayVenue, Cancel, Command, Enter, Replace, SetHalt
-from exchange.events import Added, Deleted
-from exchange.exchange import Exchange
-from exchange.listing import Listing
-from exchange.prices import Ticks
-from exchange.profiles import BZX
-from exchange.reasons import Reason
-from exchange.reports import Refused
-from exchange.tasks import Scheduler
-from exchange.timetable import MILLISECOND, SECOND, Timetable
-from marketdata.clock import Clock
+from fixvenue_exchange.commands import (
+    AwayQuote,
+    AwayVenue,
+    Cancel,
+    Command,
+    Enter,
+    Replace,
+    SetHalt,
+)
+from fixvenue_exchange.events import Added, Deleted
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.prices import Ticks
+from fixvenue_exchange.profiles import BZX
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Refused
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.timetable import MILLISECOND, SECOND, Timetable
+from fixvenue_marketdata.clock import Clock
 from tests.support.script import at, terms
 
 DAY_NS = 86_400 * SECOND

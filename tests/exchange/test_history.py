@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.history import describe
-from exchange.profiles import BZX
+from fixvenue_exchange.history import describe
+from fixvenue_exchange.profiles import BZX
 from tests.support.script import Player
 
 PEG = "quote ARCA 9.90 10.10; buy a 100 peg=primary regular_hours min=50"

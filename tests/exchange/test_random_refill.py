@@ -1,6 +1,6 @@
 """Random replenishment (Rule 11.9(c)(1)(A))."""
 
-from exchange.profiles import OPTIONS
+from fixvenue_exchange.profiles import OPTIONS
 from tests.support.script import Player
 
 

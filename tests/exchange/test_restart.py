@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.profiles import BZX
+from fixvenue_exchange.profiles import BZX
 from tests.support.game import Game
 
 AWAY = "venue ARCA latency=500; quote ARCA 9.90 10.01; buy a 300 10.01"

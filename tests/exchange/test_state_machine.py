@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from exchange.profiles import BZX, PROFILES
+from fixvenue_exchange.profiles import BZX, PROFILES
 from tests.support.game import Game
 from tests.support.invariants import Foul
 from tests.support.referee import Referee

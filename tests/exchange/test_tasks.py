@@ -5,9 +5,9 @@ import time
 
 import pytest
 
-from exchange.tasks import INBOX_LIMIT, WAKE_LIMIT, Inbox, Scheduler
-from exchange.timetable import SECOND
-from marketdata.clock import Clock
+from fixvenue_exchange.tasks import INBOX_LIMIT, WAKE_LIMIT, Inbox, Scheduler
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.clock import Clock
 
 
 @pytest.fixture

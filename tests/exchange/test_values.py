@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.ids import FIRST_ORDER_ID, ROUTED, Ids, execution_id_text, order_id_text
-from exchange.listing import Series, parse_series
-from exchange.prices import MAX_PRICE, format_price, parse_price
-from exchange.profiles import BYX, BZX, OPTIONS
-from exchange.reasons import EXPLANATIONS, Reason
-from exchange.timetable import Phase, Timetable, eastern_ns, to_datetime, to_ns
+from fixvenue_exchange.ids import FIRST_ORDER_ID, ROUTED, Ids, execution_id_text, order_id_text
+from fixvenue_exchange.listing import Series, parse_series
+from fixvenue_exchange.prices import MAX_PRICE, format_price, parse_price
+from fixvenue_exchange.profiles import BYX, BZX, OPTIONS
+from fixvenue_exchange.reasons import EXPLANATIONS, Reason
+from fixvenue_exchange.timetable import Phase, Timetable, eastern_ns, to_datetime, to_ns
 
 seeded = settings(derandomize=True, deadline=None)
 

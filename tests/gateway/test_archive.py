@@ -1,6 +1,6 @@
 """What the archive does when it is full, and when it is damaged."""
 
-from gateway.archive import SPILL_BYTES, Archive
+from fixvenue_gateway.archive import SPILL_BYTES, Archive
 from tests.support.wire import Rig, frame, new_database
 
 

@@ -4,7 +4,7 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway import codec
+from fixvenue_gateway import codec
 from tests.support.wire import ORDER, Rig, frame
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)

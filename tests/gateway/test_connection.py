@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.tasks import INBOX_LIMIT
+from fixvenue_exchange.tasks import INBOX_LIMIT
 from tests.support.wire import ORDER, Rig, frame
 
 

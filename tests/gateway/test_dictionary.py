@@ -2,8 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gateway.dictionary import load_dictionary
-from gateway.quickfix_xml import to_xml
+from fixvenue_gateway.dictionary import load_dictionary
+from fixvenue_gateway.quickfix_xml import to_xml
 from tests.support.quickfix_client import stock_dictionary
 
 

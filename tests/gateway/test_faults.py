@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.faults import Fault, FaultKind
+from fixvenue_gateway.faults import Fault, FaultKind
 from tests.support.wire import START_NS, Rig, stamp
 
 AGAIN = f"43=Y|122={stamp(START_NS)}|"

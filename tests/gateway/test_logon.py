@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from gateway.session import SessionConfig
+from fixvenue_gateway.session import SessionConfig
 from tests.support.wire import Rig, frame, stamp
 
 LOGON = "35=A|98=0|108=30|"

@@ -6,11 +6,11 @@ import simplefix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway import parser as parser_module
-from gateway.codec import frame_end
-from gateway.dictionary import load_dictionary
-from gateway.formats import value_pattern
-from gateway.parser import Parser
+from fixvenue_gateway import parser as parser_module
+from fixvenue_gateway.codec import frame_end
+from fixvenue_gateway.dictionary import load_dictionary
+from fixvenue_gateway.formats import value_pattern
+from fixvenue_gateway.parser import Parser
 from tests.support.wire import ORDER, Rig, frame
 
 HEADER = "34=2|49=B1|56=BATS|52=20140513-16:53:20|"

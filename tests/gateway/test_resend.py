@@ -2,9 +2,9 @@
 
 import pytest
 
-from gateway.archive import SPILL_BYTES
-from gateway.outlet import RESEND_PIECE_MESSAGES
-from gateway.session import SessionConfig
+from fixvenue_gateway.archive import SPILL_BYTES
+from fixvenue_gateway.outlet import RESEND_PIECE_MESSAGES
+from fixvenue_gateway.session import SessionConfig
 from tests.support.wire import Rig, new_database
 
 FILL = "11=a\x01382=2\x01375=ARCA\x01375=INET\x0158=\xe9\x01"

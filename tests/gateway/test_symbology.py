@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.symbology import cboe_spelling, find_lookalike, find_ticker
+from fixvenue_gateway.symbology import cboe_spelling, find_lookalike, find_ticker
 from tests.support.reports import shown
 
 SPELLINGS = {

@@ -1,5 +1,5 @@
-from marketdata.depth_book import DepthBook
-from marketdata.tape import ADD, CLEAR, REDUCE
+from fixvenue_marketdata.depth_book import DepthBook
+from fixvenue_marketdata.tape import ADD, CLEAR, REDUCE
 
 
 def book_of(*rows):

@@ -2,10 +2,10 @@ import asyncio
 
 import pytest
 
-from exchange.prices import parse_price
-from exchange.timetable import SECOND
-from marketdata.market_events import EventKind, EventRefused, MarketEvent
-from marketdata.sip.bands import luld_state
+from fixvenue_exchange.prices import parse_price
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.market_events import EventKind, EventRefused, MarketEvent
+from fixvenue_marketdata.sip.bands import luld_state
 from tests.support.market import start_market_fixture  # noqa: F401
 
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from exchange.history import describe
-from exchange.prices import CENT, format_price, parse_price
-from exchange.reports import Fill
-from exchange.terms import Display, Routing
-from exchange.timetable import SECOND
-from marketdata.market_events import EventKind, MarketEvent
+from fixvenue_exchange.history import describe
+from fixvenue_exchange.prices import CENT, format_price, parse_price
+from fixvenue_exchange.reports import Fill
+from fixvenue_exchange.terms import Display, Routing
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.market_events import EventKind, MarketEvent
 from tests.support.market import start_market_fixture  # noqa: F401
 from tests.support.tapes import fills, play_fixture  # noqa: F401
 

@@ -2,15 +2,15 @@ from datetime import timedelta
 
 import pytest
 
-from exchange.commands import AwayQuote, Tick
-from exchange.prices import DOLLAR, parse_price
-from marketdata.random_market.market import (
+from fixvenue_exchange.commands import AwayQuote, Tick
+from fixvenue_exchange.prices import DOLLAR, parse_price
+from fixvenue_marketdata.random_market.market import (
     BEATS_A_SECOND,
     MAX_MOVING,
     MOVING_AT_START,
     WOKEN_A_BEAT,
 )
-from marketdata.sip.bands import luld_state
+from fixvenue_marketdata.sip.bands import luld_state
 from tests.support.market import (
     DAY,
     start_market_fixture,  # noqa: F401

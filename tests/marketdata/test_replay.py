@@ -4,13 +4,13 @@ from random import Random
 
 import pytest
 
-from exchange.prices import parse_price
-from exchange.timetable import SECOND
 from fixvenue.errors import UserError
-from marketdata.away import AwayMarket
-from marketdata.market_events import EventKind, MarketEvent
-from marketdata.replay import Replay
-from marketdata.tape import TRADE, Tape
+from fixvenue_exchange.prices import parse_price
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.away import AwayMarket
+from fixvenue_marketdata.market_events import EventKind, MarketEvent
+from fixvenue_marketdata.replay import Replay
+from fixvenue_marketdata.tape import TRADE, Tape
 from tests.support.market import (
     MarketRig,
     at,

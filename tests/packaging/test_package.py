@@ -113,7 +113,15 @@ def test_every_file_of_the_packages_is_installed(installed):
     (site,) = programs.parent.glob("lib/*/site-packages")
     files = run("git", "ls-files", *packages, cwd=ROOT).split()
     assert files
-    assert [name for name in files if not (site / name).exists()] == []
+    names = [name[name.index("fixvenue") :] for name in files]
+    assert [name for name in names if not (site / name).exists()] == []
+
+
+def test_every_installed_name_begins_with_fixvenue(installed):
+    programs, _ = installed
+    (record,) = programs.parent.glob("lib/*/site-packages/fixvenue-*.dist-info/RECORD")
+    names = {line.split(",")[0].split("/")[0] for line in record.read_text().splitlines()}
+    assert {name for name in names if not name.startswith("fixvenue")} == {".."}  # the command
 
 
 def test_the_built_in_scenarios(installed, tmp_path):
@@ -137,11 +145,19 @@ def test_certification(installed, tmp_path):
     assert "BROKER1" in (tmp_path / "out" / "report.html").read_text()
 
 
-def test_the_fixture_in_a_project_with_its_own_gateway_and_config(installed, tmp_path):
+def test_the_fixture_in_a_project_with_packages_named_as_our_folders(installed, tmp_path):
     programs, compiled = installed
-    for package in ("gateway", "config"):
-        (tmp_path / package).mkdir()
-        (tmp_path / package / "__init__.py").write_text('OWNER = "the user"')
+    (site,) = programs.parent.glob("lib/*/site-packages")
+    own = [tmp_path / "config", *(site / name for name in ("gateway", "exchange", "marketdata"))]
+    for package in own:
+        package.mkdir()
+        (package / "__init__.py").write_text('OWNER = "the user"')
     (tmp_path / "test_orders.py").write_text(USERS_TEST.format(compiled=compiled))
     env = {"PATH": os.defpath}
-    assert "3 passed" in run(programs / "python", "-m", "pytest", cwd=tmp_path, env=env)
+    try:
+        assert "3 passed" in run(programs / "python", "-m", "pytest", cwd=tmp_path, env=env)
+        scenarios = ["-m", "fixvenue", "scenario", "run", "--builtin"]
+        assert "passed" in run(programs / "python", *scenarios, cwd=tmp_path, env=env)
+    finally:
+        for package in own:
+            shutil.rmtree(package)

@@ -5,8 +5,8 @@ Prices here are plain and positive, with None for none. `sign` is 1 for buyers a
 
 from dataclasses import dataclass
 
-from exchange.commands import AwayVenue
-from exchange.terms import Display, OrderType, Peg, Routing, Side, Terms, TimeInForce
+from fixvenue_exchange.commands import AwayVenue
+from fixvenue_exchange.terms import Display, OrderType, Peg, Routing, Side, Terms, TimeInForce
 
 HOUR = 3600 * 10**9
 MIDPOINTS = (Peg.MIDPOINT, Peg.MIDPOINT_NOT_LOCKED)

@@ -3,13 +3,13 @@
 import struct
 from datetime import date, time
 
-from exchange.events import MarketState, Trade
-from exchange.listing import Listing
-from exchange.timetable import Phase, eastern_ns
 from fixvenue.pitch import decode_pitch
-from marketdata.feed.clients import Client
-from marketdata.feed.mappings import Mappings
-from marketdata.feed.publisher import Publisher
+from fixvenue_exchange.events import MarketState, Trade
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.timetable import Phase, eastern_ns
+from fixvenue_marketdata.feed.clients import Client
+from fixvenue_marketdata.feed.mappings import Mappings
+from fixvenue_marketdata.feed.publisher import Publisher
 
 TEN_AM = eastern_ns(date(2014, 7, 1), time(10))
 

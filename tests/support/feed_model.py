@@ -1,6 +1,6 @@
 """The displayed book as a reader of the public events would build it."""
 
-from exchange.events import Added, Deleted, MarketState, Modified, Reduced, Trade
+from fixvenue_exchange.events import Added, Deleted, MarketState, Modified, Reduced, Trade
 from tests.support.invariants import require
 
 

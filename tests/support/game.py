@@ -4,8 +4,8 @@ import json
 from dataclasses import is_dataclass
 from random import Random
 
-from exchange import snapshot
-from exchange.engine import Engine
+from fixvenue_exchange import snapshot
+from fixvenue_exchange.engine import Engine
 from tests.support.invariants import require
 from tests.support.random_scripts import Generator
 from tests.support.referee import Referee

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from exchange.terms import Routing, TimeInForce
+from fixvenue_exchange.terms import Routing, TimeInForce
 from tests.support.book_model import (
     POST_ONLY,
     RESERVE,

@@ -5,18 +5,18 @@ from datetime import date, time
 
 import pytest
 
-from exchange.commands import AwayQuote, AwayTrade, Enter
-from exchange.events import MarketState, Trade
-from exchange.exchange import Exchange
-from exchange.prices import format_price, parse_price
-from exchange.profiles import PROFILES
-from exchange.tasks import Scheduler
-from exchange.terms import Handling, OrderType, Side, Terms
-from exchange.timetable import SECOND, Timetable, eastern_ns
 from fixvenue.server.market import MarketService, always_open, starting_time
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
-from marketdata.clock import Clock
+from fixvenue_exchange.commands import AwayQuote, AwayTrade, Enter
+from fixvenue_exchange.events import MarketState, Trade
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.prices import format_price, parse_price
+from fixvenue_exchange.profiles import PROFILES
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
+from fixvenue_exchange.timetable import SECOND, Timetable, eastern_ns
+from fixvenue_marketdata.clock import Clock
 
 DAY = date(2026, 3, 4)
 

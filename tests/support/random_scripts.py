@@ -2,9 +2,9 @@
 
 from random import Random
 
-from exchange.prices import format_price, parse_price
-from exchange.terms import Display, Peg, Prevention, Routing
-from exchange.timetable import to_datetime
+from fixvenue_exchange.prices import format_price, parse_price
+from fixvenue_exchange.terms import Display, Peg, Prevention, Routing
+from fixvenue_exchange.timetable import to_datetime
 from tests.support.script import at
 
 GRIDS = {

@@ -6,11 +6,11 @@ after each command checks the book at rest and the feed. It raises `Foul`, namin
 
 from itertools import count
 
-from exchange import commands
-from exchange.events import Trade
-from exchange.reasons import EXPLANATIONS, Reason
-from exchange.reports import Kind, Liquidity, Refused
-from exchange.terms import TimeInForce
+from fixvenue_exchange import commands
+from fixvenue_exchange.events import Trade
+from fixvenue_exchange.reasons import EXPLANATIONS, Reason
+from fixvenue_exchange.reports import Kind, Liquidity, Refused
+from fixvenue_exchange.terms import TimeInForce
 from tests.support import invariants
 from tests.support.book_model import RESERVE, Model, Order, beyond, boldest, meekest, reaches
 from tests.support.feed_model import FeedModel

@@ -28,14 +28,14 @@ import re
 from datetime import date, time
 from textwrap import dedent
 
-from exchange import commands
-from exchange.engine import Engine
-from exchange.ids import Ids
-from exchange.listing import Listing
-from exchange.prices import DOLLAR, format_price, parse_price
-from exchange.reasons import EXPLANATIONS, Reason
-from exchange.reports import Kind, Liquidity, Refused
-from exchange.terms import (
+from fixvenue_exchange import commands
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.ids import Ids
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.prices import DOLLAR, format_price, parse_price
+from fixvenue_exchange.reasons import EXPLANATIONS, Reason
+from fixvenue_exchange.reports import Kind, Liquidity, Refused
+from fixvenue_exchange.terms import (
     Display,
     Handling,
     OrderType,
@@ -46,7 +46,7 @@ from exchange.terms import (
     Terms,
     TimeInForce,
 )
-from exchange.timetable import MILLISECOND, Timetable, eastern_ns
+from fixvenue_exchange.timetable import MILLISECOND, Timetable, eastern_ns
 
 DAY = date(2030, 1, 15)
 MIRROR = 10 * DOLLAR

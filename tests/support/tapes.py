@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.prices import format_price
-from exchange.reports import Fill
-from exchange.timetable import SECOND
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.reports import Fill
+from fixvenue_exchange.timetable import SECOND
 
 
 def fills(rig):

@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 
 import simplefix
 
-from exchange.tasks import Inbox, Scheduler
-from gateway.archive import SCHEMA, Archive
-from gateway.gateway import Gateway, GatewayConfig
+from fixvenue_exchange.tasks import Inbox, Scheduler
+from fixvenue_gateway.archive import SCHEMA, Archive
+from fixvenue_gateway.gateway import Gateway, GatewayConfig
 
 START_NS = 1_400_000_000 * 10**9
 ORDER = "55=ZVZZT|54=1|38=100|40=2|44=10.00|60=20140513-16:53:20|"

@@ -5,12 +5,12 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
-from exchange.timetable import EASTERN, Phase, to_datetime
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.files.times import TimeReader
 from fixvenue.settings.base import Section
 from fixvenue.settings.market import Speed
-from marketdata.replay import Replay
+from fixvenue_exchange.timetable import EASTERN, Phase, to_datetime
+from fixvenue_marketdata.replay import Replay
 
 router = APIRouter(tags=["Clock and replay"])
 

@@ -6,11 +6,11 @@ from typing import Final
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import BaseModel, Field
 
-from exchange.terms import MAX_QUANTITY
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.symbol_state import find_symbol
 from fixvenue.settings.base import Section
-from marketdata.members.crowd import CrowdPlan
+from fixvenue_exchange.terms import MAX_QUANTITY
+from fixvenue_marketdata.members.crowd import CrowdPlan
 
 RATE_LIMIT: Final = 100_000
 

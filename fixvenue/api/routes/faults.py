@@ -10,9 +10,9 @@ from fixvenue.api.dependencies import VenueDep
 from fixvenue.scenarios.fault_names import FaultName
 from fixvenue.settings.base import Section
 from fixvenue.settings.fix import CompId
-from gateway.dictionary import FIX44, load_dictionary
-from gateway.faults import FAULT_LIMIT, Fault, FaultKind
-from gateway.session import HOUSE
+from fixvenue_gateway.dictionary import FIX44, load_dictionary
+from fixvenue_gateway.faults import FAULT_LIMIT, Fault, FaultKind
+from fixvenue_gateway.session import HOUSE
 
 if TYPE_CHECKING:
     from fixvenue.server.venue import Venue

@@ -4,7 +4,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from fixvenue.api.dependencies import VenueDep
-from marketdata.feed.blocks import UNIT
+from fixvenue_marketdata.feed.blocks import UNIT
 
 router = APIRouter(tags=["feed"])
 

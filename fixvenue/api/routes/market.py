@@ -7,12 +7,12 @@ from typing import Final, Self
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field, model_validator
 
-from exchange.commands import WHOLE, AwayVenue
-from exchange.timetable import SECOND, to_datetime
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.symbol_state import find_away_venue, find_symbol
 from fixvenue.settings.base import Section
-from marketdata.market_events import MOVES_THE_PRICE, EventKind, EventRefused, MarketEvent
+from fixvenue_exchange.commands import WHOLE, AwayVenue
+from fixvenue_exchange.timetable import SECOND, to_datetime
+from fixvenue_marketdata.market_events import MOVES_THE_PRICE, EventKind, EventRefused, MarketEvent
 
 router = APIRouter(tags=["Market"])
 

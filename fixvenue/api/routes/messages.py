@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
 from fixvenue.api.dependencies import VenueDep
-from gateway.dictionary import load_dictionary
+from fixvenue_gateway.dictionary import load_dictionary
 
 router = APIRouter(tags=["Sessions"])
 

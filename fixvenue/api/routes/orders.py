@@ -6,22 +6,22 @@ from typing import Annotated, Final, Literal
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
-from exchange.prices import format_price
-from exchange.reasons import Reason
-from exchange.reports import Rejected
-from exchange.terms import Side
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.member_orders import MEMBERS, show_member_order
 from fixvenue.api.order_state import OrderDetail, OrderSummary, detail, summarise
 from fixvenue.api.symbol_state import find_symbol
 from fixvenue.settings.base import Price, Section
-from gateway.orders import house
-from gateway.orders.instructions import INSTRUCTION_TAGS
-from gateway.orders.refusal import reason_text
-from gateway.orders.tickets import Ticket
-from gateway.orders.values import SIDE_CODES
-from gateway.symbology import find_ticker
-from marketdata.members.open_orders import MemberOrder
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Rejected
+from fixvenue_exchange.terms import Side
+from fixvenue_gateway.orders import house
+from fixvenue_gateway.orders.instructions import INSTRUCTION_TAGS
+from fixvenue_gateway.orders.refusal import reason_text
+from fixvenue_gateway.orders.tickets import Ticket
+from fixvenue_gateway.orders.values import SIDE_CODES
+from fixvenue_gateway.symbology import find_ticker
+from fixvenue_marketdata.members.open_orders import MemberOrder
 
 router = APIRouter(tags=["Orders"])
 
@@ -130,7 +130,7 @@ async def cancel_order(order_id: str, venue: VenueDep) -> OrderDetail:
 async def bust_trade(exec_id: str, venue: VenueDep) -> Orders:
     """Breaks the trade with this ExecID(17), for both sides and on the feed.
 
-    The shares do not go back to work: an open order's quantity falls with its fills.
+    The shares do not go back to work: an open order's leaves stay as they were.
     """
     return _amend(venue, exec_id, 0)
 

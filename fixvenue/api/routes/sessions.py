@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from exchange.reasons import Reason
 from fixvenue.api.dependencies import VenueDep
-from gateway.codec import SECOND_NS
-from gateway.gateway import Gateway
-from gateway.orders.desk import Desk
-from gateway.session import HOUSE, Session
+from fixvenue_exchange.reasons import Reason
+from fixvenue_gateway.codec import SECOND_NS
+from fixvenue_gateway.gateway import Gateway
+from fixvenue_gateway.orders.desk import Desk
+from fixvenue_gateway.session import HOUSE, Session
 
 router = APIRouter(tags=["sessions"])
 

@@ -6,7 +6,6 @@ from typing import Annotated, Self
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import AfterValidator, BaseModel, Field, model_validator
 
-from exchange.commands import AwayQuote, AwayTrade
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.symbol_state import (
     SymbolListing,
@@ -23,6 +22,7 @@ from fixvenue.files.venues import TRADE_REPORTING
 from fixvenue.server.catalog import DYNAMIC_TERMS
 from fixvenue.settings.base import Price, Section
 from fixvenue.settings.market import SymbolTerms
+from fixvenue_exchange.commands import AwayQuote, AwayTrade
 
 router = APIRouter(tags=["Symbols"])
 

@@ -6,9 +6,9 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import BaseModel, Field
 
 import fixvenue
-from exchange.profiles import PROFILES
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.server.build import is_compiled
+from fixvenue_exchange.profiles import PROFILES
 
 router = APIRouter(tags=["Venue"])
 

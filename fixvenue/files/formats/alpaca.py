@@ -5,8 +5,8 @@ from typing import Final
 
 from fixvenue.files.table import Layout, spellings
 from fixvenue.files.tape_rows import FIELDS, Cause, RowReader, Skip, has_quotes_or_trades
-from marketdata.quote_conditions import firm_sides
-from marketdata.tape import QUOTE_IN_LOTS, Row
+from fixvenue_marketdata.quote_conditions import firm_sides
+from fixvenue_marketdata.tape import QUOTE_IN_LOTS, Row
 
 _WITHDRAWN: Final = frozenset({"canceled", "incorrect"})  # a `corrected` row is the right trade
 

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import Final
 
-from exchange.prices import DOLLAR, MAX_PRICE
 from fixvenue.files.numbers import Ambiguous, read_decimal, read_size
 from fixvenue.files.table import Layout, spellings
 from fixvenue.files.tape_rows import (
@@ -15,7 +14,8 @@ from fixvenue.files.tape_rows import (
     cell_reader,
 )
 from fixvenue.files.venues import ONE_MARKET, TRADE_REPORTING
-from marketdata.tape import Row
+from fixvenue_exchange.prices import DOLLAR, MAX_PRICE
+from fixvenue_marketdata.tape import Row
 
 RECORD_FIELDS: Final = spellings(
     ts_recv="", ts_event="", time="timestamp", symbol="raw_symbol", instrument_id="",

@@ -10,7 +10,7 @@ from typing import Final
 from fixvenue.files.formats.databento import RECORD_FIELDS, DatabentoRecords
 from fixvenue.files.table import Layout, spellings
 from fixvenue.files.tape_rows import Cause, Skip, Source, cell_reader, read_order_id
-from marketdata.tape import ADD, CLEAR, EXECUTION, HIDDEN_EXECUTION, REDUCE, Row
+from fixvenue_marketdata.tape import ADD, CLEAR, EXECUTION, HIDDEN_EXECUTION, REDUCE, Row
 
 _SIGNS: Final = {"B": 1, "A": -1, "N": 0, "": 0}
 _TOP_OF_BOOK: Final = 64  # a flag: the record is one side's best price, and not an order

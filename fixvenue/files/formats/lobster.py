@@ -10,15 +10,15 @@ from itertools import count, dropwhile, takewhile
 from pathlib import Path
 from typing import Final
 
-from exchange.prices import ABSENT
 from fixvenue.files.numbers import Ambiguous, read_decimal
 from fixvenue.files.packing import exists
 from fixvenue.files.table import Layout, spellings
 from fixvenue.files.tape_rows import Cause, RowReader, Skip, Source, cell_reader, read_order_id
 from fixvenue.files.tape_symbols import Selection
 from fixvenue.files.text import open_text
-from marketdata.depth_book import DepthBook
-from marketdata.tape import ADD, CLEAR, EXECUTION, HALT, HIDDEN_EXECUTION, REDUCE, Row
+from fixvenue_exchange.prices import ABSENT
+from fixvenue_marketdata.depth_book import DepthBook
+from fixvenue_marketdata.tape import ADD, CLEAR, EXECUTION, HALT, HIDDEN_EXECUTION, REDUCE, Row
 
 _SUBMIT, _CANCEL, _DELETE, _VISIBLE, _HIDDEN, _CROSS, _HALT = range(1, 8)
 _TITLES: Final = ["time", "type", "order_id", "size", "price", "direction", "mpid"]

@@ -2,7 +2,7 @@
 
 from fixvenue.files.table import Layout
 from fixvenue.files.tape_rows import FIELDS, RowReader, Source, has_quotes_or_trades
-from marketdata.tape import QUOTE_IN_LOTS
+from fixvenue_marketdata.tape import QUOTE_IN_LOTS
 
 
 class Plain(RowReader):

@@ -5,7 +5,7 @@ from typing import Final
 
 from fixvenue.files.table import Layout, spellings
 from fixvenue.files.tape_rows import QUOTE_FIELDS, TRADE_FIELDS, RowReader
-from marketdata.tape import QUOTE_IN_LOTS
+from fixvenue_marketdata.tape import QUOTE_IN_LOTS
 
 _FIELDS: Final = spellings(
     False, time="sip_timestamp", symbol="ticker symbol", conditions="conditions"

@@ -14,7 +14,7 @@ from fixvenue.files.tape_rows import (
     cell_reader,
     has_quotes_or_trades,
 )
-from marketdata.tape import QUOTE, QUOTE_IN_LOTS
+from fixvenue_marketdata.tape import QUOTE, QUOTE_IN_LOTS
 
 # Monthly TAQ's slow, opening and regular quotes. The rest are halts, imbalances and the like.
 _FIRM_MODES: Final = frozenset({1, 2, 6, 10, 12, 23})

@@ -5,7 +5,7 @@ import pytest
 
 from fixvenue import ControlError, FixError
 from fixvenue.scenarios.fault_names import FaultName
-from gateway.faults import FaultKind
+from fixvenue_gateway.faults import FaultKind
 
 
 def set_fault(venue, kind, **terms):

@@ -3,8 +3,8 @@ from urllib.request import ProxyHandler, build_opener
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from exchange.tasks import Stats
 from fixvenue.api.collector import cycle_histogram
+from fixvenue_exchange.tasks import Stats
 
 
 def scrape(venue):

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from fixvenue import ControlError
-from gateway.orders.tickets import HISTORY_LIMIT
+from fixvenue_gateway.orders.tickets import HISTORY_LIMIT
 from tests.support.reports import shown
 
 

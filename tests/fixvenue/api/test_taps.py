@@ -2,11 +2,11 @@
 
 import pytest
 
-from exchange.commands import AwayTrade
 from fixvenue.api.stream import QUIET_FRAMES_LIMIT, Frames
 from fixvenue.api.taps import NOTICE_BURST, NOTICES_A_FRAME, TRADES_A_FRAME, FixTap, SymbolTap
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
+from fixvenue_exchange.commands import AwayTrade
 
 
 @pytest.fixture

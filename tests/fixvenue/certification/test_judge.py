@@ -1,8 +1,8 @@
 import pytest
 
 from fixvenue.certification.judge import Judge
-from gateway.codec import encode
-from gateway.notices import Notice, NoticeKind
+from fixvenue_gateway.codec import encode
+from fixvenue_gateway.notices import Notice, NoticeKind
 
 LOGON = ["in 35=A|34=1|108=30", "out 35=A|34=1", "logon"]
 ORDER = "in 35=D|34=2|11=a|38=100"

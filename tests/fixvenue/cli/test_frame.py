@@ -43,8 +43,9 @@ def modules_after(code):
     return set(subprocess.check_output([sys.executable, "-c", listing], text=True).split())
 
 
-def test_the_public_names_leave_a_users_own_packages_alone():
-    assert not {"exchange", "gateway", "marketdata"} & modules_after("from fixvenue import *")
+def test_the_public_names_do_not_load_the_venue():
+    loaded = modules_after("from fixvenue import *")
+    assert not {"fixvenue_exchange", "fixvenue_gateway", "fixvenue_marketdata"} & loaded
 
 
 def test_serve_loads_no_library_that_it_may_not_need():

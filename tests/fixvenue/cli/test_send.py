@@ -22,7 +22,7 @@ def test_a_fill_in_words(venue):
             "Accepted: buy 1,140 ZVZZT, market",
             "Bought 1,000 at 10.01 on BATS; 140 left",
             "Bought 100 at 10.02 on ARCA; 40 left",
-            "Cancelled 40: N: nothing more could trade inside the market order's collar",
+            "Cancelled 40: N: nothing more could trade at once",
         ],
     )
 

@@ -1,8 +1,8 @@
 import pytest
 
-from exchange.profiles import PROFILES
 from fixvenue.files.tapes import read_tapes
 from fixvenue.settings.market import MarketSettings
+from fixvenue_exchange.profiles import PROFILES
 
 
 @pytest.fixture

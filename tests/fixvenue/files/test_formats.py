@@ -3,7 +3,7 @@
 import pytest
 
 from fixvenue.errors import UserError
-from marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE
+from fixvenue_marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE
 from tests.support.market import at
 
 T = at("10:00")

@@ -4,8 +4,8 @@ import zipfile
 
 import pytest
 
-from exchange.reports import Fill
 from fixvenue.errors import UserError
+from fixvenue_exchange.reports import Fill
 from tests.support.market import start_market_fixture  # noqa: F401
 
 MBO_HEADER = "ts_recv,ts_event,publisher_id,action,side,price,size,order_id,flags,symbol\n"

@@ -11,7 +11,7 @@ import pyarrow.parquet
 import pytest
 
 from fixvenue.errors import UserError
-from marketdata.tape import TRADE
+from fixvenue_marketdata.tape import TRADE
 from tests.support.market import at
 
 if sys.version_info >= (3, 14):

@@ -1,8 +1,8 @@
 import pytest
 
-from exchange.profiles import PROFILES
 from fixvenue.errors import UserError
 from fixvenue.files.symbols import read_symbols
+from fixvenue_exchange.profiles import PROFILES
 
 SERIES_HEADER = "symbol,underlying,expiry,option type,strike\n"
 

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fixvenue.errors import UserError
-from marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE
+from fixvenue_marketdata.tape import QUOTE, QUOTE_IN_LOTS, TRADE
 from tests.support.market import at
 
 PLAIN = """time,symbol,venue,bid,bid_size,ask,ask_size,price,size,conditions

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from exchange.timetable import EASTERN
 from fixvenue.files.numbers import Ambiguous, read_price, read_size
 from fixvenue.files.times import TimeReader, read_date
+from fixvenue_exchange.timetable import EASTERN
 from tests.support.market import DAY, at
 
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from fixvenue.pitch.channels import UdpChannel
-from marketdata.feed.sockets import DatagramSender
+from fixvenue_marketdata.feed.sockets import DatagramSender
 
 BUFFER_LIMIT_BYTES = 3 << 20
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from exchange.listing import Listing
-from exchange.prices import DOLLAR
 from fixvenue.errors import UserError
 from fixvenue.server.builtin_symbols import chain
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.prices import DOLLAR
 from tests.support.market import start_market_fixture  # noqa: F401
 
 CONFIG = Path(__file__).parents[3] / "config"

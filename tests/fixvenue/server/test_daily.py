@@ -2,10 +2,10 @@ from datetime import date, time
 
 import pytest
 
-from exchange.tasks import Scheduler
-from exchange.timetable import eastern_ns, to_datetime
 from fixvenue.server.daily import Daily
-from marketdata.clock import Clock
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.timetable import eastern_ns, to_datetime
+from fixvenue_marketdata.clock import Clock
 
 
 def march(day, hour):

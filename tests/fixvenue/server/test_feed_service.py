@@ -8,19 +8,19 @@ from contextlib import closing
 import pytest
 from pydantic import ValidationError
 
-from exchange.commands import Enter
-from exchange.exchange import Exchange
-from exchange.listing import Listing
-from exchange.profiles import BZX
-from exchange.tasks import Scheduler
-from exchange.terms import Handling, OrderType, Side, Terms
-from exchange.timetable import Timetable
 from fixvenue.pitch import decode_pitch
 from fixvenue.server.feed import FeedService
 from fixvenue.settings.feed import FeedSettings
 from fixvenue.settings.model import Settings
-from marketdata.clock import Clock
-from marketdata.feed.clients import CLIENT_LIMIT
+from fixvenue_exchange.commands import Enter
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.profiles import BZX
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
+from fixvenue_exchange.timetable import Timetable
+from fixvenue_marketdata.clock import Clock
+from fixvenue_marketdata.feed.clients import CLIENT_LIMIT
 from tests.support.feed import TEN_AM, login, spin_request
 
 

@@ -9,11 +9,11 @@ from contextlib import asynccontextmanager
 import pytest
 import trustme
 
-from exchange.profiles import BYX, BZX
-from exchange.tasks import Scheduler
 from fixvenue.errors import UserError
 from fixvenue.server.fix import FixService
 from fixvenue.settings.model import Settings
+from fixvenue_exchange.profiles import BYX, BZX
+from fixvenue_exchange.tasks import Scheduler
 from tests.support.commands import fixvenue
 from tests.support.wire import frame, stamp
 

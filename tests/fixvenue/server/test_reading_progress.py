@@ -1,9 +1,9 @@
 import logging
 
-from exchange.profiles import BZX
 from fixvenue.files.tapes import read_tapes
 from fixvenue.server import replay_progress
 from fixvenue.settings.market import MarketSettings
+from fixvenue_exchange.profiles import BZX
 
 
 def test_reading_a_large_tape_shows_its_progress(tmp_path, caplog, monkeypatch):

@@ -1,10 +1,10 @@
 import socket
 
-from exchange.commands import Command
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
-from gateway.orders.house import enter_house_order
-from gateway.orders.tickets import CANCELLED, NEW, REJECTED
+from fixvenue_exchange.commands import Command
+from fixvenue_gateway.orders.house import enter_house_order
+from fixvenue_gateway.orders.tickets import CANCELLED, NEW, REJECTED
 
 BUY = {54: "1", 38: "100", 40: "2", 44: "10.00"}
 

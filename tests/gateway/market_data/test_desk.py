@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.market_data.desk import SUBSCRIPTION_LIMIT
+from fixvenue_gateway.market_data.desk import SUBSCRIPTION_LIMIT
 
 NOT_SHOWN = {8, 9, 10, 34, 49, 52, 56, 60, 272, 273}
 SERIES = "ZVZZT301220C00010000"

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from gateway.dictionary import FIX42, FIX44, load_dictionary
-from gateway.orders.fields import FIELDS, REJECTED_TAGS, Use, label, tags_for
+from fixvenue_gateway.dictionary import FIX42, FIX44, load_dictionary
+from fixvenue_gateway.orders.fields import FIELDS, REJECTED_TAGS, Use, label, tags_for
 from tests.support.reports import send_together, shown
 
 # US Equities FIX 2.9 (BZX, BYX, purge ports), then what Options FIX 2.8 adds to an order.

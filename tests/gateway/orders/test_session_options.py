@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.orders.throttle import Throttle
+from fixvenue_gateway.orders.throttle import Throttle
 from tests.support.reports import send_together, shown
 
 SETTINGS = """

@@ -4,17 +4,17 @@ import random
 
 import pytest
 
-from exchange import commands
-from exchange.exchange import Exchange
-from exchange.listing import Listing
-from exchange.prices import CENT, DOLLAR
-from exchange.profiles import BZX
-from exchange.reasons import Reason
-from exchange.tasks import Scheduler
-from exchange.terms import Display, Handling, OrderType, Peg, Routing, Side, Terms
-from exchange.timetable import Timetable
 from fixvenue.pitch.book import Books
-from marketdata.clock import Clock
+from fixvenue_exchange import commands
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.prices import CENT, DOLLAR
+from fixvenue_exchange.profiles import BZX
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_exchange.terms import Display, Handling, OrderType, Peg, Routing, Side, Terms
+from fixvenue_exchange.timetable import Timetable
+from fixvenue_marketdata.clock import Clock
 from tests.support.feed import TEN_AM, Rig, login, spin_request
 
 SYMBOL = "ZVZZT"

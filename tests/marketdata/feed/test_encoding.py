@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.events import Added, Deleted, Modified, Reduced
-from exchange.ids import ROUTED
-from exchange.prices import MAX_PRICE
-from exchange.timetable import SECOND, Phase, eastern_ns
+from fixvenue_exchange.events import Added, Deleted, Modified, Reduced
+from fixvenue_exchange.ids import ROUTED
+from fixvenue_exchange.prices import MAX_PRICE
+from fixvenue_exchange.timetable import SECOND, Phase, eastern_ns
 from tests.support.feed import TEN_AM, Rig, state, trade
 
 ID = int("631WC4000005", 36)

@@ -1,10 +1,10 @@
 import struct
 
-from exchange.events import Added, Deleted
-from exchange.listing import Listing
-from marketdata.feed.clients import UNSENT_LIMIT_BYTES
-from marketdata.feed.mappings import REPEATED_PER_SECOND
-from marketdata.feed.publisher import UNTIL_CLEARED
+from fixvenue_exchange.events import Added, Deleted
+from fixvenue_exchange.listing import Listing
+from fixvenue_marketdata.feed.clients import UNSENT_LIMIT_BYTES
+from fixvenue_marketdata.feed.mappings import REPEATED_PER_SECOND
+from fixvenue_marketdata.feed.publisher import UNTIL_CLEARED
 from tests.support.feed import TEN_AM, Rig, state
 
 CALL, PUT = "ZVZZT301220C00010000", "A301220P00002500"

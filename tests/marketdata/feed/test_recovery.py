@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.events import Added, Deleted
-from exchange.timetable import SECOND
 from fixvenue.pitch import decode_pitch
-from marketdata.feed.clients import BULK_WINDOW_BYTES
-from marketdata.feed.images import ORDERS_PER_SECOND
-from marketdata.feed.recovery import GAP_REQUESTS_PER_SECOND
+from fixvenue_exchange.events import Added, Deleted
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.feed.clients import BULK_WINDOW_BYTES
+from fixvenue_marketdata.feed.images import ORDERS_PER_SECOND
+from fixvenue_marketdata.feed.recovery import GAP_REQUESTS_PER_SECOND
 from tests.support.feed import (
     TEN_AM,
     Rig,

@@ -2,15 +2,15 @@
 
 import pytest
 
-from exchange.commands import AwayQuote, SetHalt, Tick
-from exchange.reports import Fill, Liquidity
-from exchange.tasks import INBOX_LIMIT
 from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
-from gateway.message import Layout, Message
-from marketdata.members.orders import MemberOrders
-from marketdata.members.pace import BATCH_LIMIT, Pace
-from marketdata.members.traders import RESTING_PER_SYMBOL, Traders
+from fixvenue_exchange.commands import AwayQuote, SetHalt, Tick
+from fixvenue_exchange.reports import Fill, Liquidity
+from fixvenue_exchange.tasks import INBOX_LIMIT
+from fixvenue_gateway.message import Layout, Message
+from fixvenue_marketdata.members.orders import MemberOrders
+from fixvenue_marketdata.members.pace import BATCH_LIMIT, Pace
+from fixvenue_marketdata.members.traders import RESTING_PER_SYMBOL, Traders
 
 SETTINGS = {"market": {"mode": "manual"}, "feed": {"address": "127.0.0.1:9"}}
 

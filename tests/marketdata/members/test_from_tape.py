@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.prices import parse_price
+from fixvenue_exchange.prices import parse_price
 from tests.support.market import start_market_fixture  # noqa: F401
 from tests.support.tapes import fills, play_fixture  # noqa: F401
 

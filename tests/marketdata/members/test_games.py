@@ -6,13 +6,13 @@ from random import Random
 
 import pytest
 
-from exchange import commands
-from exchange.prices import CENT, DOLLAR, format_price
-from exchange.reasons import Reason
-from exchange.reports import Fill
-from exchange.tasks import Inbox
-from exchange.timetable import SECOND
-from marketdata.market_events import EventKind, MarketEvent
+from fixvenue_exchange import commands
+from fixvenue_exchange.prices import CENT, DOLLAR, format_price
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Fill
+from fixvenue_exchange.tasks import Inbox
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.market_events import EventKind, MarketEvent
 from tests.support.invariants import Foul, require
 from tests.support.market import MarketRig, at
 from tests.support.referee import Referee

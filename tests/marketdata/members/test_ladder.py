@@ -2,11 +2,11 @@
 
 import pytest
 
-from exchange.commands import AwayQuote
-from exchange.prices import format_price
-from exchange.reasons import Reason
-from exchange.reports import Fill
-from exchange.terms import Routing, TimeInForce
+from fixvenue_exchange.commands import AwayQuote
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Fill
+from fixvenue_exchange.terms import Routing, TimeInForce
 from tests.support.market import start_market_fixture  # noqa: F401
 
 SYMBOLS = [

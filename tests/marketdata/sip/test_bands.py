@@ -2,11 +2,11 @@ from fractions import Fraction
 
 import pytest
 
-from exchange.events import MarketState
-from exchange.prices import parse_price
-from exchange.timetable import MILLISECOND, Phase
-from marketdata.sip.bands import bands_around, luld_state
-from marketdata.sip.reference import EXACT_ENTRIES, WINDOW_NS, Reference
+from fixvenue_exchange.events import MarketState
+from fixvenue_exchange.prices import parse_price
+from fixvenue_exchange.timetable import MILLISECOND, Phase
+from fixvenue_marketdata.sip.bands import bands_around, luld_state
+from fixvenue_marketdata.sip.reference import EXACT_ENTRIES, WINDOW_NS, Reference
 
 
 @pytest.mark.parametrize(

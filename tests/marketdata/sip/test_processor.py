@@ -3,9 +3,9 @@ from datetime import timedelta
 
 import pytest
 
-from exchange.prices import DOLLAR
-from exchange.reasons import Reason
-from marketdata.sip.bands import luld_state
+from fixvenue_exchange.prices import DOLLAR
+from fixvenue_exchange.reasons import Reason
+from fixvenue_marketdata.sip.bands import luld_state
 from tests.support.market import (
     DAY,
     MarketRig,

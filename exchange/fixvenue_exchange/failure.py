@@ -1,0 +1,40 @@
+"""What happens when an engine raises: its symbol halts, and nothing is left unanswered."""
+
+from fixvenue_exchange.admission import Fault
+from fixvenue_exchange.amending import refuse
+from fixvenue_exchange.commands import Cancel, Command, Enter, Replace, SetHalt
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.order import Order
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Kind, Progress, Refused, Report
+
+
+def wind_up(failed: Engine, successor: Engine, command: Command | None, first_report: int) -> None:
+    """Hands over to a new, halted engine, trusting nothing of the old one but its list of orders.
+
+    `command` is what the old one was doing, and `first_report` where its output for that begins.
+    """
+    old, new = failed.ledger, successor.ledger
+    new.reports, new.events = old.reports, old.events
+    answered = command is not None and _answered(command, old.reports[first_report:])
+    if isinstance(command, Enter) and not answered:
+        old.orders.pop(command.order_id, None)
+        successor.reject(Order(command.order_id, command.terms, 0), Fault(Reason.ENGINE_FAILED))
+    elif isinstance(command, Cancel | Replace) and command.request and not answered:
+        refuse(new, command, Fault(Reason.ENGINE_FAILED))
+    for order in old.orders.values():
+        if order.trip is not None and order.trip.request is not None:
+            refuse(new, order.trip.request, Fault(Reason.ENGINE_FAILED))
+        order.leaves = 0
+        new.withdraw(order)
+        new.report(Kind.CANCELLED, Reason.ENGINE_FAILED, order)
+    successor.handle(SetHalt(True, Reason.ENGINE_FAILED))
+
+
+def _answered(command: Command, reports: list[Report]) -> bool:
+    if isinstance(command, Enter):
+        return any(report.order_id == command.order_id for report in reports)
+    return isinstance(command, Cancel | Replace) and any(
+        isinstance(report, Progress | Refused) and report.request == command.request
+        for report in reports
+    )

@@ -1,0 +1,177 @@
+"""What one client has been told about one symbol, and the messages that bring it up to date."""
+
+from typing import Final
+
+from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.events import Event, MarketState, Trade
+from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.timetable import Phase
+from fixvenue_gateway.market_data.requests import BID, OFFER, TRADE, Instrument, Request
+from fixvenue_gateway.session import Session
+
+# MDUpdateAction(279)
+_NEW: Final = "0"
+_CHANGE: Final = "1"
+_DELETE: Final = "2"
+
+_CONSOLIDATED_BEST: Final = "276=D\x01"
+
+
+class Prices:
+    """An engine's prices at one moment, each read once however many subscribers want it."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.nbbo_sizes = {BID: engine.nbbo_size(True), OFFER: engine.nbbo_size(False)}
+        self._displayed: dict[str, list[tuple[int, int]]] = {}
+
+    def national(self, side: str) -> dict[int, int]:
+        price = self.engine.state.bid if side == BID else self.engine.state.ask
+        return {price: self.nbbo_sizes[side]} if price else {}
+
+    def displayed(self, side: str, depth: int) -> dict[int, int]:
+        if side not in self._displayed:
+            self._displayed[side] = self.engine.displayed_levels(side == BID)
+        return dict(self._displayed[side][: depth or None])
+
+
+class Subscription:
+    def __init__(self, session: Session, reply_header: str, instrument: Instrument) -> None:
+        self.session = session
+        self.reply_header = reply_header
+        self.instrument = instrument
+
+    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
+        raise NotImplementedError
+
+    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
+        """Called after each of the engine's batches that may have changed something."""
+        raise NotImplementedError
+
+
+class PriceSubscription(Subscription):
+    """An entry is known by its side and price, so one client routine serves the NBBO and depth."""
+
+    def __init__(
+        self, session: Session, reply_header: str, instrument: Instrument, request: Request
+    ) -> None:
+        super().__init__(session, reply_header, instrument)
+        self._request = request
+        self._national = request.depth == 1 and not instrument.this_venue_only
+        self._sides = [side for side in (BID, OFFER) if side in request.entry_types]
+        self._told: dict[str, dict[int, int]] = {}  # by side: price to size, best first
+
+    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
+        engine = prices.engine
+        self._told = {side: self._levels(prices, side) for side in self._sides}
+        source = self._source(engine)
+        entries = [
+            f"269={side}\x01{_amounts(price, size)}{source}290={position}\x01"
+            for side, levels in self._told.items()
+            for position, (price, size) in enumerate(levels.items(), 1)
+        ]
+        market = engine.market
+        if TRADE in self._request.entry_types and market.last_sale:
+            entries.append(f"269={TRADE}\x01{_amounts(market.last_sale, market.last_sale_size)}")
+        self._send("W", self.instrument.fields, entries)
+
+    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
+        entries = self._sales(now_ns, events) if TRADE in self._request.entry_types else []
+        for side in self._sides:
+            levels = self._levels(prices, side)
+            if levels != self._told[side]:
+                entries += self._changes(side, levels, self._source(prices.engine))
+                self._told[side] = levels
+        if entries and self._request.incremental:
+            self._send("X", "", entries)
+        elif entries:
+            self.send_snapshot(prices, now_ns)
+
+    def _levels(self, prices: Prices, side: str) -> dict[int, int]:
+        if self._national:
+            return prices.national(side)
+        return prices.displayed(side, self._request.depth)
+
+    def _source(self, engine: Engine) -> str:
+        return _CONSOLIDATED_BEST if self._national else f"275={engine.market.profile.venue}\x01"
+
+    def _changes(self, side: str, levels: dict[int, int], source: str) -> list[str]:
+        told = self._told[side]
+        what = f"269={side}\x01{self.instrument.fields}"
+        entries = [
+            f"279={_DELETE}\x01{what}{_amounts(price, 0)}{source}"
+            for price in told
+            if price not in levels
+        ]
+        for price, size in levels.items():
+            if told.get(price) != size:
+                action = _CHANGE if price in told else _NEW
+                entries.append(f"279={action}\x01{what}{_amounts(price, size)}{source}")
+        return entries
+
+    def _sales(self, now_ns: int, events: list[Event]) -> list[str]:
+        entries: list[str] = []
+        for event in events:
+            if isinstance(event, Trade) and event.last_sale:
+                day, time = self.session.timestamp(now_ns).split("-")
+                entries.append(
+                    f"279={_NEW}\x01269={TRADE}\x01{self.instrument.fields}"
+                    f"{_amounts(event.price, event.size)}"
+                    f"272={day}\x01273={time}\x01275={event.venue}\x01"
+                )
+        return entries
+
+    def _send(self, msg_type: str, head: str, entries: list[str]) -> None:
+        body = f"262={self._request.id}\x01{head}268={len(entries)}\x01{''.join(entries)}"
+        self.session.send(msg_type, body, self.reply_header)
+
+
+def _amounts(price: int, size: int) -> str:
+    return f"270={format_price(price)}\x01271={size}\x01"
+
+
+class StatusSubscription(Subscription):
+    def __init__(
+        self, session: Session, reply_header: str, instrument: Instrument, request_id: str
+    ) -> None:
+        super().__init__(session, reply_header, instrument)
+        self._request_id = request_id
+        self._told = MarketState(0, 0, 0, 0, False, False, Phase.CLOSED)
+
+    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
+        self._told = prices.engine.state
+        self._send(prices.engine, self._told, now_ns, unsolicited=False)
+
+    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, MarketState) and _status_of(event) != _status_of(self._told):
+                self._send(prices.engine, event, now_ns, unsolicited=True)
+                self._told = event
+
+    def _send(self, engine: Engine, state: MarketState, now_ns: int, unsolicited: bool) -> None:
+        # FIX 4.2 has no field for the restriction, and no Text here; TradingSessionID is free text.
+        session_id = f"{state.phase.name}{'_SSR' if state.restricted else ''}"
+        body = (
+            f"324={self._request_id}\x01{self.instrument.fields}336={session_id}\x01"
+            f"325={'Y' if unsolicited else 'N'}\x01326={self._trading_status(engine, state)}\x01"
+        )
+        for tag, price in ((332, state.upper), (333, state.lower), (31, engine.market.last_sale)):
+            if price:
+                body += f"{tag}={format_price(price)}\x01"
+        body += f"60={self.session.timestamp(now_ns)}\x01"
+        if self.session.fix44 and state.restricted:
+            body += "58=The short sale restriction is in effect\x01"
+        self.session.send("f", body, self.reply_header)
+
+    def _trading_status(self, engine: Engine, state: MarketState) -> int:
+        if state.halted:
+            return 2  # trading halt
+        if state.phase is Phase.CLOSED:
+            return 18  # not available for trading
+        if state.phase is Phase.PRE_OPENING and engine.market.profile.opening_cross:
+            return 21 if self.session.fix44 else 14  # each version's only word for pre-open
+        return 3 if self._told.halted else 17  # resume, or ready to trade
+
+
+def _status_of(state: MarketState) -> tuple[bool, bool, int, int, Phase]:
+    return state.halted, state.restricted, state.lower, state.upper, state.phase
