@@ -4,7 +4,7 @@ from fixvenue import decode_pitch
 from tests.support.checkout import ROOT
 
 USERS_TESTS = """
-import fixvenue_gateway, pytest
+import gateway, pytest
 
 @pytest.mark.parametrize("run", range(4))
 def test_each_test_has_an_empty_book(venue, run):
