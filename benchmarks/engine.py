@@ -19,7 +19,7 @@ from fixvenue_exchange.ids import Ids
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.prices import CENT, DOLLAR
 from fixvenue_exchange.profiles import BZX
-from fixvenue_exchange.reports import Kind, Progress
+from fixvenue_exchange.reports import Kind, OrderUpdate
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
 from fixvenue_exchange.timetable import Timetable
 
@@ -74,7 +74,7 @@ def seconds_a_quote(resting: int) -> float:
     spreads = [(1 + number % 5) * CENT for number in range(QUOTES)]
     quotes = [AwayQuote("ARCA", MIDDLE - each, 100, MIDDLE + each, 100) for each in spreads]
     seconds = bench.seconds_for(quotes)
-    if bench.engine.take_reports() or len(bench.engine.ledger.orders) != resting // 2 * 2:
+    if bench.engine.take_reports() or len(bench.engine.book_state.orders) != resting // 2 * 2:
         raise SystemExit("the quotes affected resting orders, so the run shows nothing")
     return seconds / QUOTES
 
@@ -86,7 +86,7 @@ def seconds_a_stop(stops: int) -> float:
         bench.enter(Side.SELL, limit=MIDDLE + (number + 1) * CENT)
         bench.enter(Side.BUY, stop=MIDDLE + number * CENT)
     seconds = bench.seconds_for([AwayTrade("NYSE", MIDDLE, 100)])
-    kinds = [each.kind for each in bench.engine.take_reports() if isinstance(each, Progress)]
+    kinds = [each.kind for each in bench.engine.take_reports() if isinstance(each, OrderUpdate)]
     if kinds != [Kind.ELECTED, Kind.FILLED, Kind.FILLED] * stops:
         raise SystemExit("the stops did not each fill and elect the next")
     return seconds / stops

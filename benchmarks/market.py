@@ -81,7 +81,7 @@ class Run:
         return sample
 
     def _look(self) -> None:
-        engine, sample = self.venue.exchange.engine(self.symbol), self.sample
+        engine, sample = self.venue.exchange.activate(self.symbol), self.sample
         state, bids, asks = engine.state, *map(engine.displayed_levels, (True, False))
         if bids and asks:
             sample.spreads.append(state.ask - state.bid)
@@ -94,7 +94,7 @@ class Run:
         exchange = self.venue.exchange
         exchange.submit(self.symbol, Cancel(self._probe[0], "", Reason.USER))
         exchange.scheduler.drain()
-        engine = exchange.engine(self.symbol)
+        engine = exchange.activate(self.symbol)
         if not last and (bids := engine.displayed_levels(True)):
             self._probe = (exchange.ids.next_order(), exchange.clock.now_ns())
             lot = engine.listing.round_lot

@@ -23,7 +23,7 @@ from fixvenue_exchange.timetable import Phase
 ENDS_WITH_REGULAR_HOURS: Final = (TimeInForce.DAY, TimeInForce.GTC, TimeInForce.REGULAR_HOURS)
 
 
-class Fault(NamedTuple):
+class Violation(NamedTuple):
     """`detail` names terms in braces, such as `{limit}`, for each protocol to fill in its own way.
 
     With no detail, the reason's own words say it all.
@@ -33,23 +33,25 @@ class Fault(NamedTuple):
     detail: str = ""
 
 
-def _invalid(detail: str) -> Fault:
-    return Fault(Reason.INVALID, detail)
+def _invalid(detail: str) -> Violation:
+    return Violation(Reason.INVALID, detail)
 
 
-def check_order(order: Order, market: Market, now_ns: int) -> Fault | None:
-    fault = check_terms(order.terms, market) or check_hours(order.terms, market, now_ns)
-    if fault is None and order.minimum:
-        fault = check_minimum(order.terms)
-    if fault is None and order.handling.pegged and pegged_price(order, market) == ABSENT:
-        return Fault(Reason.NO_REFERENCE, "there is no quote for {peg} and {peg_offset} to peg to")
-    return fault
+def check_order(order: Order, market: Market, now_ns: int) -> Violation | None:
+    violation = check_terms(order.terms, market) or check_hours(order.terms, market, now_ns)
+    if violation is None and order.minimum:
+        violation = check_minimum(order.terms)
+    if violation is None and order.handling.pegged and pegged_price(order, market) == ABSENT:
+        return Violation(
+            Reason.NO_REFERENCE, "there is no quote for {peg} and {peg_offset} to peg to"
+        )
+    return violation
 
 
-def check_terms(terms: Terms, market: Market) -> Fault | None:
+def check_terms(terms: Terms, market: Market) -> Violation | None:
     if not 0 < terms.quantity <= MAX_QUANTITY:
         reason = Reason.TOO_LARGE if terms.quantity > 0 else Reason.INVALID
-        return Fault(reason, f"{{quantity}} must be from 1 to {MAX_QUANTITY}")
+        return Violation(reason, f"{{quantity}} must be from 1 to {MAX_QUANTITY}")
     if not market.profile.short_sales and terms.side not in (Side.BUY, Side.SELL):
         return _invalid("{side} must be buy or sell: this venue has no short sales")
     return (
@@ -61,46 +63,48 @@ def check_terms(terms: Terms, market: Market) -> Fault | None:
     )
 
 
-def check_minimum(terms: Terms) -> Fault | None:
+def check_minimum(terms: Terms) -> Violation | None:
     if terms.minimum() > terms.quantity:
         return _invalid("{min_quantity} may not be more than {quantity}")
     return None
 
 
-def check_hours(terms: Terms, market: Market, now_ns: int) -> Fault | None:
+def check_hours(terms: Terms, market: Market, now_ns: int) -> Violation | None:
     handling, phase = terms.handling, market.phase
     if now_ns >= market.expires_ns:
-        return Fault(Reason.UNKNOWN_SYMBOL, "the series has expired")
+        return Violation(Reason.UNKNOWN_SYMBOL, "the series has expired")
     if market.halt is not None:
-        return Fault(market.halt)
+        return Violation(market.halt)
     if 0 < handling.expire_ns <= now_ns:
-        return Fault(Reason.EXPIRED, "{expire_time} has passed; it must be in the future")
+        return Violation(Reason.EXPIRED, "{expire_time} has passed; it must be in the future")
     if phase is Phase.REGULAR:
         return None
     if phase is Phase.CLOSED:
         closes = "17:00" if market.profile.after_hours else "16:00"
-        return Fault(Reason.CLOSED, f"the venue is closed; it is open 08:00 to {closes} Eastern")
+        return Violation(
+            Reason.CLOSED, f"the venue is closed; it is open 08:00 to {closes} Eastern"
+        )
     if market.profile.opening_cross:
         if handling.immediate:
-            return Fault(Reason.CLOSED, "{time_in_force} may not be IOC or FOK before 09:30")
+            return Violation(Reason.CLOSED, "{time_in_force} may not be IOC or FOK before 09:30")
     elif terms.type is OrderType.MARKET:
-        return Fault(Reason.CLOSED, "{type} may be market only from 09:30 to 16:00 Eastern")
+        return Violation(Reason.CLOSED, "{type} may be market only from 09:30 to 16:00 Eastern")
     elif phase is Phase.AFTER_HOURS and handling.time_in_force in ENDS_WITH_REGULAR_HOURS:
-        return Fault(
+        return Violation(
             Reason.EXPIRED, "{time_in_force} ended at 16:00; use GTX, or GTD with {expire_time}"
         )
     return None
 
 
-def _check_prices(terms: Terms, market: Market) -> Fault | None:
+def _check_prices(terms: Terms, market: Market) -> Violation | None:
     order_type = terms.type
     needs_limit = order_type is OrderType.LIMIT or order_type is OrderType.STOP_LIMIT
     if needs_limit or terms.limit:
         if order_type is OrderType.STOP or order_type is OrderType.MARKET:
             return _invalid("{limit} is not allowed with this {type}; use a stop limit order")
-        fault = _check_price("{limit}", terms.limit, market)
-        if fault is not None:
-            return fault
+        violation = _check_price("{limit}", terms.limit, market)
+        if violation is not None:
+            return violation
     if order_type is OrderType.STOP or order_type is OrderType.STOP_LIMIT:
         return _check_price("{stop}", terms.stop, market)
     if terms.stop:
@@ -108,7 +112,7 @@ def _check_prices(terms: Terms, market: Market) -> Fault | None:
     return None
 
 
-def _check_price(term: str, price: int, market: Market) -> Fault | None:
+def _check_price(term: str, price: int, market: Market) -> Violation | None:
     if not 0 < price <= MAX_PRICE:
         return _invalid(f"{term} must be given, above 0 and at most {format_price(MAX_PRICE)}")
     tick = market.ticks.step(price)
@@ -117,7 +121,7 @@ def _check_price(term: str, price: int, market: Market) -> Fault | None:
     return None
 
 
-def _check_type(terms: Terms) -> Fault | None:
+def _check_type(terms: Terms) -> Violation | None:
     order_type, handling = terms.type, terms.handling
     if handling.posts_only and (order_type is OrderType.MARKET or order_type is OrderType.STOP):
         return _invalid("{routing} may not be Post Only on a market or stop order")
@@ -128,7 +132,7 @@ def _check_type(terms: Terms) -> Fault | None:
     return None
 
 
-def _check_peg(terms: Terms, market: Market) -> Fault | None:
+def _check_peg(terms: Terms, market: Market) -> Violation | None:
     handling = terms.handling
     if not market.profile.hidden_orders:
         if handling.pegged or terms.type is OrderType.PEGGED:
@@ -147,7 +151,7 @@ def _check_peg(terms: Terms, market: Market) -> Fault | None:
     return None
 
 
-def _check_reserve(terms: Terms, round_lot: int) -> Fault | None:
+def _check_reserve(terms: Terms, round_lot: int) -> Violation | None:
     floor, spread = terms.max_floor, terms.handling.display_range
     if floor and terms.handling.hidden:
         return _invalid("{max_floor} is not allowed on a hidden order; see {display}")
@@ -160,7 +164,7 @@ def _check_reserve(terms: Terms, round_lot: int) -> Fault | None:
     return None
 
 
-def _check_handling(handling: Handling, market: Market) -> Fault | None:
+def _check_handling(handling: Handling, market: Market) -> Violation | None:
     if (handling.time_in_force is TimeInForce.GTD) != (handling.expire_ns != 0):
         return _invalid("{expire_time} and {time_in_force} GTD must be given together")
     if handling.min_quantity < 0:

@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from fixvenue_exchange.admission import Fault, check_hours, check_minimum, check_terms
+from fixvenue_exchange.admission import Violation, check_hours, check_minimum, check_terms
+from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.commands import Cancel, Replace
-from fixvenue_exchange.ledger import Ledger
-from fixvenue_exchange.order import Order, State, Trip
+from fixvenue_exchange.order import Order, PendingRoute, State
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, Refused
+from fixvenue_exchange.reports import CancelRejected, Kind
 from fixvenue_exchange.reserve import step_above_bid
 from fixvenue_exchange.terms import OrderType, Side, Terms
 from fixvenue_exchange.working import work
@@ -15,72 +15,74 @@ from fixvenue_exchange.working import work
 _ELECTED_AS: Final = {OrderType.STOP: OrderType.MARKET, OrderType.STOP_LIMIT: OrderType.LIMIT}
 
 
-def cancel(ledger: Ledger, command: Cancel) -> None:
-    order = ledger.orders.get(command.order_id)
+def cancel(book_state: BookState, command: Cancel) -> None:
+    order = book_state.orders.get(command.order_id)
     if not command.request:
         if order is not None:
-            ledger.cancel(order, command.reason)
+            book_state.cancel(order, command.reason)
     elif order is None or order.handling.immediate:
-        refuse(ledger, command, Fault(Reason.TOO_LATE))
-    elif order.trip is not None:
-        _wait(ledger, order, order.trip, command)
+        refuse(book_state, command, Violation(Reason.TOO_LATE))
+    elif order.pending_route is not None:
+        _wait(book_state, order, order.pending_route, command)
     else:
-        ledger.cancel(order, command.reason, command.request)
+        book_state.cancel(order, command.reason, command.request)
 
 
-def replace(ledger: Ledger, command: Replace) -> None:
-    order = ledger.orders.get(command.order_id)
+def replace(book_state: BookState, command: Replace) -> None:
+    order = book_state.orders.get(command.order_id)
     if order is None or order.handling.immediate:
-        refuse(ledger, command, Fault(Reason.TOO_LATE))
+        refuse(book_state, command, Violation(Reason.TOO_LATE))
         return
     terms = _amended(order, command)
-    fault = _check_change(ledger, order, terms)
-    if fault is not None:
-        refuse(ledger, command, fault)
+    violation = _check_change(book_state, order, terms)
+    if violation is not None:
+        refuse(book_state, command, violation)
         if command.cancel_if_refused:
-            ledger.cancel(order, Reason.REPLACE_REFUSED)
-    elif order.trip is not None:
-        _wait(ledger, order, order.trip, command)
+            book_state.cancel(order, Reason.REPLACE_REFUSED)
+    elif order.pending_route is not None:
+        _wait(book_state, order, order.pending_route, command)
     else:
-        _apply(ledger, order, terms, command.request)
+        _apply(book_state, order, terms, command.request)
 
 
-def resume(ledger: Ledger, order: Order, trip: Trip) -> None:
+def resume(book_state: BookState, order: Order, pending_route: PendingRoute) -> None:
     """Does what waited for an order's children, now that they are back."""
-    request = trip.request
+    request = pending_route.request
     if isinstance(request, Cancel):
-        cancel(ledger, request)
-    if order.leaves and trip.doom is not None:
-        ledger.cancel(order, trip.doom)
+        cancel(book_state, request)
+    if order.leaves and pending_route.pending_cancel_reason is not None:
+        book_state.cancel(order, pending_route.pending_cancel_reason)
     if isinstance(request, Replace):
-        replace(ledger, request)
-    if order.state is State.WORKING:
-        work(ledger, order)
+        replace(book_state, request)
+    if order.state is State.INCOMING:
+        work(book_state, order)
 
 
-def refuse(ledger: Ledger, command: Cancel | Replace, fault: Fault) -> None:
-    ledger.reports.append(
-        Refused(
+def refuse(book_state: BookState, command: Cancel | Replace, violation: Violation) -> None:
+    book_state.reports.append(
+        CancelRejected(
             command.order_id,
             command.request,
             isinstance(command, Replace),
-            fault.reason,
-            fault.detail,
-            ledger.now_ns,
-            ledger.market.state,
+            violation.reason,
+            violation.detail,
+            book_state.now_ns,
+            book_state.market.state,
         )
     )
 
 
-def _wait(ledger: Ledger, order: Order, trip: Trip, command: Cancel | Replace) -> None:
-    if trip.request is None:
-        trip.request = command
+def _wait(
+    book_state: BookState, order: Order, pending_route: PendingRoute, command: Cancel | Replace
+) -> None:
+    if pending_route.request is None:
+        pending_route.request = command
         kind = Kind.PENDING_CANCEL if isinstance(command, Cancel) else Kind.PENDING_REPLACE
-        ledger.report(kind, Reason.SHARES_AWAY, order).request = command.request
+        book_state.report(kind, Reason.SHARES_AWAY, order).request = command.request
         return
-    refuse(ledger, command, Fault(Reason.ALREADY_PENDING))
+    refuse(book_state, command, Violation(Reason.ALREADY_PENDING))
     if isinstance(command, Replace) and command.cancel_if_refused:
-        ledger.cancel(order, Reason.REPLACE_REFUSED)
+        book_state.cancel(order, Reason.REPLACE_REFUSED)
 
 
 def _amended(order: Order, change: Replace) -> Terms:
@@ -88,7 +90,7 @@ def _amended(order: Order, change: Replace) -> Terms:
     order_type = old.type if change.type is None else change.type
     limit = old.limit if change.limit is None else change.limit
     stop = old.stop if change.stop is None else change.stop
-    if order_type is not old.type and stop == old.stop and order.state is not State.STOPPED:
+    if order_type is not old.type and stop == old.stop and order.state is not State.UNELECTED:
         stop = 0  # an elected stop has no more use for it
     return Terms(
         old.side if change.side is None else change.side,
@@ -103,27 +105,31 @@ def _amended(order: Order, change: Replace) -> Terms:
 
 def _trades_as(order: Order, order_type: OrderType) -> OrderType:
     """Once elected, a stop is a market order and a stop limit a limit order (Rule 11.9(c)(18))."""
-    return order_type if order.state is State.STOPPED else _ELECTED_AS.get(order_type, order_type)
+    return order_type if order.state is State.UNELECTED else _ELECTED_AS.get(order_type, order_type)
 
 
-def _check_change(ledger: Ledger, order: Order, new: Terms) -> Fault | None:
-    old, market = order.terms, ledger.market
+def _check_change(book_state: BookState, order: Order, new: Terms) -> Violation | None:
+    old, market = order.terms, book_state.market
     if (new.side is Side.BUY) != (old.side is Side.BUY):
-        return Fault(Reason.CHANGE_NOT_ALLOWED, "{side} may change only between kinds of sell")
+        return Violation(Reason.CHANGE_NOT_ALLOWED, "{side} may change only between kinds of sell")
     was = _trades_as(order, old.type)
     if new.type is not old.type and new.type is not was:
         if was is not OrderType.LIMIT or new.type is not OrderType.MARKET:
-            return Fault(Reason.CHANGE_NOT_ALLOWED, "{type} may change only from limit to market")
-        fault = check_hours(new, market, ledger.now_ns)
-        if fault is not None:
-            return fault
-    if old.stop and new.stop not in (0, old.stop) and order.state is not State.STOPPED:
-        return Fault(Reason.CHANGE_NOT_ALLOWED, "{stop} may not change once the stop is elected")
+            return Violation(
+                Reason.CHANGE_NOT_ALLOWED, "{type} may change only from limit to market"
+            )
+        violation = check_hours(new, market, book_state.now_ns)
+        if violation is not None:
+            return violation
+    if old.stop and new.stop not in (0, old.stop) and order.state is not State.UNELECTED:
+        return Violation(
+            Reason.CHANGE_NOT_ALLOWED, "{stop} may not change once the stop is elected"
+        )
     traded = old.quantity - order.leaves
     if traded and 0 <= new.quantity <= traded:  # the replace ends the order
         return check_terms(new.with_quantity(traded), market)
-    fault = check_terms(new, market)
-    return check_minimum(new) if fault is None and new.quantity != old.quantity else fault
+    violation = check_terms(new, market)
+    return check_minimum(new) if violation is None and new.quantity != old.quantity else violation
 
 
 def _keeps_priority(order: Order, new: Terms) -> bool:
@@ -136,30 +142,30 @@ def _keeps_priority(order: Order, new: Terms) -> bool:
     )
 
 
-def _apply(ledger: Ledger, order: Order, new: Terms, request: str) -> None:
+def _apply(book_state: BookState, order: Order, new: Terms, request: str) -> None:
     old, state = order.terms, order.state
     leaves = max(order.leaves + new.quantity - old.quantity, 0)  # so busted shares stay out
     keeps_priority = not leaves or _keeps_priority(order, new)
-    if state is State.STOPPED or not keeps_priority:
-        ledger.lift(order)
+    if state is State.UNELECTED or not keeps_priority:
+        book_state.remove(order)
     order.terms = new
     if keeps_priority:
-        ledger.shrink(order, leaves, order.shown)
+        book_state.shrink(order, leaves, order.shown)
     else:
-        order.leaves, order.stamp = leaves, ledger.next_stamp()
+        order.leaves, order.stamp = leaves, book_state.next_stamp()
         order.start_afresh()
     reason = Reason.PRIORITY_KEPT if keeps_priority else Reason.PRIORITY_LOST
-    ledger.report(Kind.REPLACED, reason, order).request = request
+    book_state.report(Kind.REPLACED, reason, order).request = request
 
-    if state is State.STOPPED or state is State.QUEUED:
+    if state is State.UNELECTED or state is State.QUEUED:
         if leaves:
             order.state = state
-        if order.state is State.STOPPED:
-            ledger.stops.add(order)
+        if order.state is State.UNELECTED:
+            book_state.stops.add(order)
     elif not keeps_priority:
-        work(ledger, order)
+        work(book_state, order)
     elif order.state is State.RESTING:
         if new.side is not old.side:
-            ledger.unchecked.append(order)
-            step_above_bid(ledger, order)
-        ledger.publish(order)
+            book_state.unchecked.append(order)
+            step_above_bid(book_state, order)
+        book_state.publish(order)

@@ -7,7 +7,8 @@ changes. The rules are in the modules that it calls; this one only says in what 
 from itertools import islice
 
 from fixvenue_exchange import amending
-from fixvenue_exchange.admission import Fault, check_order
+from fixvenue_exchange.admission import Violation, check_order
+from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.commands import (
     AmendFill,
     AwayQuote,
@@ -25,7 +26,6 @@ from fixvenue_exchange.commands import (
 )
 from fixvenue_exchange.events import Added, Event, MarketState, Trade
 from fixvenue_exchange.ids import Ids
-from fixvenue_exchange.ledger import Ledger
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.opening import begin_phase
@@ -33,7 +33,7 @@ from fixvenue_exchange.order import Order, State, time_priority
 from fixvenue_exchange.prices import ABSENT
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, Progress, Refused, Rejected, Report
+from fixvenue_exchange.reports import CancelRejected, Kind, OrderUpdate, Rejected, Report
 from fixvenue_exchange.repricing import Repricer
 from fixvenue_exchange.reserve import Refiller
 from fixvenue_exchange.timetable import Timetable
@@ -53,10 +53,10 @@ class Engine:
     ) -> None:
         phase, self.phase_ends_ns = timetable.phase_at(now_ns)
         self.market = Market(profile, listing, phase)
-        self.ledger = Ledger(self.market, ids, now_ns)
-        self.refiller = Refiller(self.ledger, seed)
+        self.book_state = BookState(self.market, ids, now_ns)
+        self.refiller = Refiller(self.book_state, seed)
         self._timetable = timetable
-        self._repricer = Repricer(self.ledger, self.refiller)
+        self._repricer = Repricer(self.book_state, self.refiller)
         self._published: MarketState | None = None
         self._kept_apart_by: tuple[int, int] | None = None
 
@@ -70,31 +70,31 @@ class Engine:
 
     def wake_ns(self) -> int:
         """When time alone will next change something."""
-        ledger = self.ledger
-        return min(self.phase_ends_ns, min(ledger.expiries.next_ns, ledger.returns.next_ns))
+        book_state = self.book_state
+        return min(self.phase_ends_ns, min(book_state.expiries.next_ns, book_state.returns.next_ns))
 
     def advance(self, now_ns: int) -> None:
         """Lets time pass. It goes back only while no order is open."""
-        ledger = self.ledger
-        while ledger.orders and self.wake_ns() <= now_ns:
-            ledger.now_ns = max(ledger.now_ns, self.wake_ns())
+        book_state = self.book_state
+        while book_state.orders and self.wake_ns() <= now_ns:
+            book_state.now_ns = max(book_state.now_ns, self.wake_ns())
             self._ring()
             self._settle()
-        if ledger.orders:
-            now_ns = max(now_ns, ledger.now_ns)
-        elif not ledger.now_ns <= now_ns < self.phase_ends_ns:
+        if book_state.orders:
+            now_ns = max(now_ns, book_state.now_ns)
+        elif not book_state.now_ns <= now_ns < self.phase_ends_ns:
             self.market.phase, self.phase_ends_ns = self._timetable.phase_at(now_ns)
             self._settle()
-        ledger.now_ns = now_ns
+        book_state.now_ns = now_ns
 
     def handle(self, command: Command) -> None:
-        ledger = self.ledger
+        book_state = self.book_state
         if isinstance(command, Enter):
             self._enter(command)
         elif isinstance(command, Cancel):
-            amending.cancel(ledger, command)
+            amending.cancel(book_state, command)
         elif isinstance(command, Replace):
-            amending.replace(ledger, command)
+            amending.replace(book_state, command)
         elif isinstance(command, AmendFill):
             self._amend_fill(command)
         else:
@@ -103,16 +103,16 @@ class Engine:
 
     def resume(self) -> None:
         """Carries on from a restored market and orders, as if nothing had moved."""
-        self._repricer = Repricer(self.ledger, self.refiller)
+        self._repricer = Repricer(self.book_state, self.refiller)
         self.market.refresh_state()
         self._published = self.market.state
-        self.ledger.events.append(self.market.state)
-        for order in sorted(self.ledger.orders.values(), key=time_priority):
-            self.ledger.publish(order)
+        self.book_state.events.append(self.market.state)
+        for order in sorted(self.book_state.orders.values(), key=time_priority):
+            self.book_state.publish(order)
         self._repricer.run()  # moves nothing, but notes the market that the orders are priced for
 
     def take_reports(self) -> list[Report]:
-        reports, self.ledger.reports = self.ledger.reports, []
+        reports, self.book_state.reports = self.book_state.reports, []
         return reports
 
     def take_users_reports(self) -> list[Report]:
@@ -120,7 +120,7 @@ class Engine:
         return [report for report in self.take_reports() if not _is_simulated(report)]
 
     def take_events(self) -> list[Event]:
-        events, self.ledger.events = self.ledger.events, []
+        events, self.book_state.events = self.book_state.events, []
         return events
 
     def displayed_levels(self, buy: bool, most: int | None = None) -> list[tuple[int, int]]:
@@ -130,7 +130,7 @@ class Engine:
 
     def displayed_orders(self) -> list[Added]:
         """The displayed book, in an order that rebuilds its queues."""
-        shown = [order for order in self.ledger.orders.values() if order.feed_size]
+        shown = [order for order in self.book_state.orders.values() if order.feed_size]
         return [
             Added(order.feed_id, order.sign > 0, order.shown, abs(order.display))
             for order in sorted(shown, key=time_priority)
@@ -146,38 +146,40 @@ class Engine:
         away = sum(size for _, size in market.quotes_at(sign, price))
         return away + (own if own >= market.round_lot else 0)
 
-    def reject(self, order: Order, fault: Fault) -> None:
-        ledger = self.ledger
-        ledger.reports.append(
-            Rejected(fault.reason, fault.detail, order, ledger.now_ns, self.market.state)
+    def reject(self, order: Order, violation: Violation) -> None:
+        book_state = self.book_state
+        book_state.reports.append(
+            Rejected(
+                violation.reason, violation.detail, order, book_state.now_ns, self.market.state
+            )
         )
 
     def _enter(self, command: Enter) -> None:
-        ledger = self.ledger
-        order = Order(command.order_id, command.terms, ledger.next_stamp())
-        fault = check_order(order, self.market, ledger.now_ns)
-        if fault is not None:
-            self.reject(order, fault)
+        book_state = self.book_state
+        order = Order(command.order_id, command.terms, book_state.next_stamp())
+        violation = check_order(order, self.market, book_state.now_ns)
+        if violation is not None:
+            self.reject(order, violation)
             return
-        ledger.open(order)
-        ledger.report(Kind.ACCEPTED, Reason.ENTERED, order)
-        admit(ledger, order)
+        book_state.open(order)
+        book_state.report(Kind.ACCEPTED, Reason.ENTERED, order)
+        admit(book_state, order)
 
     def _amend_fill(self, command: AmendFill) -> None:
         """Busted shares do not go back to work, and the order's quantity stays as it was."""
-        order = self.ledger.orders.get(command.order_id)
+        order = self.book_state.orders.get(command.order_id)
         if order is not None:
             order.filled -= command.size
             order.notional -= command.notional
 
     def _change_market(self, command: Command) -> None:
-        market, ledger = self.market, self.ledger
+        market, book_state = self.market, self.book_state
         if isinstance(command, AwayQuote):
             market.set_quote(command)
         elif isinstance(command, AwayTrade):
             trade = Trade(command.venue, command.price, command.size, 0)
             trade.conditions = command.conditions
-            ledger.record(trade)
+            book_state.record(trade)
         elif isinstance(command, AwayVenue):
             market.set_venue(command)
         elif isinstance(command, SetBands):
@@ -198,24 +200,24 @@ class Engine:
         market.set_halt(command.reason if command.halted else None)
         if command.halted:
             market.refresh_state()
-            for order in list(self.ledger.orders.values()):
-                self.ledger.cancel(order, command.reason)
+            for order in list(self.book_state.orders.values()):
+                self.book_state.cancel(order, command.reason)
 
     def _ring(self) -> None:
         """Does the earliest thing that is due. Orders that expire together go together."""
-        ledger, now_ns = self.ledger, self.ledger.now_ns
+        book_state, now_ns = self.book_state, self.book_state.now_ns
         due_ns = self.wake_ns()
-        if min(ledger.expiries.next_ns, self.phase_ends_ns) == due_ns:
-            while ledger.expiries.next_ns == due_ns:
-                ledger.cancel(ledger.orders[ledger.expiries.pop()], Reason.EXPIRED)
+        if min(book_state.expiries.next_ns, self.phase_ends_ns) == due_ns:
+            while book_state.expiries.next_ns == due_ns:
+                book_state.cancel(book_state.orders[book_state.expiries.pop()], Reason.EXPIRED)
             if self.phase_ends_ns == due_ns:
                 phase, self.phase_ends_ns = self._timetable.phase_at(now_ns)
-                begin_phase(ledger, phase)
+                begin_phase(book_state, phase)
         else:
-            order = ledger.orders[ledger.returns.pop()]
-            trip = order.trip
-            if trip is not None and collect_children(ledger, order):
-                amending.resume(ledger, order, trip)
+            order = book_state.orders[book_state.returns.pop()]
+            pending_route = order.pending_route
+            if pending_route is not None and collect_children(book_state, order):
+                amending.resume(book_state, order, pending_route)
 
     def _uncross(self) -> bool:
         """A book that Post Only has locked stays so until an order moves or its display changes."""
@@ -224,13 +226,13 @@ class Engine:
         if displayed == self._kept_apart_by:
             return False
         self._kept_apart_by = displayed
-        return uncross_unmoved(self.ledger, self.refiller)
+        return uncross_unmoved(self.book_state, self.refiller)
 
     def _settle(self) -> None:
-        ledger, market = self.ledger, self.market
+        book_state, market = self.book_state, self.market
         bids, offers = market.buyers.book, market.sellers.book
         while True:
-            if ledger.depleted or ledger.unchecked:
+            if book_state.depleted or book_state.unchecked:
                 self._kept_apart_by = None
                 self.refiller.refill_depleted()
             market.refresh_state()
@@ -238,20 +240,20 @@ class Engine:
             if self._repricer.run() or (crossed and self._uncross()):
                 self._kept_apart_by = None
                 continue
-            if ledger.stops.sales_pending:
-                for order in ledger.stops.elect():
-                    order.state = State.WORKING
-                    ledger.report(Kind.ELECTED, Reason.ELECTED, order)
-                    ledger.arrivals.append(order)
-            if not ledger.arrivals:
+            if book_state.stops.sales_pending:
+                for order in book_state.stops.elect():
+                    order.state = State.INCOMING
+                    book_state.report(Kind.ELECTED, Reason.ELECTED, order)
+                    book_state.arrivals.append(order)
+            if not book_state.arrivals:
                 break
-            work(ledger, ledger.arrivals.popleft())
+            work(book_state, book_state.arrivals.popleft())
         if market.state is not self._published:
             self._published = market.state
-            ledger.events.append(market.state)
+            book_state.events.append(market.state)
 
 
 def _is_simulated(report: Report) -> bool:
-    if isinstance(report, Progress):
+    if isinstance(report, OrderUpdate):
         return bool(report.terms.handling.simulated)
-    return isinstance(report, Refused) and not report.request
+    return isinstance(report, CancelRejected) and not report.request

@@ -78,7 +78,8 @@ class Exchange:
                 started(symbol)
         return task
 
-    def engine(self, symbol: str) -> Engine:
+    def activate(self, symbol: str) -> Engine:
+        """The symbol's engine. The first call starts it, and tells `on_start`."""
         return self.task(symbol).engine
 
     def new_engine(self, symbol: str) -> Engine:
@@ -98,8 +99,8 @@ class Exchange:
 
     def open_orders(self) -> int:
         """Not counting the simulated market's."""
-        ledgers = [engine.ledger for engine in self.engines.values()]
-        return sum(len(ledger.orders) - ledger.simulated for ledger in ledgers)
+        book_states = [engine.book_state for engine in self.engines.values()]
+        return sum(len(book_state.orders) - book_state.simulated for book_state in book_states)
 
     def reset(self) -> None:
         """Forgets every listing, order and id."""
@@ -137,14 +138,14 @@ class SymbolTask:
         except Exception as error:
             self._fail(error, None, 0)
         for command in commands:
-            first_report = len(self.engine.ledger.reports)
+            first_report = len(self.engine.book_state.reports)
             try:
                 self.engine.handle(command)
             except Exception as error:
                 self._fail(error, command, first_report)
         engine = self.engine
         for listen in exchange.on_every_report:
-            listen(engine.ledger.reports)
+            listen(engine.book_state.reports)
         reports = engine.take_users_reports()
         if reports:
             for deliver in exchange.on_reports:
@@ -157,7 +158,7 @@ class SymbolTask:
 
     def _set_alarm(self) -> None:
         clock, alarm_ns = self._exchange.clock, self.engine.wake_ns()
-        if not self.engine.ledger.orders:
+        if not self.engine.book_state.orders:
             alarm_ns = max(alarm_ns, clock.heading_ns)  # an empty book can skip the days between
         if alarm_ns < self._alarm_ns:
             self._alarm_ns = alarm_ns

@@ -1,12 +1,12 @@
 """What happens when an engine raises: its symbol halts, and nothing is left unanswered."""
 
-from fixvenue_exchange.admission import Fault
+from fixvenue_exchange.admission import Violation
 from fixvenue_exchange.amending import refuse
 from fixvenue_exchange.commands import Cancel, Command, Enter, Replace, SetHalt
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, Progress, Refused, Report
+from fixvenue_exchange.reports import CancelRejected, Kind, OrderUpdate, Report
 
 
 def wind_up(failed: Engine, successor: Engine, command: Command | None, first_report: int) -> None:
@@ -14,17 +14,17 @@ def wind_up(failed: Engine, successor: Engine, command: Command | None, first_re
 
     `command` is what the old one was doing, and `first_report` where its output for that begins.
     """
-    old, new = failed.ledger, successor.ledger
+    old, new = failed.book_state, successor.book_state
     new.reports, new.events = old.reports, old.events
     answered = command is not None and _answered(command, old.reports[first_report:])
     if isinstance(command, Enter) and not answered:
         old.orders.pop(command.order_id, None)
-        successor.reject(Order(command.order_id, command.terms, 0), Fault(Reason.ENGINE_FAILED))
+        successor.reject(Order(command.order_id, command.terms, 0), Violation(Reason.ENGINE_FAILED))
     elif isinstance(command, Cancel | Replace) and command.request and not answered:
-        refuse(new, command, Fault(Reason.ENGINE_FAILED))
+        refuse(new, command, Violation(Reason.ENGINE_FAILED))
     for order in old.orders.values():
-        if order.trip is not None and order.trip.request is not None:
-            refuse(new, order.trip.request, Fault(Reason.ENGINE_FAILED))
+        if order.pending_route is not None and order.pending_route.request is not None:
+            refuse(new, order.pending_route.request, Violation(Reason.ENGINE_FAILED))
         order.leaves = 0
         new.withdraw(order)
         new.report(Kind.CANCELLED, Reason.ENGINE_FAILED, order)
@@ -35,6 +35,6 @@ def _answered(command: Command, reports: list[Report]) -> bool:
     if isinstance(command, Enter):
         return any(report.order_id == command.order_id for report in reports)
     return isinstance(command, Cancel | Replace) and any(
-        isinstance(report, Progress | Refused) and report.request == command.request
+        isinstance(report, OrderUpdate | CancelRejected) and report.request == command.request
         for report in reports
     )

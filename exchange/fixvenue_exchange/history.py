@@ -4,12 +4,12 @@ from fixvenue_exchange.prices import format_price
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
 from fixvenue_exchange.reports import (
+    CancelRejected,
     Fill,
     Kind,
     Liquidity,
+    OrderUpdate,
     Placed,
-    Progress,
-    Refused,
     Rejected,
     Report,
 )
@@ -24,7 +24,7 @@ def rule_of(report: Report, profile: Profile) -> str:
 
 def describe(report: Report) -> str:
     why = EXPLANATIONS[report.reason].words
-    if isinstance(report, Refused):
+    if isinstance(report, CancelRejected):
         return f"{'replace' if report.replace else 'cancel'} refused: {report.detail or why}"
     if isinstance(report, Rejected):
         return f"rejected: {report.detail or why}"
@@ -37,7 +37,7 @@ def describe(report: Report) -> str:
         if report.kind is Kind.ROUTED:
             return f"routed {child.size} to {child.venue} at {format_price(child.price)}, {why}"
         return f"{child.size - child.filled} came back unfilled from {child.venue}"
-    return _describe_progress(report, why) if isinstance(report, Progress) else why
+    return _describe_progress(report, why) if isinstance(report, OrderUpdate) else why
 
 
 def describe_terms(terms: Terms) -> str:
@@ -69,7 +69,7 @@ def describe_terms(terms: Terms) -> str:
     return ", ".join(words)
 
 
-def _describe_progress(report: Progress, why: str) -> str:
+def _describe_progress(report: OrderUpdate, why: str) -> str:
     kind = report.kind
     if kind is Kind.ACCEPTED:
         posted = f" and posted{_behind(report)}" if report.reason is Reason.AT_LIMIT else ""
@@ -105,7 +105,7 @@ def _describe_place(report: Placed, why: str) -> str:
     return f"re-priced from {_prices(report.was_ranked, report.was_display)} to {now}, {why}"
 
 
-def _behind(report: Progress) -> str:
+def _behind(report: OrderUpdate) -> str:
     return f" behind {report.ahead:,} displayed" if report.ahead else ""
 
 

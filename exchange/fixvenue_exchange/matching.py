@@ -7,7 +7,7 @@ its answer and decline, leaving the book untouched.
 from enum import Enum, auto
 
 from fixvenue_exchange.book import Book, Level
-from fixvenue_exchange.ledger import Ledger
+from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import DISPLAYED, RESERVE, Order, State
 from fixvenue_exchange.prices import ABSENT, DOLLAR, UNBOUNDED
@@ -36,13 +36,13 @@ class Step:
         self.displayed = False
 
 
-def take(ledger: Ledger, taker: Order, rivals: set[int] | None = None) -> Order | None:
+def take(book_state: BookState, taker: Order, rivals: set[int] | None = None) -> Order | None:
     """Lets an order remove all that it may.
 
     `rivals` are resting orders that have become marketable along with it. It stops short of one
     that is later than itself, and returns that one.
     """
-    market, handling = ledger.market, taker.handling
+    market, handling = book_state.market, taker.handling
     wanted = limit = taker.cap
     if handling.pegged:
         wanted = limit = pegged_price(taker, market)
@@ -62,7 +62,7 @@ def take(ledger: Ledger, taker: Order, rivals: set[int] | None = None) -> Order 
     least = taker.leaves if handling.time_in_force is TimeInForce.FOK else taker.minimum
     if least and _traded(steps) < min(least, taker.leaves):
         return None
-    return execute(ledger, taker, steps, Reason.MATCHED)
+    return execute(book_state, taker, steps, Reason.MATCHED)
 
 
 def walk(taker: Order, market: Market, bound: int, rivals: set[int] | None) -> list[Step]:
@@ -107,18 +107,18 @@ def walk(taker: Order, market: Market, bound: int, rivals: set[int] | None) -> l
     return steps
 
 
-def execute(ledger: Ledger, taker: Order, steps: list[Step], reason: Reason) -> Order | None:
+def execute(book_state: BookState, taker: Order, steps: list[Step], reason: Reason) -> Order | None:
     for step in steps:
         order = step.order
         if step.action is Action.TRADE:
             if taker.at_market and taker.collar == UNBOUNDED:
                 taker.collar = collar_beyond(step.price)
             why = reason if step.price == -order.ranked else Reason.MATCHED_INSIDE_LOCK
-            ledger.trade(taker, order, abs(step.price), step.size, step.displayed, why)
+            book_state.trade(taker, order, abs(step.price), step.size, step.displayed, why)
         elif step.action is Action.CANCEL:
-            ledger.cancel(order, Reason.SELF_MATCH)
+            book_state.cancel(order, Reason.SELF_MATCH)
         elif step.action is Action.DECREMENT:
-            ledger.decrement(order, step.size)
+            book_state.decrement(order, step.size)
         else:
             return order
     return None

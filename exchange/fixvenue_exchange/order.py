@@ -18,11 +18,11 @@ RESERVE: Final = 4
 
 
 class State(StrEnum):
-    WORKING = "working"  # trading or routing right now, or about to
+    INCOMING = "incoming"  # trading or routing right now, or about to
     RESTING = "resting"
     ROUTED = "routed"  # off the book until its children return
     SUSPENDED = "suspended"  # a peg with nothing to peg to
-    STOPPED = "stopped"  # a stop that no sale has elected
+    UNELECTED = "stopped"  # a stop that no sale has elected; the API shows this value
     QUEUED = "queued"  # waiting for the open
     DONE = "done"
 
@@ -39,12 +39,14 @@ class Child:
 
 
 @dataclass
-class Trip:
+class PendingRoute:
     """The children that are still out, and what must wait for them."""
 
     children: list[Child]
     request: Cancel | Replace | None = None
-    doom: Reason | None = None  # a halt, expiry or other cancel that nobody asked for
+    pending_cancel_reason: Reason | None = (
+        None  # a halt, expiry or other cancel that nobody asked for
+    )
 
 
 class Order:
@@ -70,7 +72,7 @@ class Order:
         "shown",
         "idle",
         "moving",
-        "trip",
+        "pending_route",
         "feed_id",
         "feed_size",
         "feed_price",
@@ -82,7 +84,7 @@ class Order:
         self.terms = terms
         self.handling = terms.handling
         self.sign = 1 if terms.side is Side.BUY else -1
-        self.state = State.WORKING
+        self.state = State.INCOMING
         self.stamp = stamp  # its time priority
         self.leaves = terms.quantity
         self.filled = 0
@@ -99,7 +101,7 @@ class Order:
         self.shown = 0
         self.idle = False  # a midpoint peg that may not trade for now
         self.moving = False  # just re-priced, and not yet shown at its new price
-        self.trip: Trip | None = None
+        self.pending_route: PendingRoute | None = None
         # What the feed last said of it.
         self.feed_id = order_id
         self.feed_size = 0

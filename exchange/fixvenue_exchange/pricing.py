@@ -115,7 +115,7 @@ def _display(order: Order, market: Market, wanted: int, held: int, reason: Reaso
 
 def _sweeps(order: Order) -> bool:
     """An ISO's sender has cleared the away quotes, but only those that stood when it was sent."""
-    return order.handling.iso and order.state is State.WORKING
+    return order.handling.iso and order.state is State.INCOMING
 
 
 def _cancel(reason: Reason) -> Placement:

@@ -45,8 +45,8 @@ class Report:
     market: MarketState
 
 
-class Refused(Report):
-    """A cancel or replace that left the order as it was. See `Fault` for the form of `detail`."""
+class CancelRejected(Report):
+    """A cancel or replace that left the order as it was. `detail` is a `Violation`'s."""
 
     __slots__ = ("request", "replace", "detail")
 
@@ -69,7 +69,7 @@ class Refused(Report):
         self.market = market
 
 
-class Progress(Report):
+class OrderUpdate(Report):
     """A step in an order's life, with its terms and totals just after it."""
 
     __slots__ = ("kind", "terms", "leaves", "filled", "notional", "request", "ahead")
@@ -90,7 +90,7 @@ class Progress(Report):
         self.ahead = 0  # if it has just joined a queue, the displayed shares in front of it
 
 
-class Rejected(Progress):
+class Rejected(OrderUpdate):
     __slots__ = ("detail",)
 
     def __init__(
@@ -101,7 +101,7 @@ class Rejected(Progress):
         self.detail = detail
 
 
-class Fill(Progress):
+class Fill(OrderUpdate):
     __slots__ = (
         "venue",
         "price",
@@ -137,7 +137,7 @@ class Fill(Progress):
         self.amended_price = 0
 
 
-class Placed(Progress):
+class Placed(OrderUpdate):
     """The order was posted, re-priced or refilled. A ranked price of 0 means suspended."""
 
     __slots__ = ("ranked", "display", "shown", "feed_id", "was_ranked", "was_display")
@@ -154,7 +154,7 @@ class Placed(Progress):
         self.was_display = 0
 
 
-class Routed(Progress):
+class Routed(OrderUpdate):
     """A child was sent, or came back with shares unfilled."""
 
     __slots__ = ("child",)

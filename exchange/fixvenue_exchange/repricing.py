@@ -5,7 +5,7 @@ are at the top, and those in a side's two indexes: pegs, and orders held back fr
 Each group is looked at only when something that its prices depend on has changed.
 """
 
-from fixvenue_exchange.ledger import Ledger
+from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.market import MarketSide
 from fixvenue_exchange.order import RESERVE, Order, State, book_priority, time_priority
 from fixvenue_exchange.prices import ABSENT, UNBOUNDED, unsigned
@@ -51,42 +51,42 @@ class _Move:
 
 
 class Repricer:
-    def __init__(self, ledger: Ledger, refiller: Refiller) -> None:
-        self._ledger = ledger
+    def __init__(self, book_state: BookState, refiller: Refiller) -> None:
+        self._book_state = book_state
         self._refiller = refiller
-        self._buyers = _Watch(ledger.market.buyers)
-        self._sellers = _Watch(ledger.market.sellers)
+        self._buyers = _Watch(book_state.market.buyers)
+        self._sellers = _Watch(book_state.market.sellers)
         self._moves: dict[int, _Move] = {}
         self._pulled: list[Order] = []
 
     def run(self) -> bool:
         """One round. True if an order was affected, so that another round may be due."""
-        ledger = self._ledger
-        market = ledger.market
+        book_state = self._book_state
+        market = book_state.market
         watching = market.restricted or bool(market.buyers.pegs) or bool(market.sellers.pegs)
         crossed = _is_crossed(market.buyers) or _is_crossed(market.sellers)
-        if not (market.disturbed or watching or crossed or ledger.unchecked):
+        if not (market.disturbed or watching or crossed or book_state.unchecked):
             return False
-        reports_before = len(ledger.reports)
+        reports_before = len(book_state.reports)
         disturbed, market.disturbed = market.disturbed, False
-        if disturbed and ledger.has_rerouters:
+        if disturbed and book_state.has_rerouters:
             self._pull_rerouters()
         # Orders beyond a band go first: until they do, they are a false reference for the rest.
         self._reprice(self._beyond_band(market.buyers) + self._beyond_band(market.sellers))
-        affected, ledger.unchecked = ledger.unchecked, []
+        affected, book_state.unchecked = book_state.unchecked, []
         self._reprice(affected + self._affected(self._buyers) + self._affected(self._sellers))
         if self._moves:
             self._complete_moves()
         self._buyers.band, self._sellers.band = market.buyers.band, market.sellers.band
         while self._pulled:
-            ledger.arrivals.appendleft(self._pulled.pop())
-        return len(ledger.reports) > reports_before
+            book_state.arrivals.appendleft(self._pulled.pop())
+        return len(book_state.reports) > reports_before
 
     def _beyond_band(self, side: MarketSide) -> list[Order]:
         return side.book.orders_from(side.band + 1) if side.book.best_ranked() > side.band else []
 
     def _affected(self, watch: _Watch) -> list[Order]:
-        market, side = self._ledger.market, watch.side
+        market, side = self._book_state.market, watch.side
         affected: list[Order] = []
         short_sale_bid = market.national_far(-1) if market.restricted and side.sign < 0 else ABSENT
         changed = (
@@ -111,7 +111,7 @@ class Repricer:
         return affected
 
     def _pull_rerouters(self) -> None:
-        market = self._ledger.market
+        market = self._book_state.market
         reached = market.buyers.book.orders_from(market.buyers.far)
         reached += market.sellers.book.orders_from(market.sellers.far)
         for order in in_turn([order for order in reached if reroutes_now(order, market)]):
@@ -119,26 +119,28 @@ class Repricer:
 
     def _pull(self, order: Order) -> None:
         """Takes an order off the book, to be worked again once the others have moved."""
-        ledger = self._ledger
-        ledger.lift(order)
-        ledger.publish(order)
-        ledger.report(Kind.NOTED, Reason.RELEASED if order.at_market else Reason.REROUTED, order)
+        book_state = self._book_state
+        book_state.remove(order)
+        book_state.publish(order)
+        book_state.report(
+            Kind.NOTED, Reason.RELEASED if order.at_market else Reason.REROUTED, order
+        )
         self._pulled.append(order)
 
     def _reprice(self, orders: list[Order]) -> None:
         """Prices all of them against the same market, and only then moves any."""
         if not orders:
             return
-        ledger = self._ledger
+        book_state = self._book_state
         placements: list[tuple[Order, Placement]] = []
         for order in sorted(set(orders), key=time_priority):
             if _is_placed(order):
-                placements.append((order, place(order, ledger.market, order.display)))
+                placements.append((order, place(order, book_state.market, order.display)))
         for order, placement in placements:
             if order.at_market and self._works_again(order, placement):
                 self._pull(order)
             elif placement.cancels:
-                ledger.cancel(order, placement.reason)
+                book_state.cancel(order, placement.reason)
             elif (
                 placement.ranked != order.ranked
                 or placement.display != order.display
@@ -149,7 +151,7 @@ class Repricer:
 
     def _works_again(self, order: Order, placement: Placement) -> bool:
         """A posted market order routes when it can, and trades what it can before it ends."""
-        market = self._ledger.market
+        market = self._book_state.market
         past_collar = placement.cancels and placement.reason is Reason.COLLAR
         return past_collar or not is_held_back(order, market) or can_route(order, market)
 
@@ -158,23 +160,23 @@ class Repricer:
         return watch.band != watch.side.band
 
     def _move(self, order: Order, placement: Placement) -> None:
-        ledger = self._ledger
+        book_state = self._book_state
         move = self._moves.get(order.id)
         if move is None:
             move = self._moves[order.id] = _Move(order)
         move.reason = placement.reason
         move.by_band = self._band_moved(order) and (
-            placement.ranked == ledger.market.side(order.sign).band
+            placement.ranked == book_state.market.side(order.sign).band
         )
         was_suspended = order.state is State.SUSPENDED
-        ledger.lift(order)
+        book_state.remove(order)
         placement.apply(order)
         if was_suspended:
             order.shown = order.opening_display()
-        ledger.rest(order)
+        book_state.rest(order)
 
     def _complete_moves(self) -> None:
-        ledger = self._ledger
+        book_state = self._book_state
         moves = [move for move in self._moves.values() if _is_placed(move.order)]
         self._moves = {}
         self._restamp([move for move in moves if not move.keeps_stamp()])
@@ -188,13 +190,13 @@ class Repricer:
             changed = order.ranked != move.ranked or order.display != move.display
             order.moving = changed or order.handling.midpoint
             if order.handling.reroutes:
-                ledger.market.disturbed = True  # it may have moved up to an away quote
-        refilled = uncross(ledger, self._refiller, [order for order in moved if order.moving])
+                book_state.market.disturbed = True  # it may have moved up to an away quote
+        refilled = uncross(book_state, self._refiller, [order for order in moved if order.moving])
         for order in refilled:
             order.feed_stamp = 0  # shown at once, so now it must go behind those that moved
         for order in sorted(moved + overtaken + refilled, key=time_priority):
             order.moving = False
-            ledger.publish(order)
+            book_state.publish(order)
 
     def _restamp(self, moves: list[_Move]) -> None:
         """New timestamps in the old order, except that those landing together keep their rank."""
@@ -203,7 +205,7 @@ class Repricer:
         stamps: dict[int, list[int]] = {}
         for move in moves:
             together.setdefault(move.order.ranked, []).append(move)
-            stamps.setdefault(move.order.ranked, []).append(self._ledger.next_stamp())
+            stamps.setdefault(move.order.ranked, []).append(self._book_state.next_stamp())
         for price, group in together.items():
             if price != ABSENT:
                 group.sort(key=lambda move: move.priority)
@@ -212,35 +214,37 @@ class Repricer:
 
     def _overtake_at_band(self, moves: list[_Move]) -> list[Order]:
         """Orders that a band has pushed back go ahead of those of their class already at it."""
-        ledger = self._ledger
+        book_state = self._book_state
         pushed = [move.order for move in moves if move.by_band and move.ranked > move.order.ranked]
         classes = {(order.sign, each) for order in pushed for each in _classes(order)}
         ahead = {order.id for order in pushed}
         overtaken = [
             order
             for sign in {order.sign for order in pushed}
-            for order in ledger.market.side(sign).book.orders_from(ledger.market.side(sign).band)
+            for order in book_state.market.side(sign).book.orders_from(
+                book_state.market.side(sign).band
+            )
             if order.id not in ahead and any((sign, each) in classes for each in _classes(order))
         ]
         for order in sorted(overtaken, key=time_priority):
-            self._set_stamp(order, ledger.next_stamp())
-            ledger.report(Kind.NOTED, Reason.BEHIND_REPRICED, order)
+            self._set_stamp(order, book_state.next_stamp())
+            book_state.report(Kind.NOTED, Reason.BEHIND_REPRICED, order)
         return overtaken
 
     def _set_stamp(self, order: Order, stamp: int) -> None:
-        self._ledger.lift(order)
+        self._book_state.remove(order)
         order.stamp = stamp
-        self._ledger.rest(order)
+        self._book_state.rest(order)
 
     def _report(self, move: _Move) -> None:
-        ledger, order = self._ledger, move.order
+        book_state, order = self._book_state, move.order
         if order.ranked != move.ranked or order.display != move.display:
-            report = ledger.report_place(Kind.REPRICED, move.reason, order)
+            report = book_state.report_place(Kind.REPRICED, move.reason, order)
             report.was_ranked, report.was_display = unsigned(move.ranked), unsigned(move.display)
         elif not order.idle:
-            ledger.report(Kind.NOTED, move.reason, order)
+            book_state.report(Kind.NOTED, move.reason, order)
         if order.idle:
-            ledger.report(Kind.NOTED, Reason.MIDPOINT_IDLE, order)
+            book_state.report(Kind.NOTED, Reason.MIDPOINT_IDLE, order)
 
 
 def _is_crossed(side: MarketSide) -> bool:

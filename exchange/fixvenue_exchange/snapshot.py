@@ -12,7 +12,7 @@ from typing import Any, Final
 from fixvenue_exchange.commands import AwayQuote, Cancel, Replace
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.listing import Listing, Series
-from fixvenue_exchange.order import Child, Order, State, Trip
+from fixvenue_exchange.order import Child, Order, PendingRoute, State
 from fixvenue_exchange.prices import ABSENT, UNBOUNDED
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import (
@@ -81,7 +81,7 @@ def load_terms(saved: list[Any], handling: Handling) -> Terms:
 def save_market(engine: Engine) -> dict[str, Any]:
     market = engine.market
     return {
-        "now_ns": engine.ledger.now_ns,
+        "now_ns": engine.book_state.now_ns,
         "phase": [market.phase, engine.phase_ends_ns],
         "quotes": [
             [quote.venue, quote.bid, quote.bid_size, quote.ask, quote.ask_size]
@@ -98,7 +98,7 @@ def save_market(engine: Engine) -> dict[str, Any]:
 def load_market(engine: Engine, saved: dict[str, Any]) -> None:
     """Into a new engine. Then load its orders, oldest id first, and call its `resume`."""
     market = engine.market
-    engine.ledger.now_ns = saved["now_ns"]
+    engine.book_state.now_ns = saved["now_ns"]
     market.phase = Phase(saved["phase"][0])
     if saved["phase"][1] != NEVER:  # as it was on an always-open venue before days had an end
         engine.phase_ends_ns = saved["phase"][1]
@@ -113,12 +113,16 @@ def load_market(engine: Engine, saved: dict[str, Any]) -> None:
 
 def order_json(order: Order) -> str:
     """All but its id and terms."""
-    trip = "null" if order.trip is None else json.dumps(_save_trip(order.trip))
+    pending_route = (
+        "null"
+        if order.pending_route is None
+        else json.dumps(_save_pending_route(order.pending_route))
+    )
     flags = f"{int(order.at_market)},{int(order.follows_band)},{int(order.idle)}"
     prices = f"{_bound(order.cap)},{_bound(order.collar)},{_bound(order.ranked)}"
     return (
         f'["{order.state}",{order.stamp},{order.leaves},{order.filled},{order.notional},'
-        f"{order.shown},{order.feed_id},{flags},{prices},{_bound(order.display)},{trip},"
+        f"{order.shown},{order.feed_id},{flags},{prices},{_bound(order.display)},{pending_route},"
         f"{_bound(order.swept)}]"
     )
 
@@ -128,7 +132,7 @@ def _bound(price: int) -> str:
 
 
 def load_order(engine: Engine, order_id: int, terms: Terms, saved: list[Any]) -> Order:
-    ledger = engine.ledger
+    book_state = engine.book_state
     order = Order(order_id, terms, saved[1])
     order.leaves, order.filled, order.notional, order.shown, order.feed_id = saved[2:7]
     order.at_market, order.follows_band, order.idle = (bool(flag) for flag in saved[7:10])
@@ -136,38 +140,41 @@ def load_order(engine: Engine, order_id: int, terms: Terms, saved: list[Any]) ->
     order.ranked, order.display = (price or ABSENT for price in saved[12:14])
     order.swept = saved[15] if saved[15:] and saved[15] else ABSENT
     order.state = State(saved[0])
-    ledger.last_stamp = max(ledger.last_stamp, order.stamp)
-    ledger.open(order)
+    book_state.last_stamp = max(book_state.last_stamp, order.stamp)
+    book_state.open(order)
     if order.state is State.RESTING or order.state is State.SUSPENDED:
-        ledger.rest(order)
-    elif order.state is State.STOPPED:
-        ledger.stops.add(order)
+        book_state.rest(order)
+    elif order.state is State.UNELECTED:
+        book_state.stops.add(order)
     elif order.state is State.ROUTED:
-        order.trip = _load_trip(order_id, saved[14])
-        for child in order.trip.children:
-            ledger.returns.add(child.due_ns, order_id)
-        if order.trip.doom is not None and terms.handling.expire_ns <= ledger.now_ns:
-            ledger.expiries.discard(terms.handling.expire_ns, order_id)  # it has rung already
+        order.pending_route = _load_pending_route(order_id, saved[14])
+        for child in order.pending_route.children:
+            book_state.returns.add(child.due_ns, order_id)
+        if (
+            order.pending_route.pending_cancel_reason is not None
+            and terms.handling.expire_ns <= book_state.now_ns
+        ):
+            book_state.expiries.discard(terms.handling.expire_ns, order_id)  # it has rung already
     return order
 
 
-def _save_trip(trip: Trip) -> dict[str, Any]:
-    request = trip.request
+def _save_pending_route(pending_route: PendingRoute) -> dict[str, Any]:
+    request = pending_route.request
     return {
-        "children": [asdict(child) for child in trip.children],
+        "children": [asdict(child) for child in pending_route.children],
         "cancel": request.request if isinstance(request, Cancel) else None,
         "replace": asdict(request) if isinstance(request, Replace) else None,
-        "doom": trip.doom,
+        "doom": pending_route.pending_cancel_reason,
     }
 
 
-def _load_trip(order_id: int, saved: dict[str, Any]) -> Trip:
-    trip = Trip([Child(**child) for child in saved["children"]])
-    trip.doom = saved["doom"] and Reason(saved["doom"])
+def _load_pending_route(order_id: int, saved: dict[str, Any]) -> PendingRoute:
+    pending_route = PendingRoute([Child(**child) for child in saved["children"]])
+    pending_route.pending_cancel_reason = saved["doom"] and Reason(saved["doom"])
     if saved["cancel"] is not None:
-        trip.request = Cancel(order_id, saved["cancel"], Reason.USER)
+        pending_route.request = Cancel(order_id, saved["cancel"], Reason.USER)
     elif (change := saved["replace"]) is not None:
         side = change["side"] and Side(change["side"])
         order_type = change["type"] and OrderType(change["type"])
-        trip.request = Replace(**(change | {"side": side, "type": order_type}))
-    return trip
+        pending_route.request = Replace(**(change | {"side": side, "type": order_type}))
+    return pending_route

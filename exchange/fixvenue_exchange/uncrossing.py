@@ -1,6 +1,6 @@
 """Trades between orders that are both on the book already. The later of the two removes."""
 
-from fixvenue_exchange.ledger import Ledger
+from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.matching import take
 from fixvenue_exchange.order import Order, State, book_priority, time_priority
 from fixvenue_exchange.prices import UNBOUNDED
@@ -9,9 +9,9 @@ from fixvenue_exchange.reserve import Refiller
 from fixvenue_exchange.working import locks_displayed
 
 
-def uncross(ledger: Ledger, refiller: Refiller, orders: list[Order]) -> list[Order]:
+def uncross(book_state: BookState, refiller: Refiller, orders: list[Order]) -> list[Order]:
     """Gives each of these orders that is marketable a turn to remove. Returns those refilled."""
-    market = ledger.market
+    market = book_state.market
     marketable = [
         order
         for order in orders
@@ -25,25 +25,27 @@ def uncross(ledger: Ledger, refiller: Refiller, orders: list[Order]) -> list[Ord
     while turns:
         order = turns[-1]
         if order.id in rivals and order.state is State.RESTING:
-            later = take(ledger, order, rivals)
+            later = take(book_state, order, rivals)
             if later is not None:
                 turns.append(later)
                 continue
-            if order.leaves and order.handling.posts_only and _must_not_post(ledger, order):
+            if order.leaves and order.handling.posts_only and _must_not_post(book_state, order):
                 pegged = order.handling.pegged
-                ledger.cancel(order, Reason.WOULD_REMOVE if pegged else Reason.WOULD_REMOVE_ON_MOVE)
-            ledger.publish(order)
+                book_state.cancel(
+                    order, Reason.WOULD_REMOVE if pegged else Reason.WOULD_REMOVE_ON_MOVE
+                )
+            book_state.publish(order)
             refilled += refiller.refill_depleted()
         rivals.discard(order.id)
         turns.pop()
     return refilled
 
 
-def _must_not_post(ledger: Ledger, order: Order) -> bool:
+def _must_not_post(book_state: BookState, order: Order) -> bool:
     """One that stood still is at fault only if a refill has moved its display."""
     if order.moving:
-        return locks_displayed(ledger, order)
-    return ledger.market.side(-order.sign).book.best_shown() + order.display >= 0
+        return locks_displayed(book_state, order)
+    return book_state.market.side(-order.sign).book.best_shown() + order.display >= 0
 
 
 def in_turn(orders: list[Order]) -> list[Order]:
@@ -53,20 +55,20 @@ def in_turn(orders: list[Order]) -> list[Order]:
     return sells + buys if buys and sells and sells[0].stamp < buys[0].stamp else buys + sells
 
 
-def uncross_unmoved(ledger: Ledger, refiller: Refiller) -> bool:
+def uncross_unmoved(book_state: BookState, refiller: Refiller) -> bool:
     """Trades orders that met earlier, when something that has since gone kept them apart.
 
     True if anything came of it.
     """
-    bids, offers = ledger.market.buyers.book, ledger.market.sellers.book
-    reports_before = len(ledger.reports)
+    bids, offers = book_state.market.buyers.book, book_state.market.sellers.book
+    reports_before = len(book_state.reports)
     met = bids.orders_from(-offers.best_ranked()) + offers.orders_from(-bids.best_ranked())
     met = _large_enough(met)
     if bids.best_shown() + offers.best_shown() < 0:
         # Hidden size trades only inside the displayed orders that lock it, so never with them.
         met = [order for order in met if order.display != order.ranked]
-    uncross(ledger, refiller, met)
-    return len(ledger.reports) > reports_before
+    uncross(book_state, refiller, met)
+    return len(book_state.reports) > reports_before
 
 
 def _large_enough(orders: list[Order]) -> list[Order]:

@@ -1,98 +1,102 @@
 """The life of an incoming order: trade here, route, and then post or cancel what is left."""
 
-from fixvenue_exchange.ledger import Ledger
+from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.matching import take
-from fixvenue_exchange.order import Child, Order, State, Trip
+from fixvenue_exchange.order import Child, Order, PendingRoute, State
 from fixvenue_exchange.prices import ABSENT, UNBOUNDED
 from fixvenue_exchange.pricing import collar_beyond, place
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, Progress, Routed
+from fixvenue_exchange.reports import Kind, OrderUpdate, Routed
 from fixvenue_exchange.routing import must_route, send_children
 from fixvenue_exchange.terms import OrderType, TimeInForce
 from fixvenue_exchange.timetable import Phase
 
 
-def admit(ledger: Ledger, order: Order) -> None:
+def admit(book_state: BookState, order: Order) -> None:
     """Starts an order that has just been accepted."""
     order_type = order.terms.type
     if order_type is OrderType.STOP or order_type is OrderType.STOP_LIMIT:
-        order.state = State.STOPPED
-        ledger.stops.add(order)
-        ledger.report(Kind.NOTED, Reason.AWAITING_STOP, order)
-    elif ledger.market.phase is Phase.PRE_OPENING and (
-        ledger.market.profile.opening_cross
+        order.state = State.UNELECTED
+        book_state.stops.add(order)
+        book_state.report(Kind.NOTED, Reason.AWAITING_STOP, order)
+    elif book_state.market.phase is Phase.PRE_OPENING and (
+        book_state.market.profile.opening_cross
         or order.handling.time_in_force is TimeInForce.REGULAR_HOURS
     ):
         order.state = State.QUEUED
-        ledger.report(Kind.NOTED, Reason.AWAITING_OPEN, order)
+        book_state.report(Kind.NOTED, Reason.AWAITING_OPEN, order)
     else:
-        work(ledger, order)
+        work(book_state, order)
 
 
-def work(ledger: Ledger, order: Order) -> None:
+def work(book_state: BookState, order: Order) -> None:
     """Takes an order that is off the book as far as it can go now."""
-    market = ledger.market
+    market = book_state.market
     if order.at_market:
         if market.phase is not Phase.REGULAR:
-            ledger.cancel(order, Reason.NO_LIQUIDITY)
+            book_state.cancel(order, Reason.NO_LIQUIDITY)
             return
         if order.collar == UNBOUNDED:
             order.collar = collar_beyond(market.national_far(order.sign))
-    take(ledger, order)
+    take(book_state, order)
     while order.leaves and must_route(order, market):
-        if not _route(ledger, order):
+        if not _route(book_state, order):
             return
-        take(ledger, order)
+        take(book_state, order)
     if order.leaves:
-        _dispose_of_remainder(ledger, order)
+        _dispose_of_remainder(book_state, order)
 
 
-def _route(ledger: Ledger, order: Order) -> bool:
+def _route(book_state: BookState, order: Order) -> bool:
     """Sends one wave of children. True if they are back already and shares are left."""
-    children = send_children(order, ledger.market, ledger.now_ns)
+    children = send_children(order, book_state.market, book_state.now_ns)
     if not children:
-        ledger.cancel(order, Reason.ROUTE_UNAVAILABLE)
+        book_state.cancel(order, Reason.ROUTE_UNAVAILABLE)
         return False
-    ledger.withdraw(order)
-    order.state, order.trip = State.ROUTED, Trip(children)
+    book_state.withdraw(order)
+    order.state, order.pending_route = State.ROUTED, PendingRoute(children)
     for child in children:
-        _report_child(ledger, Kind.ROUTED, order, child)
-        if child.due_ns > ledger.now_ns:
-            ledger.returns.add(child.due_ns, order.id)
-    return collect_children(ledger, order) and order.leaves > 0
+        _report_child(book_state, Kind.ROUTED, order, child)
+        if child.due_ns > book_state.now_ns:
+            book_state.returns.add(child.due_ns, order.id)
+    return collect_children(book_state, order) and order.leaves > 0
 
 
-def collect_children(ledger: Ledger, order: Order) -> bool:
+def collect_children(book_state: BookState, order: Order) -> bool:
     """Reports the children that are due. True if that was the last of them."""
-    trip = order.trip
-    assert trip is not None
-    due = [child for child in trip.children if child.due_ns <= ledger.now_ns]
-    trip.children = [child for child in trip.children if child.due_ns > ledger.now_ns]
-    if not trip.children:
-        order.state, order.trip = State.WORKING, None
+    pending_route = order.pending_route
+    assert pending_route is not None
+    due = [child for child in pending_route.children if child.due_ns <= book_state.now_ns]
+    pending_route.children = [
+        child for child in pending_route.children if child.due_ns > book_state.now_ns
+    ]
+    if not pending_route.children:
+        order.state, order.pending_route = State.INCOMING, None
     for child in due:
-        ledger.returns.discard(child.due_ns, order.id)
+        book_state.returns.discard(child.due_ns, order.id)
         if child.filled:
-            ledger.trade_away(order, child)
+            book_state.trade_away(order, child)
         if child.filled < child.size:
-            _report_child(ledger, Kind.RETURNED, order, child)
-    return not trip.children
+            _report_child(book_state, Kind.RETURNED, order, child)
+    return not pending_route.children
 
 
-def _report_child(ledger: Ledger, kind: Kind, order: Order, child: Child) -> None:
-    ledger.reports.append(Routed(kind, order, ledger.now_ns, ledger.market.state, child))
+def _report_child(book_state: BookState, kind: Kind, order: Order, child: Child) -> None:
+    book_state.reports.append(
+        Routed(kind, order, book_state.now_ns, book_state.market.state, child)
+    )
 
 
-def _dispose_of_remainder(ledger: Ledger, order: Order) -> None:
+def _dispose_of_remainder(book_state: BookState, order: Order) -> None:
     if order.handling.time_in_force is TimeInForce.FOK:
-        ledger.cancel(order, Reason.NOT_FILLED_IN_FULL)
-    elif order.at_market and not _market_order_posts(ledger, order):
-        ledger.cancel(order, _what_stopped(order, ledger.market))
+        book_state.cancel(order, Reason.NOT_FILLED_IN_FULL)
+    elif order.at_market and not _market_order_posts(book_state, order):
+        book_state.cancel(order, _what_stopped(order, book_state.market))
     elif order.handling.immediate:
-        ledger.cancel(order, Reason.NO_LIQUIDITY)
+        book_state.cancel(order, Reason.NO_LIQUIDITY)
     else:
-        _post(ledger, order)
+        _post(book_state, order)
 
 
 def _what_stopped(order: Order, market: Market) -> Reason:
@@ -102,9 +106,9 @@ def _what_stopped(order: Order, market: Market) -> Reason:
     return Reason.MARKET_REMAINDER if order.collar < nearest < UNBOUNDED else Reason.NO_LIQUIDITY
 
 
-def _market_order_posts(ledger: Ledger, order: Order) -> bool:
+def _market_order_posts(book_state: BookState, order: Order) -> bool:
     """Only a Day order that a band or the short sale restriction held back does."""
-    market = ledger.market
+    market = book_state.market
     if order.handling.time_in_force is not TimeInForce.DAY:
         return False
     band, offer = market.side(order.sign).band, market.national_far(order.sign)
@@ -120,37 +124,37 @@ def is_held_back(order: Order, market: Market) -> bool:
     return market.restricts(order)
 
 
-def _post(ledger: Ledger, order: Order) -> None:
-    market = ledger.market
+def _post(book_state: BookState, order: Order) -> None:
+    market = book_state.market
     placement = place(order, market, ABSENT)
     if placement.cancels:
-        ledger.cancel(order, placement.reason)
+        book_state.cancel(order, placement.reason)
         return
     placement.apply(order)
-    if order.handling.posts_only and locks_displayed(ledger, order):
-        ledger.cancel(order, Reason.WOULD_REMOVE)
+    if order.handling.posts_only and locks_displayed(book_state, order):
+        book_state.cancel(order, Reason.WOULD_REMOVE)
         return
-    order.stamp = ledger.next_stamp()
+    order.stamp = book_state.next_stamp()
     order.shown = order.opening_display()
     if order.handling.iso:
         order.swept = market.side(order.sign).far
     ahead = market.side(order.sign).book.shown_at(order.ranked)
-    ledger.rest(order)
-    ledger.publish(order)
+    book_state.rest(order)
+    book_state.publish(order)
     if placement.reason is not Reason.AT_LIMIT or market.restricted:
-        ledger.unchecked.append(order)
-    _report_posting(ledger, order, placement.reason).ahead = ahead
+        book_state.unchecked.append(order)
+    _report_posting(book_state, order, placement.reason).ahead = ahead
 
 
-def _report_posting(ledger: Ledger, order: Order, reason: Reason) -> Progress:
+def _report_posting(book_state: BookState, order: Order, reason: Reason) -> OrderUpdate:
     """Most orders go straight to the book at their limit, and for them one report says both."""
-    if reason is Reason.AT_LIMIT and ledger.reports:
-        last = ledger.reports[-1]
-        if isinstance(last, Progress) and last.reason is Reason.ENTERED:
+    if reason is Reason.AT_LIMIT and book_state.reports:
+        last = book_state.reports[-1]
+        if isinstance(last, OrderUpdate) and last.reason is Reason.ENTERED:
             last.reason = reason
             return last
-    return ledger.report_place(Kind.POSTED, reason, order)
+    return book_state.report_place(Kind.POSTED, reason, order)
 
 
-def locks_displayed(ledger: Ledger, order: Order) -> bool:
-    return ledger.market.side(-order.sign).book.best_shown() + order.ranked >= 0
+def locks_displayed(book_state: BookState, order: Order) -> bool:
+    return book_state.market.side(-order.sign).book.best_shown() + order.ranked >= 0

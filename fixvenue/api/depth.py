@@ -54,14 +54,14 @@ class Depth(BaseModel):
 
 def depth_of(engine: Engine, levels: int = USUAL_LEVELS) -> Depth:
     bids, asks = engine.market.buyers.book, engine.market.sellers.book
-    stops = _stops(engine.ledger.stops.nearest(levels))
+    stops = _stops(engine.book_state.stops.nearest(levels))
     return Depth(
         bids=_top_levels(bids, levels),
         asks=_top_levels(asks, levels),
         more_bids=max(len(bids.by_price) - levels, 0),
         more_asks=max(len(asks.by_price) - levels, 0),
         stops=stops,
-        more_stops=engine.ledger.stops.count - len(stops),
+        more_stops=engine.book_state.stops.count - len(stops),
     )
 
 

@@ -87,7 +87,7 @@ def detail(ticket: Ticket, exchange: Exchange) -> OrderDetail:
 def _fields(ticket: Ticket, exchange: Exchange) -> dict[str, Any]:
     last, symbol = ticket.last, ticket.instrument.symbol
     terms = last.terms
-    order = None if ticket.done else exchange.engines[symbol].ledger.orders[ticket.order_id]
+    order = None if ticket.done else exchange.engines[symbol].book_state.orders[ticket.order_id]
     resting: Order | None = order if order is not None and order.state is State.RESTING else None
     return {
         "order_id": order_id_text(ticket.order_id),

@@ -95,7 +95,7 @@ class Frames:
         trades, skipped = tap.take()
         frame = MarketFrame(
             state=state,
-            depth=depth_of(venue.exchange.engine(tap.symbol)),
+            depth=depth_of(venue.exchange.activate(tap.symbol)),
             trades=[
                 TapeEntry(
                     time=to_datetime(time_ns),

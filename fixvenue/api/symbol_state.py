@@ -16,8 +16,8 @@ from fixvenue_exchange.timetable import Phase
 from fixvenue_gateway.symbology import find_lookalike, find_ticker
 from fixvenue_marketdata.away import is_quoting
 from fixvenue_marketdata.sip.bands import LuldState, luld_state
+from fixvenue_marketdata.sip.luld import Override
 from fixvenue_marketdata.sip.processor import HaltCause
-from fixvenue_marketdata.sip.watch import Override
 
 
 class SeriesParts(BaseModel):
@@ -138,7 +138,7 @@ def settled_state(venue: VenueDep, name: str, with_book: bool = True) -> SymbolS
     """Finishes all that is under way, hands it to the sessions and the feed, and then looks."""
     exchange, market = venue.exchange, venue.market
     if name in exchange.listings:
-        exchange.engine(name)
+        exchange.activate(name)
     venue.scheduler.flush()
     random = None
     if market.mode == "random":
@@ -156,7 +156,7 @@ def settled_state(venue: VenueDep, name: str, with_book: bool = True) -> SymbolS
         return SymbolState(
             symbol=name, phase=phase, halted=bool(causes), halt_causes=causes, random=random
         )
-    engine = exchange.engine(name)
+    engine = exchange.activate(name)
     state = engine.state
     return SymbolState(
         **dict(show_listing(engine.listing)),

@@ -1,4 +1,4 @@
-"""The meeting place of the examiner's thread and the event loop. Its methods run on the loop."""
+"""The meeting place of the runner's thread and the event loop. Its methods run on the loop."""
 
 import asyncio
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from typing import Final
 from fixvenue.certification.progress import Progress
 from fixvenue_gateway.notices import Notice
 
-BACKLOG_LIMIT: Final = 50_000  # notices that the examiner has yet to read
+BACKLOG_LIMIT: Final = 50_000  # notices that the runner has yet to read
 
 
 @dataclass(frozen=True)

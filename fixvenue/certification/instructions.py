@@ -5,7 +5,7 @@ from typing import Final
 from fixvenue.client.message import Message
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.outcomes import same_value
-from fixvenue.scenarios.stage import Request
+from fixvenue.scenarios.runner import Request
 from fixvenue_gateway.dictionary import FIX42, load_dictionary
 
 _OWN_CHOICE: Final = (167, 200, 205, 77)  # there is more than one way to name a series
@@ -28,16 +28,16 @@ def check_request(request: Request, sent: Message, first_id: str | None) -> None
     if sent.type != request.msg_type:
         asked = type_name(request.msg_type)
         raise Failure(f"the client sent {type_name(sent.type)} where the step asked for {asked}")
-    ticket = request.ticket
-    if sent.type != "D" and first_id != ticket.first_cl_ord_id and sent.get(37) != ticket.order_id:
+    order = request.order
+    if sent.type != "D" and first_id != order.first_cl_ord_id and sent.get(37) != order.order_id:
         tag = 11 if sent.type == "H" else 41
         given = sent.get(tag, "absent")
-        raise Failure(f"wrong order: {label(tag)} is {given}, but the order is {ticket.cl_ord_id}")
+        raise Failure(f"wrong order: {label(tag)} is {given}, but the order is {order.cl_ord_id}")
     wanted = {tag: value for tag, value in request.fields.items() if tag not in _OWN_CHOICE}
     if sent.type == "D":
         wanted |= {tag: value for tag, value in _UNWANTED.items() if tag in sent.keys() - wanted}
     else:  # a term that stays as it was may be left out
-        wanted = {t: v for t, v in wanted.items() if t in sent or ticket.fields.get(t) != v}
+        wanted = {t: v for t, v in wanted.items() if t in sent or order.fields.get(t) != v}
     if wrong := [tag for tag, value in wanted.items() if not _says(sent, tag, value)]:
         tag = wrong[0]
         raise Failure(

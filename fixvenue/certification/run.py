@@ -9,13 +9,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from fixvenue.certification.board import Board
-from fixvenue.certification.candidate import Candidate
 from fixvenue.certification.checklist import show_checklist
-from fixvenue.certification.examiner import Examiner, Record
+from fixvenue.certification.client_driver import ClientDriver
+from fixvenue.certification.monitor import SessionMonitor
 from fixvenue.certification.plans import Plan
 from fixvenue.certification.progress import Progress
 from fixvenue.certification.reports import write_reports
-from fixvenue.certification.witness import Witness
+from fixvenue.certification.runner import Record, Runner
 from fixvenue.client import Control
 from fixvenue.server.listening import endpoint
 from fixvenue.server.venue import Venue
@@ -35,7 +35,7 @@ class Options:
 
 
 class LoopOperator:
-    """Lets the examiner's thread act on a session, by handing each act to the loop."""
+    """Lets the runner's thread act on a session, by handing each act to the loop."""
 
     def __init__(self, venue: Venue) -> None:
         self._gateway = venue.fix.gateway
@@ -82,15 +82,15 @@ async def certify(options: Options, venue: Venue, ports: dict[str, int]) -> int:
     _introduce_early_arrivals(venue, board)
     gateway.observers.append(board.observe)
     record = Record(board.progress, lambda news: loop.call_soon_threadsafe(board.post, news))
-    examiner = _examiner(options, venue, ports, board, record)
+    runner = _runner(options, venue, ports, board, record)
     loop.call_later(options.timeout_s, board.stop, f"timed out after {options.timeout_s:g} s")
     with show_checklist(board):
-        examining = loop.run_in_executor(None, examiner.run)
+        running = loop.run_in_executor(None, runner.run)
         try:
-            await asyncio.shield(examining)
+            await asyncio.shield(running)
         except asyncio.CancelledError:
             board.stop("the run was stopped")
-            await examining
+            await running
     gateway.observers.remove(board.observe)
     print(f"Report: {write_reports(options.report, record.progress, record.transcripts)}")
     with suppress(asyncio.CancelledError):
@@ -98,19 +98,19 @@ async def certify(options: Options, venue: Venue, ports: dict[str, int]) -> int:
     return 0 if record.progress.state == "passed" else 1
 
 
-def _examiner(
+def _runner(
     options: Options, venue: Venue, ports: dict[str, int], board: Board, record: Record
-) -> Examiner:
+) -> Runner:
     settings, gateway = venue.settings, venue.fix.gateway
     control = Control(
         f"http://{endpoint(_reachable(settings.host), ports['http'])}", settings.http.token
     )
-    witness = Witness(
+    monitor = SessionMonitor(
         board.events, record.change, lambda comp_id: not gateway.session_config(comp_id).drop_copy
     )
     address = f"{endpoint(settings.host, ports['fix'])} with TargetCompID {gateway.comp_id}"
-    candidate = Candidate(witness, LoopOperator(venue), address, options.step_timeout_s)
-    return Examiner(options.plan, record, control, witness, candidate)
+    driver = ClientDriver(monitor, LoopOperator(venue), address, options.step_timeout_s)
+    return Runner(options.plan, record, control, monitor, driver)
 
 
 def _reachable(host: str) -> str:

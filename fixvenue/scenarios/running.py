@@ -13,7 +13,7 @@ from fixvenue.client.initiator import utc_timestamp
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.language import ALL_SESSIONS, PROFILES, Profile, Step
 from fixvenue.scenarios.loading import Scenario
-from fixvenue.scenarios.stage import Request, Stage, Ticket
+from fixvenue.scenarios.runner import NamedOrder, Request, ScenarioRunner
 from fixvenue.scenarios.terms import CLIENT, Order
 from fixvenue.testing.launcher import LocalVenue
 
@@ -38,7 +38,7 @@ class Login:
     password: str | None = None
 
 
-class ScriptedCast:
+class ScriptedClients:
     """A FIX session for each `by` of the scenario, opened when it is first needed."""
 
     def __init__(self, control: Control, venue: VenueInfo, login: Login) -> None:
@@ -51,18 +51,18 @@ class ScriptedCast:
         return self._login.sender if who == CLIENT else who
 
     def send(self, request: Request) -> str:
-        ticket = request.ticket
-        session = self._sessions.pop(ticket.by, None) or self._log_on(ticket.by)
-        self._sessions[ticket.by] = session
+        order = request.order
+        session = self._sessions.pop(order.by, None) or self._log_on(order.by)
+        self._sessions[order.by] = session
         fields = dict[int, object](request.fields)
         if request.msg_type == "H":
-            session.send("H", fields | {11: ticket.cl_ord_id})
-            return ticket.cl_ord_id
-        if request.msg_type != "D" and fields.get(11) == ticket.cl_ord_id:
+            session.send("H", fields | {11: order.cl_ord_id})
+            return order.cl_ord_id
+        if request.msg_type != "D" and fields.get(11) == order.cl_ord_id:
             del fields[11]  # the order's own, from its `tags`
         ours: dict[int, object] = {11: f"{time.time_ns():X}", 60: utc_timestamp()}
         if request.msg_type != "D":
-            ours[41] = ticket.cl_ord_id
+            ours[41] = order.cl_ord_id
         if request.msg_type != "F":
             ours[21] = 1
             if self._venue.dialect == "bats":
@@ -71,7 +71,7 @@ class ScriptedCast:
         session.send(request.msg_type, fields)
         return str(fields[11])
 
-    def attend(self, step: Step, tickets: dict[str, Ticket]) -> None:
+    def attend(self, step: Step, orders: dict[str, NamedOrder]) -> None:
         raise Failure(f"{step.action} is a step for `fixvenue certify`")
 
     def reports(self) -> list[Message]:
@@ -129,15 +129,15 @@ def play(control: Control, scenario: Scenario, login: Login, *, tidy: bool) -> R
     if not scenario.runs_on(venue.profile):
         return Result(scenario, venue.profile, skipped=True)
     started_s, failure = time.monotonic(), None
-    with closing(ScriptedCast(control, venue, login)) as cast:
-        stage = Stage(control, cast, venue.profile, scenario, None)
+    with closing(ScriptedClients(control, venue, login)) as clients:
+        runner = ScenarioRunner(control, clients, venue.profile, scenario, None)
         try:
-            stage.play()
+            runner.play()
         except Failure as error:
             failure = error
         finally:
             if tidy:
-                stage.tidy()
+                runner.tidy()
     return Result(scenario, venue.profile, time.monotonic() - started_s, failure)
 
 

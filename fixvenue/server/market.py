@@ -190,7 +190,7 @@ class MarketService:
                 exchange.submit(symbol, Tick())  # its engine cancels what still rests
         self._scheduler.drain()
         for symbol in expired:
-            if symbol not in exchange.engines or not exchange.engines[symbol].ledger.orders:
+            if symbol not in exchange.engines or not exchange.engines[symbol].book_state.orders:
                 exchange.remove_listing(symbol)
         self.catalog.list_chains(today)
 

@@ -12,7 +12,7 @@ from fixvenue_exchange import snapshot
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, Progress
+from fixvenue_exchange.reports import Kind, OrderUpdate
 from fixvenue_gateway.orders.desk import NO_MARKET
 from fixvenue_gateway.orders.instructions import Instructions
 from fixvenue_gateway.orders.instruments import Instrument
@@ -34,7 +34,7 @@ def encode(ticket: Ticket, exchange: Exchange) -> str:
     working = "null"
     if not ticket.done:
         working = snapshot.order_json(
-            exchange.engines[instrument.symbol].ledger.orders[ticket.order_id]
+            exchange.engines[instrument.symbol].book_state.orders[ticket.order_id]
         )
     return (
         f"[{ticket.order_id},{quote(ticket.member.name)},{quote(ticket.cl_ord_id)},{header},"
@@ -70,7 +70,7 @@ class Record:
         order = Order(self.order_id, snapshot.load_terms(saved[8], self.instructions.handling), 0)
         order.filled, order.notional = saved[6], saved[7]
         order.leaves = 0 if self.working is None else self.working[2]  # a bust may have left fewer
-        self.last = Progress(Kind.NOTED, Reason.RESTORED, order, saved[5], NO_MARKET)
+        self.last = OrderUpdate(Kind.NOTED, Reason.RESTORED, order, saved[5], NO_MARKET)
 
     def ticket(self, member: Member) -> Ticket:
         ticket = Ticket(

@@ -77,16 +77,16 @@ def restore(saved: Saved, exchange: Exchange, desk: Desk, clock: Clock) -> None:
     for symbol, market in markets.items():
         if symbol not in exchange.listings:
             exchange.add_listing(snapshot.load_listing(saved.state[f"started {symbol}"]))
-        engine = exchange.engine(symbol)
+        engine = exchange.activate(symbol)
         snapshot.load_market(engine, market if same_clock else market | {"now_ns": clock.now_ns()})
         # The timetable may have been turned on or off since.
-        phase, engine.phase_ends_ns = exchange.timetable.phase_at(engine.ledger.now_ns)
+        phase, engine.phase_ends_ns = exchange.timetable.phase_at(engine.book_state.now_ns)
         if phase is not engine.market.phase:
-            engine.phase_ends_ns = engine.ledger.now_ns
+            engine.phase_ends_ns = engine.book_state.now_ns
     for record in saved.orders:
         _reopen(record, exchange, desk)
     for symbol in markets:
-        exchange.engine(symbol).resume()
+        exchange.activate(symbol).resume()
         exchange.submit(symbol, Tick())
 
 
@@ -110,10 +110,10 @@ def _reopen(record: Record, exchange: Exchange, desk: Desk) -> None:
     for name in record.earlier_ids:
         member.tickets.setdefault(name, ticket)
     assert record.working is not None
-    engine = exchange.engine(record.instrument.symbol)
+    engine = exchange.activate(record.instrument.symbol)
     order = snapshot.load_order(engine, record.order_id, record.last.terms, record.working)
-    if order.trip is not None and isinstance(order.trip.request, Replace):
-        member.await_replace(order.trip.request.request.partition("\x01")[0], ticket)
+    if order.pending_route is not None and isinstance(order.pending_route.request, Replace):
+        member.await_replace(order.pending_route.request.request.partition("\x01")[0], ticket)
 
 
 def recall_done(

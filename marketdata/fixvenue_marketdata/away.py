@@ -65,7 +65,7 @@ class AwayMarket:
 
     def quotes(self, symbol: str) -> dict[str, AwayQuote]:
         """A copy, since routing uses up the engine's own."""
-        standing = self.exchange.engine(symbol).market.quotes
+        standing = self.exchange.activate(symbol).market.quotes
         return {venue: replace(quote) for venue, quote in standing.items() if is_quoting(quote)}
 
     def quote(self, symbol: str, quote: AwayQuote) -> None:
@@ -80,8 +80,8 @@ class AwayMarket:
         self.exchange.submit(symbol, trade)
 
     def make_way_for_trade(self, symbol: str, trade: AwayTrade) -> None:
-        engine = self.exchange.engine(symbol)
-        if engine.ledger.orders and counts_as_last_sale(trade, engine.market):
+        engine = self.exchange.activate(symbol)
+        if engine.book_state.orders and counts_as_last_sale(trade, engine.market):
             self._members_leave(symbol, trade.price - 1, trade.price + 1)
             if self.protection is not None:
                 self.protection.before_trade(symbol, trade)
@@ -105,7 +105,7 @@ class AwayMarket:
         """Posts several venues' quotes. They arrive one by one, so any that the new prices would
         lock or cross on the way first steps back.
         """
-        standing = self.exchange.engine(symbol).market.quotes
+        standing = self.exchange.activate(symbol).market.quotes
         best_bid, best_ask = best_of(quotes)
         for quote in quotes:
             old = standing.get(quote.venue)
@@ -120,7 +120,7 @@ class AwayMarket:
 
     def _members_leave(self, symbol: str, bid: int, ask: int) -> None:
         """They cancel their offers at that bid or lower, and their bids at that offer or higher."""
-        if self.members is not None and self.exchange.engine(symbol).ledger.simulated:
+        if self.members is not None and self.exchange.activate(symbol).book_state.simulated:
             for price in filter(None, (ask, -bid)):
                 self.members.cancel_from(symbol, price)
             self.exchange.scheduler.drain()

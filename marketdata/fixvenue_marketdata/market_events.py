@@ -16,8 +16,8 @@ from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.timetable import MILLISECOND, SECOND, Phase
 from fixvenue_marketdata.away import AwayMarket, Grid, no_quote, two_sided
 from fixvenue_marketdata.clock import Clock
+from fixvenue_marketdata.sip.luld import LIMIT_STATE_NS
 from fixvenue_marketdata.sip.processor import Sip
-from fixvenue_marketdata.sip.watch import LIMIT_STATE_NS
 
 _STEPS: Final = 10
 _LOTS: Final = 5
@@ -156,7 +156,7 @@ class MarketEvents:
     def _run_to_band(self, event: MarketEvent, start: int, grid: Grid) -> _Script:
         symbol, up = event.target, event.kind is EventKind.LIMIT_UP
         self._make_automatic(symbol)
-        engine = self._exchange.engine(symbol)
+        engine = self._exchange.activate(symbol)
         if not engine.state.upper:
             self._trade(symbol, start)
         price = start
@@ -189,7 +189,7 @@ class MarketEvents:
         try:
             for step in range(1, _STEPS + 1):
                 yield event.duration_ns // _STEPS
-                if self._exchange.engine(symbol).state.halted:
+                if self._exchange.activate(symbol).state.halted:
                     return
                 price = grid.floor(start + (end - start) * step // _STEPS)
                 self._quote_all(symbol, price, grid.above(price))
@@ -201,7 +201,7 @@ class MarketEvents:
 
     def _lock_or_cross(self, event: MarketEvent, price: int, grid: Grid) -> _Script:
         symbol = event.target
-        state = self._exchange.engine(symbol).state
+        state = self._exchange.activate(symbol).state
         offer = state.ask or grid.above(max(state.bid, price))
         bid = grid.above(offer, 2) if event.kind is EventKind.CROSSED else offer
         (seller, buyer), size = self._venues()[:2], self._size(symbol)
@@ -213,7 +213,7 @@ class MarketEvents:
     def _storm(self, event: MarketEvent, price: int, grid: Grid) -> _Script:
         """One venue alone makes the best prices, and changes both with every quote."""
         symbol, scheduler = event.target, self._scheduler
-        state = self._exchange.engine(symbol).state
+        state = self._exchange.activate(symbol).state
         bid = state.bid or grid.below(min(price, state.ask or price))
         ask = max(state.ask, grid.above(bid))
         inside = ((bid, ask), (grid.below(bid), grid.above(ask)))
@@ -244,7 +244,7 @@ class MarketEvents:
             self._away.dark.discard(venue)
             if self._tidies_up and not self._replaying:
                 for symbol, quote in withdrawn.items():
-                    state = exchange.engine(symbol).state
+                    state = exchange.activate(symbol).state
                     locks = 0 < state.ask <= quote.bid or 0 < quote.ask <= state.bid
                     if not locks and venue not in self._away.quotes(symbol):
                         exchange.submit(symbol, quote)
@@ -278,7 +278,7 @@ class MarketEvents:
         self._scheduler.drain()
 
     def _price(self, symbol: str) -> int:
-        engine = self._exchange.engine(symbol)
+        engine = self._exchange.activate(symbol)
         self._scheduler.drain()
         quoted = engine.state.bid or engine.state.ask
         return quoted or engine.market.last_sale or engine.listing.prev_close

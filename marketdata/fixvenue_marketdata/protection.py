@@ -87,8 +87,8 @@ class Protection:
 
     def _market(self, symbol: str) -> Market | None:
         """None if nothing rests here, as in a symbol whose engine is only now starting."""
-        engine = self._exchange.engine(symbol)
-        if not engine.ledger.orders:
+        engine = self._exchange.activate(symbol)
+        if not engine.book_state.orders:
             return None
         self._exchange.scheduler.drain()
         return engine.market

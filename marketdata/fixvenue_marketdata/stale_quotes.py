@@ -31,7 +31,7 @@ class StaleQuotes:
         clock = self._exchange.clock
         for sign in (1, -1):
             self._due_ns.pop((symbol, quote.venue, sign), None)
-            for old in self._exchange.engine(symbol).market.quotes.values():
+            for old in self._exchange.activate(symbol).market.quotes.values():
                 key = (symbol, old.venue, sign)
                 if _crosses(quote, old, sign) and key not in self._due_ns:
                     due_ns = self._due_ns[key] = clock.now_ns() + self._patience_ns
@@ -42,7 +42,7 @@ class StaleQuotes:
             return
         del self._due_ns[key]
         symbol, venue, sign = key
-        quotes = self._exchange.engine(symbol).market.quotes
+        quotes = self._exchange.activate(symbol).market.quotes
         old = quotes.get(venue)
         if old is not None and any(_crosses(quote, old, sign) for quote in quotes.values()):
             rest = replace(old, bid=0, bid_size=0) if sign > 0 else replace(old, ask=0, ask_size=0)

@@ -17,7 +17,6 @@ from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.prices import Ticks
 from fixvenue_exchange.profiles import BZX
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Refused
 from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.timetable import MILLISECOND, SECOND, Timetable
 from fixvenue_marketdata.clock import Clock
@@ -54,7 +53,7 @@ class Floor:
     def heard(self):
         self.scheduler.drain()
         heard = [
-            f"{each.order_id} {'refused' if isinstance(each, Refused) else each.kind} {each.reason}"
+            f"{each.order_id} {getattr(each, 'kind', 'refused')} {each.reason}"
             for each in self.reports
         ]
         self.times = [report.time_ns for report in self.reports]
@@ -108,7 +107,7 @@ async def test_an_empty_book_skips_the_days_between_and_keeps_time_afterwards(fl
     floor.batches.clear()
     floor.move_to(at("09:00:00") + 1000 * DAY_NS - 3600 * SECOND)
     assert len(floor.batches) < 5
-    assert floor.exchange.engine("A").state.phase == "pre_opening"
+    assert floor.exchange.activate("A").state.phase == "pre_opening"
     floor.send("A", enter(1, "buy 100 9.00"))
     assert floor.move_to(floor.clock.now_ns() + DAY_NS) == ["1 cancelled expired"]
 
@@ -146,7 +145,7 @@ async def test_an_engine_that_raises_cancels_its_orders_and_halts_for_good(floor
 
 
 def make_checking_a_price_raise(floor, symbol):
-    floor.exchange.engine(symbol).market.ticks = Ticks(0, 0, 0)
+    floor.exchange.activate(symbol).market.ticks = Ticks(0, 0, 0)
 
 
 async def test_the_order_that_broke_an_engine_is_rejected(floor):

@@ -24,7 +24,7 @@ class StoredPlayer(Player):
     def play(self, line):
         outcomes = super().play(line)
         for order_id in {report.order_id for report in self.reports}:
-            order = self.engine.ledger.orders.get(order_id)
+            order = self.engine.book_state.orders.get(order_id)
             self._saved[order_id] = order and (
                 json.dumps(snapshot.save_handling(order.handling)),
                 snapshot.terms_json(order.terms),

@@ -64,7 +64,7 @@ class MarketRig:
 
     @property
     def engine(self):
-        engine = self.exchange.engine(self.symbol)
+        engine = self.exchange.activate(self.symbol)
         self.scheduler.drain()
         return engine
 

@@ -129,7 +129,7 @@ class Generator:
 
     def _name(self):
         player = self.player
-        live = [player.names[order_id] for order_id in player.engine.ledger.orders]
+        live = [player.names[order_id] for order_id in player.engine.book_state.orders]
         return self.rng.choice(
             live if live and self.rng.random() < 0.9 else [*player.order_ids, "z"]
         )

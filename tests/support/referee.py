@@ -9,7 +9,7 @@ from itertools import count
 from fixvenue_exchange import commands
 from fixvenue_exchange.events import Trade
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
-from fixvenue_exchange.reports import Kind, Liquidity, Refused
+from fixvenue_exchange.reports import CancelRejected, Kind, Liquidity
 from fixvenue_exchange.terms import TimeInForce
 from tests.support import invariants
 from tests.support.book_model import RESERVE, Model, Order, beyond, boldest, meekest, reaches
@@ -47,7 +47,7 @@ class Referee:
         for report in stream:
             require(model.now_ns <= report.time_ns <= now_ns, "time runs forwards")
             model.now_ns = report.time_ns
-            if isinstance(report, Refused):
+            if isinstance(report, CancelRejected):
                 self._answer(report.request)
             elif report.kind is Kind.FILLED and report.liquidity is not Liquidity.ROUTED:
                 self._match(report, next(stream))

@@ -34,7 +34,7 @@ from fixvenue_exchange.ids import Ids
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.prices import DOLLAR, format_price, parse_price
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
-from fixvenue_exchange.reports import Kind, Liquidity, Refused
+from fixvenue_exchange.reports import CancelRejected, Kind, Liquidity
 from fixvenue_exchange.terms import (
     Display,
     Handling,
@@ -201,7 +201,7 @@ class Player:
     def _tell(self, index):
         report = self.reports[index]
         name, letter = self.names.get(report.order_id, "?"), EXPLANATIONS[report.reason].letter
-        if isinstance(report, Refused):
+        if isinstance(report, CancelRejected):
             return f"{name} refused {letter}"
         match report.kind:
             case Kind.FILLED if report.liquidity is not Liquidity.ADDED:

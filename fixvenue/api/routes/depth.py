@@ -20,6 +20,6 @@ async def get_depth(
     ] = USUAL_LEVELS,
 ) -> Depth:
     """Displayed, hidden, reserve and pegged size at the best prices, and the waiting stops."""
-    engine = venue.exchange.engine(find_symbol(venue, symbol))
+    engine = venue.exchange.activate(find_symbol(venue, symbol))
     venue.scheduler.flush()
     return depth_of(engine, levels)

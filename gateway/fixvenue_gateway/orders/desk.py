@@ -12,7 +12,7 @@ from fixvenue_exchange.events import MarketState
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Refused, Rejected
+from fixvenue_exchange.reports import CancelRejected, Rejected
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
 from fixvenue_exchange.timetable import SECOND, Phase, to_datetime
 from fixvenue_gateway.codec import quoted
@@ -303,7 +303,7 @@ class Desk:
         if ticket is not None and ticket.done:  # perhaps by a request just before this one
             refusal = Refusal(Reason.TOO_LATE, "")
         refusal, cl_ord_id = advise_amendment(refusal, message), message.get(11) or ""
-        report = Refused(
+        report = CancelRejected(
             0 if ticket is None else ticket.order_id,
             cl_ord_id,
             message.type == "G",

@@ -5,7 +5,7 @@ from fixvenue_exchange.ids import order_id_text
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.prices import format_price
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Fill, Kind, Liquidity, Progress
+from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate
 from fixvenue_gateway.message import Layout, Message
 from fixvenue_gateway.orders.desk import Desk
 from fixvenue_gateway.orders.messages import fill_exec_id
@@ -71,7 +71,7 @@ def amend_trade(desk: Desk, sides: list[tuple[Ticket, Fill]], price: int) -> Non
         fill.busted, fill.amended_price = not price, price
 
 
-def _amended(desk: Desk, ticket: Ticket, size: int, notional: int) -> Progress:
+def _amended(desk: Desk, ticket: Ticket, size: int, notional: int) -> OrderUpdate:
     last = ticket.last
     order = Order(ticket.order_id, last.terms, 0)
     order.leaves, order.filled = last.leaves, last.filled - size
@@ -79,4 +79,4 @@ def _amended(desk: Desk, ticket: Ticket, size: int, notional: int) -> Progress:
     reason = Reason.TRADE_BUSTED if size else Reason.TRADE_CORRECTED
     engine = desk.exchange.engines.get(ticket.instrument.symbol)  # none once a series has expired
     market = last.market if engine is None else engine.state
-    return Progress(Kind.NOTED, reason, order, desk.exchange.clock.now_ns(), market)
+    return OrderUpdate(Kind.NOTED, reason, order, desk.exchange.clock.now_ns(), market)

@@ -4,7 +4,15 @@ from typing import Final
 
 from fixvenue_exchange.ids import execution_id_text, order_id_text
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
-from fixvenue_exchange.reports import Fill, Kind, Liquidity, Placed, Progress, Refused, Rejected
+from fixvenue_exchange.reports import (
+    CancelRejected,
+    Fill,
+    Kind,
+    Liquidity,
+    OrderUpdate,
+    Placed,
+    Rejected,
+)
 from fixvenue_gateway.message import Message
 from fixvenue_gateway.orders.refusal import reason_text
 from fixvenue_gateway.orders.tickets import FILLED, NEW, REPLACED, Ticket
@@ -28,7 +36,7 @@ _CANCEL_REJECT_CODES: Final = {
 def execution_report(
     session: Session,
     ticket: Ticket,
-    state: Progress,
+    state: OrderUpdate,
     exec_id: str,
     exec_type: str,
     status: str,
@@ -85,7 +93,7 @@ def rejection_fields(report: Rejected) -> str:
     return f"103={code}\x0158={reason_text(report.reason, report.detail)}\x01"
 
 
-def restatement_fields(session: Session, report: Progress) -> str:
+def restatement_fields(session: Session, report: OrderUpdate) -> str:
     if report.kind is Kind.DECREMENTED:
         return f"378=5\x0158={reason_text(report.reason)}\x01"
     if not isinstance(report, Placed):
@@ -104,7 +112,11 @@ def restatement_fields(session: Session, report: Progress) -> str:
 
 
 def cancel_reject(
-    session: Session, ticket: Ticket | None, report: Refused, cl_ord_id: str, orig_cl_ord_id: str
+    session: Session,
+    ticket: Ticket | None,
+    report: CancelRejected,
+    cl_ord_id: str,
+    orig_cl_ord_id: str,
 ) -> str:
     reason = report.reason
     order_id, status = "NONE", "8"

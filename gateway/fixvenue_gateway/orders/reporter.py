@@ -1,7 +1,7 @@
 """Takes each of the engine's reports to its ticket, and from there to the sessions that read it."""
 
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Fill, Kind, Progress, Refused, Rejected, Report
+from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Rejected, Report
 from fixvenue_gateway.orders import messages
 from fixvenue_gateway.orders.refusal import name_fields, reason_text
 from fixvenue_gateway.orders.tickets import (
@@ -35,15 +35,15 @@ class Reporter:
     def deliver(self, reports: list[Report]) -> None:
         tickets = self._blotter.tickets
         for report in reports:
-            if isinstance(report, Progress):
+            if isinstance(report, OrderUpdate):
                 if isinstance(report, Rejected):
                     report.detail = name_fields(report.detail)
                 self.progress(tickets[report.order_id], report)
-            elif isinstance(report, Refused):
+            elif isinstance(report, CancelRejected):
                 report.detail = name_fields(report.detail)
                 self.refused(tickets[report.order_id], report)
 
-    def progress(self, ticket: Ticket, report: Progress) -> None:
+    def progress(self, ticket: Ticket, report: OrderUpdate) -> None:
         if ticket.status != PENDING_NEW:
             ticket.note(report)
         ticket.last = report
@@ -70,7 +70,7 @@ class Reporter:
         elif _is_restatement(report):
             self._restate(ticket, report)
 
-    def refused(self, ticket: Ticket, report: Refused) -> None:
+    def refused(self, ticket: Ticket, report: CancelRejected) -> None:
         ticket.note(report)
         cl_ord_id, _, reply_header = report.request.partition("\x01")
         if report.replace:
@@ -86,7 +86,7 @@ class Reporter:
         self,
         session: Session,
         ticket: Ticket | None,
-        report: Refused,
+        report: CancelRejected,
         cl_ord_id: str,
         orig_cl_ord_id: str,
         reply_header: str,
@@ -123,7 +123,7 @@ class Reporter:
             )
             session.send("8", body, _header(session, ticket, ticket.reply_header))
 
-    def _replaced(self, ticket: Ticket, report: Progress) -> None:
+    def _replaced(self, ticket: Ticket, report: OrderUpdate) -> None:
         if report.leaves:
             ticket.status = PARTLY_FILLED if report.filled else REPLACED
         else:
@@ -135,7 +135,7 @@ class Reporter:
         ticket.member.replace_answered(cl_ord_id, ticket)
         ticket.rename(cl_ord_id)
 
-    def _restate(self, ticket: Ticket, report: Progress) -> None:
+    def _restate(self, ticket: Ticket, report: OrderUpdate) -> None:
         always, exec_id = report.kind is Kind.DECREMENTED, ""
         for session in ticket.member.readers:
             if always or session.config.restatements:
@@ -146,7 +146,7 @@ class Reporter:
                 )
                 session.send("8", body, _header(session, ticket, ticket.reply_header))
 
-    def _send(self, ticket: Ticket, report: Progress, exec_type: str, particulars: str) -> None:
+    def _send(self, ticket: Ticket, report: OrderUpdate, exec_type: str, particulars: str) -> None:
         cl_ord_id, reply_header = ticket.cl_ord_id, ticket.reply_header
         if report.request:
             particulars = f"41={cl_ord_id}\x01{particulars}"
@@ -173,11 +173,11 @@ class Reporter:
         self.refusals[reason] = self.refusals.get(reason, 0) + 1
 
 
-def working_status(state: Progress) -> str:
+def working_status(state: OrderUpdate) -> str:
     return PARTLY_FILLED if state.filled else NEW
 
 
-def _is_restatement(report: Progress) -> bool:
+def _is_restatement(report: OrderUpdate) -> bool:
     kind = report.kind
     if kind is Kind.POSTED:
         return report.reason is not Reason.AT_LIMIT and not report.terms.handling.pegged

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final
 
-from fixvenue_exchange.reports import Fill, Kind, Progress, Refused, Report
+from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Report
 from fixvenue_gateway.orders.instructions import Instructions
 from fixvenue_gateway.orders.instruments import Instrument
 from fixvenue_gateway.orders.throttle import Throttle
@@ -92,7 +92,7 @@ class Ticket:
         "_past",
     )
 
-    last: Progress  # there from the engine's first answer on
+    last: OrderUpdate  # there from the engine's first answer on
 
     def __init__(
         self,
@@ -171,7 +171,7 @@ class Ticket:
         for step in reversed(past.steps[:-1] if self.last.filled else []):
             if isinstance(step, Fill):
                 self.booking(step)  # it keeps the name that it was reported under
-            elif isinstance(step, Progress) and step.kind is Kind.REPLACED:
+            elif isinstance(step, OrderUpdate) and step.kind is Kind.REPLACED:
                 break
         earlier = [name for name in self.earlier_ids() if name != cl_ord_id] + [self.cl_ord_id]
         if len(earlier) > EARLIER_IDS_LIMIT:
@@ -187,7 +187,9 @@ class Ticket:
 
 def _cl_ord_id_of(step: Report) -> str:
     """That of the cancel or replace which the step answers, if it answers one."""
-    return step.request.partition("\x01")[0] if isinstance(step, Progress | Refused) else ""
+    return (
+        step.request.partition("\x01")[0] if isinstance(step, OrderUpdate | CancelRejected) else ""
+    )
 
 
 class Booking:

@@ -91,7 +91,7 @@ class Translator:
             terms = read_terms(message, self.instructions(message, "").handling)
         except Refusal as refusal:
             return refusal.detail
-        market, now_ns = self._exchange.engine(symbol).market, self._exchange.clock.now_ns()
+        market, now_ns = self._exchange.activate(symbol).market, self._exchange.clock.now_ns()
         fault = check_order(Order(0, terms, 0), market, now_ns)
         if fault is None:
             return ""

@@ -31,7 +31,7 @@ class TapeMembers:
 
     def join_away_best(self, symbol: str) -> None:
         self._exchange.scheduler.drain()
-        market = self._exchange.engine(symbol).market
+        market = self._exchange.activate(symbol).market
         best = [(0, 0), (0, 0)]
         if market.buyers.away + market.sellers.away < 0:  # neither locked nor crossed
             for index, side in enumerate((market.buyers, market.sellers)):
@@ -42,14 +42,14 @@ class TapeMembers:
 
     def share_trade(self, symbol: str, trade: AwayTrade) -> None:
         """Where members only join the others' quotes, a trade at their price is matched here."""
-        market = self._exchange.engine(symbol).market
+        market = self._exchange.activate(symbol).market
         for side in (market.buyers, market.sellers):
             if side.away == side.sign * trade.price and _CONTINUOUS.issuperset(trade.conditions):
                 self._orders.take(symbol, -side.away, trade.size)
 
     def trade(self, symbol: str, trade: AwayTrade) -> int:
         """Makes one of this venue's trades again. Gives the shares that it could not."""
-        orders, market = self._orders, self._exchange.engine(symbol).market
+        orders, market = self._orders, self._exchange.activate(symbol).market
         if not _CONTINUOUS.issuperset(trade.conditions):
             return trade.size
         for sign in (1, -1):
@@ -67,7 +67,7 @@ class TapeMembers:
 
     def _show(self, symbol: str, bid: tuple[int, int], ask: tuple[int, int], levels: int) -> None:
         """Both sides step back before either steps up, so that members do not meet each other."""
-        ticks = self._exchange.engine(symbol).market.ticks
+        ticks = self._exchange.activate(symbol).market.ticks
         sides = {
             sign: (ticks.floor(price), size) if price and size else (0, 0)
             for sign, (price, size) in ((1, bid), (-1, ask))

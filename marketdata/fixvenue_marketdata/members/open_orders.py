@@ -33,8 +33,8 @@ def newest_orders(exchange: Exchange, symbol: str | None, count: int) -> list[Me
     orders = (
         (order.id, name, order)
         for name, engine in exchange.engines.items()
-        if symbol in (None, name) and engine.ledger.simulated
-        for order in engine.ledger.orders.values()
+        if symbol in (None, name) and engine.book_state.simulated
+        for order in engine.book_state.orders.values()
         if order.handling.simulated
     )
     return [_as_value(name, order) for _, name, order in heapq.nlargest(count, orders)]
@@ -43,7 +43,7 @@ def newest_orders(exchange: Exchange, symbol: str | None, count: int) -> list[Me
 def find_order(exchange: Exchange, order_id: int) -> MemberOrder | None:
     exchange.scheduler.drain()
     for symbol, engine in exchange.engines.items():
-        if (order := engine.ledger.orders.get(order_id)) and order.handling.simulated:
+        if (order := engine.book_state.orders.get(order_id)) and order.handling.simulated:
             return _as_value(symbol, order)
     return None
 

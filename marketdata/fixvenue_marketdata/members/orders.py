@@ -1,7 +1,7 @@
 """The one way in which simulated members trade: typed commands, straight into a symbol's inbox.
 
-Their orders are ordinary to the engine and the feed, but have no session, ticket or stored record.
-A caller names each by a key of its own, and the engine's ledger is the only record of its state.
+Their orders are ordinary to the engine and the feed, but have no session, report or stored record.
+A caller names each by a key of its own, and the engine has the only record of its state.
 Prices are signed, as in the engine: a sell's is negative.
 
 Whatever reads an order first runs the commands that wait, so it may not be called from a batch.
@@ -107,7 +107,7 @@ class MemberOrders:
         if not ids or key not in ids:
             return None
         self.exchange.scheduler.drain()
-        order = self.exchange.engines[symbol].ledger.orders.get(ids[key])
+        order = self.exchange.engines[symbol].book_state.orders.get(ids[key])
         if order is None:
             del ids[key]
         return order
@@ -118,7 +118,7 @@ class MemberOrders:
         if not ids:
             return {}
         self.exchange.scheduler.drain()
-        orders = self.exchange.engines[symbol].ledger.orders
+        orders = self.exchange.engines[symbol].book_state.orders
         found = {key: orders[order_id] for key, order_id in ids.items() if order_id in orders}
         if len(found) < len(ids):
             self._ids[symbol] = {key: order.id for key, order in found.items()}

@@ -55,7 +55,7 @@ class Traders:
         symbol, sign = self._choose_symbol(), self._chance.choice((1, -1))
         if symbol not in self._exchange.listings:
             return
-        market = self._exchange.engine(symbol).market
+        market = self._exchange.activate(symbol).market
         if market.halt is not None or market.phase is not Phase.REGULAR:
             return
         best = market.side(-sign).book.best_ranked()

@@ -76,7 +76,7 @@ class RandomMarket:
         exchange = self._exchange
         shares = (symbol for symbol, listing in exchange.listings.items() if not listing.series)
         for symbol in [*islice(exchange.engines, MAX_MOVING), *islice(shares, MOVING_AT_START)]:
-            exchange.engine(symbol)
+            exchange.activate(symbol)
             if symbol not in self._movers:
                 self._wake(symbol)
         self.set_timer()
@@ -135,7 +135,7 @@ class RandomMarket:
             self._stirred[symbol] = None
 
     def _mover(self, symbol: str) -> _Mover:
-        self._exchange.engine(symbol)
+        self._exchange.activate(symbol)
         return self._movers.get(symbol) or self._wake(symbol)
 
     def _wake(self, symbol: str) -> _Mover:
@@ -143,7 +143,7 @@ class RandomMarket:
         if symbol not in movers and len(movers) >= MAX_MOVING:
             del movers[next(islice(movers, MOVING_AT_START, None))]
         rng = Random(f"{self._seed} {symbol}")
-        quoter = Quoter(exchange.engine(symbol), exchange.profile, rng)
+        quoter = Quoter(exchange.activate(symbol), exchange.profile, rng)
         ladder = None
         if self._away.members is not None:
             ladder = Ladder(self._away.members, symbol, Random(f"{self._seed} {symbol} members"))
@@ -163,7 +163,7 @@ class RandomMarket:
         for symbol, mover in list(self._movers.items()):
             if not mover.dynamics.activity or time_s < mover.rests_until_s:
                 mover.due_s = time_s
-                if not self._exchange.engine(symbol).market.quotes:  # it started closed or halted
+                if not self._exchange.activate(symbol).market.quotes:  # it started closed or halted
                     self._quote(symbol, mover)
             else:
                 if mover.used and self._is_free(symbol) and mover.quoter.was_hit(self._away.dark):
@@ -173,7 +173,7 @@ class RandomMarket:
                     mover.due_s += slowing * mover.rng.expovariate(mover.dynamics.activity)
             if mover.used and mover.ladder is not None:
                 self._scheduler.drain()
-                mover.ladder.follow(*away_quote(self._exchange.engine(symbol).market))
+                mover.ladder.follow(*away_quote(self._exchange.activate(symbol).market))
             self._scheduler.drain()
             mover.used = False
         self.set_timer()
@@ -192,7 +192,7 @@ class RandomMarket:
     def _print(self, symbol: str, trade: AwayTrade) -> None:
         """A sale that an order here could have filled whole does not happen elsewhere."""
         self._away.make_way_for_trade(symbol, trade)
-        if not trades_through(trade, self._exchange.engine(symbol).market):
+        if not trades_through(trade, self._exchange.activate(symbol).market):
             self._exchange.submit(symbol, trade)
 
     def _open(self, symbol: str, mover: _Mover) -> None:
@@ -215,7 +215,7 @@ class RandomMarket:
         return True
 
     def _is_free(self, symbol: str) -> bool:
-        halted = self._exchange.engine(symbol).state.halted
+        halted = self._exchange.activate(symbol).state.halted
         return not (halted or symbol in self._away.held or self._phase() is Phase.CLOSED)
 
     def _trades(self, symbol: str) -> bool:

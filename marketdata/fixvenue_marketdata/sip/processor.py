@@ -19,7 +19,7 @@ from fixvenue_exchange.timetable import NEVER
 from fixvenue_marketdata.clock import Clock
 from fixvenue_marketdata.sip.bands import NO_BANDS
 from fixvenue_marketdata.sip.breaker import Breaker
-from fixvenue_marketdata.sip.watch import Override, Watch
+from fixvenue_marketdata.sip.luld import LuldMonitor, Override
 
 
 class HaltCause(StrEnum):
@@ -39,13 +39,13 @@ _Observation = tuple[str, int, list[Event]]
 
 
 class _Published:
-    """An automatic symbol's watch, with what its engine was last told and the timer that is set."""
+    """An automatic symbol's monitor, what its engine was last told, and the timer that is set."""
 
-    def __init__(self, watch: Watch) -> None:
-        self.watch = watch
-        self.bands = watch.bands
-        self.restricted = watch.restricted
-        self.paused = watch.paused
+    def __init__(self, monitor: LuldMonitor) -> None:
+        self.monitor = monitor
+        self.bands = monitor.bands
+        self.restricted = monitor.restricted
+        self.paused = monitor.paused
         self.alarm_ns = NEVER
 
 
@@ -80,7 +80,7 @@ class Sip:
         root = listing.series.root if listing and listing.series else ""
         holds = {
             HaltCause.CIRCUIT_BREAKER: self._breaker_ends_ns != 0,
-            HaltCause.PAUSE: published is not None and published.watch.paused,
+            HaltCause.PAUSE: published is not None and published.monitor.paused,
             HaltCause.OPERATOR: symbol in self._operator_halts,
             HaltCause.UNDERLYING: root in self._operator_halts,
         }
@@ -88,7 +88,7 @@ class Sip:
 
     def overrides(self, symbol: str) -> list[Override]:
         published = self._automatic.get(symbol)
-        return sorted(published.watch.overrides) if published else []
+        return sorted(published.monitor.overrides) if published else []
 
     @property
     def breaker_ends_ns(self) -> int:
@@ -101,19 +101,19 @@ class Sip:
         self._exchange.add_listing(listing)
         published = self._automatic.get(symbol)
         if published is not None and listing.automatic:
-            published.watch.listing = listing
+            published.monitor.listing = listing
             self._current(published).draw_bands()
             self._publish(published)
         elif published is not None:
             del self._automatic[symbol]
             self._changed_symbols.add(symbol)
-            if Override.BANDS not in published.watch.overrides:
+            if Override.BANDS not in published.monitor.overrides:
                 self._exchange.submit(symbol, SetBands(*NO_BANDS))
-            if Override.RESTRICTION not in published.watch.overrides:
+            if Override.RESTRICTION not in published.monitor.overrides:
                 self._exchange.submit(symbol, SetRestriction(False))
             self._publish_halt(symbol)
         elif listing.automatic and symbol in self._exchange.engines:
-            self._start_watching(listing, self._exchange.engines[symbol].state)
+            self._start_monitoring(listing, self._exchange.engines[symbol].state)
 
     def set_bands(self, symbol: str, lower: int, upper: int) -> None:
         if published := self._watched(symbol):
@@ -152,7 +152,7 @@ class Sip:
             self._current(published).end_pause()
             self._publish(published)
         if name in self._exchange.listings:
-            self._exchange.engine(name)
+            self._exchange.activate(name)
             self._publish_halt(name)
         else:
             self._publish_halts()
@@ -171,7 +171,7 @@ class Sip:
         self._halts_changed = True
         self._review_breaker()
         for published in self._automatic.values():
-            published.watch.rewind(now_ns)
+            published.monitor.rewind(now_ns)
             self._publish(published)
 
     # The store
@@ -180,7 +180,7 @@ class Sip:
         changes: dict[str, object] = {}
         for symbol in self._changed_symbols:
             published = self._automatic.get(symbol)
-            changes[f"sip/{symbol}"] = published.watch.save() if published else None
+            changes[f"sip/{symbol}"] = published.monitor.save() if published else None
         self._changed_symbols.clear()
         if self._halts_changed:
             self._halts_changed = False
@@ -198,11 +198,13 @@ class Sip:
                 self._halted.add(symbol)
         for symbol, listing in exchange.listings.items():
             if listing.automatic and (state := saved.get(f"sip/{symbol}")):
-                exchange.engine(symbol)
-                self._automatic[symbol] = _Published(Watch.load(listing, self._always_open, state))
+                exchange.activate(symbol)
+                self._automatic[symbol] = _Published(
+                    LuldMonitor.load(listing, self._always_open, state)
+                )
                 self._inbox.put((symbol, self._clock.now_ns(), []))
             elif listing.automatic and symbol in exchange.engines:
-                self._start_watching(listing, exchange.engines[symbol].state)
+                self._start_monitoring(listing, exchange.engines[symbol].state)
         self._review_breaker()
         self._publish_halts()
 
@@ -221,19 +223,19 @@ class Sip:
             published = self._automatic.get(symbol)
             if published is None:
                 continue
-            watch = published.watch
-            watch.advance(now_ns)
+            monitor = published.monitor
+            monitor.advance(now_ns)
             matters = not events  # a timer
             for event in events:
                 if type(event) is Trade:
                     if event.last_sale:
-                        watch.on_sale(event.price, REOPENING in event.conditions)
+                        monitor.on_sale(event.price, REOPENING in event.conditions)
                         matters = True
                     if event.conditions and (rank := close_rank(event.conditions)):
-                        watch.on_closing_price(rank, event.size, event.price)
+                        monitor.on_closing_price(rank, event.size, event.price)
                         matters = True
                 elif type(event) is MarketState:
-                    matters |= watch.on_market(event)
+                    matters |= monitor.on_market(event)
             if matters or now_ns >= published.alarm_ns:
                 self._publish(published)
 
@@ -246,8 +248,8 @@ class Sip:
     def _engine_started(self, symbol: str) -> None:
         listing = self._exchange.listings[symbol]
         if listing.automatic and symbol not in self._automatic:
-            watch = Watch(listing, self._always_open, self._clock.now_ns())
-            self._automatic[symbol] = _Published(watch)
+            monitor = LuldMonitor(listing, self._always_open, self._clock.now_ns())
+            self._automatic[symbol] = _Published(monitor)
         if self._breaker_ends_ns or self._operator_halts:
             self._publish_halt(symbol)
 
@@ -257,38 +259,38 @@ class Sip:
             self._operator_halts.remove(symbol)
             self._halts_changed = True
 
-    def _start_watching(self, listing: Listing, market: MarketState) -> None:
-        watch = Watch(listing, self._always_open, self._clock.now_ns())
-        watch.bands, watch.restricted = (market.lower, market.upper), market.restricted
-        watch.release()
-        watch.on_market(market)
-        published = self._automatic[listing.symbol] = _Published(watch)
+    def _start_monitoring(self, listing: Listing, market: MarketState) -> None:
+        monitor = LuldMonitor(listing, self._always_open, self._clock.now_ns())
+        monitor.bands, monitor.restricted = (market.lower, market.upper), market.restricted
+        monitor.release()
+        monitor.on_market(market)
+        published = self._automatic[listing.symbol] = _Published(monitor)
         self._publish(published)
 
     def _watched(self, symbol: str) -> _Published | None:
-        self._exchange.engine(symbol)
+        self._exchange.activate(symbol)
         return self._automatic.get(symbol)
 
-    def _current(self, published: _Published) -> Watch:
-        published.watch.advance(self._clock.now_ns())
-        return published.watch
+    def _current(self, published: _Published) -> LuldMonitor:
+        published.monitor.advance(self._clock.now_ns())
+        return published.monitor
 
     def _publish(self, published: _Published) -> None:
-        watch, exchange = published.watch, self._exchange
-        symbol = watch.listing.symbol
+        monitor, exchange = published.monitor, self._exchange
+        symbol = monitor.listing.symbol
         self._changed_symbols.add(symbol)
-        if watch.listing is not exchange.listings[symbol]:  # a new day, with a new previous close
-            exchange.add_listing(watch.listing)
-        if watch.paused != published.paused:
-            published.paused = watch.paused
+        if monitor.listing is not exchange.listings[symbol]:  # a new day, with a new previous close
+            exchange.add_listing(monitor.listing)
+        if monitor.paused != published.paused:
+            published.paused = monitor.paused
             self._publish_halt(symbol)
-        if watch.bands != published.bands:
-            published.bands = watch.bands
-            exchange.submit(symbol, SetBands(*watch.bands))
-        if watch.restricted != published.restricted:
-            published.restricted = watch.restricted
-            exchange.submit(symbol, SetRestriction(watch.restricted))
-        deadline_ns = watch.next_deadline_ns()
+        if monitor.bands != published.bands:
+            published.bands = monitor.bands
+            exchange.submit(symbol, SetBands(*monitor.bands))
+        if monitor.restricted != published.restricted:
+            published.restricted = monitor.restricted
+            exchange.submit(symbol, SetRestriction(monitor.restricted))
+        deadline_ns = monitor.next_deadline_ns()
         if deadline_ns < published.alarm_ns:
             published.alarm_ns = deadline_ns
             self._clock.call_at(deadline_ns, partial(self._ring, symbol, deadline_ns))

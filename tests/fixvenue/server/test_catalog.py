@@ -125,7 +125,7 @@ async def test_dynamics_outlive_a_restart(start_market):
 
 async def test_the_example_files_load(start_market):
     shares = await start_market("random", symbols_file=CONFIG / "symbols.csv")
-    assert shares.exchange.engine("BRK.A").state.bid > 600_000 * DOLLAR
+    assert shares.exchange.activate("BRK.A").state.bid > 600_000 * DOLLAR
     options = await start_market("random", "options", symbols_file=CONFIG / "series.csv")
     assert sum(name.startswith("ACME") for name in options.exchange.listings) == 6
     replay = await start_market("replay", tapes=[CONFIG / "tape.csv"])

@@ -24,7 +24,7 @@ async def test_an_engine_that_raises_halts_its_symbol_and_answers_everything(cap
         elsewhere = enter_house_order(venue.desk, "ZWZZT", BUY)
         venue.scheduler.flush()
         assert (before.status, after.status, elsewhere.status) == (CANCELLED, REJECTED, NEW)
-        assert venue.exchange.engine("ZVZZT").state.halted
+        assert venue.exchange.activate("ZVZZT").state.halted
         assert "ZVZZT is halted after an internal error" in venue.problems[0]
         assert "unknown command" in caplog.text
         venue.reset()

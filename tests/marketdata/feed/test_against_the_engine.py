@@ -25,7 +25,7 @@ ROUTINGS = [Routing.BOOK_ONLY, Routing.BOOK_ONLY, Routing.POST_ONLY, Routing.ROU
 def random_command(chance, exchange):
     price = 10 * DOLLAR + chance.randint(-4, 4) * CENT
     size = chance.choice([30, 100, 250, 1000])
-    open_ids = list(exchange.engine(SYMBOL).ledger.orders) or [0]
+    open_ids = list(exchange.activate(SYMBOL).book_state.orders) or [0]
     roll = chance.random()
     if roll < 0.15:
         return commands.AwayQuote("ARCA", price - 2 * CENT, 100, price + 2 * CENT, 100)
@@ -62,7 +62,7 @@ async def test_the_feed_a_spin_and_the_engine_agree(seed):
     exchange.add_listing(Listing(SYMBOL))
     exchange.observers.append(rig.publisher.encoder.observe)
     exchange.on_failure.append(lambda _, error: pytest.fail(repr(error)))
-    engine = exchange.engine(SYMBOL)
+    engine = exchange.activate(SYMBOL)
     kinds = set()
     for _ in range(250):
         exchange.submit(SYMBOL, random_command(chance, exchange))

@@ -58,11 +58,11 @@ async def test_alone_it_trades_with_itself_within_its_bound_and_leaves_nothing(h
     orders = MemberOrders(house.exchange)
     traders = trade(house, orders=orders)
     assert (traders.requests, traders.rejected) == (500, 0) and traders.shares_taken > 500
-    ledger = house.exchange.engine("ZVZZT").ledger
-    assert 0 < len(ledger.orders) <= RESTING_PER_SYMBOL and not house.desk.blotter.tickets
+    book_state = house.exchange.activate("ZVZZT").book_state
+    assert 0 < len(book_state.orders) <= RESTING_PER_SYMBOL and not house.desk.blotter.tickets
     orders.withdraw()
     house.scheduler.drain()
-    assert not ledger.orders
+    assert not book_state.orders
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ async def test_the_book_is_deep_mixed_and_mostly_at_the_nbbo(rig, symbol):
         rig.run_for(1)
         assert levels(rig) >= 10
         at_nbbo += rig.engine.displayed_levels(True)[0][0] == rig.state.bid
-        for order in rig.engine.ledger.orders.values():
+        for order in rig.engine.book_state.orders.values():
             kinds.add((order.hidden, order.handling.midpoint, order.terms.max_floor > 0))
     assert at_nbbo > 160 and len(kinds) == 4
     assert all(state.bid < state.ask for _, state in rig.states if state.ask)
@@ -88,7 +88,7 @@ async def test_a_seed_gives_one_market_and_a_reset_gives_it_again(rig):
 async def test_a_halt_empties_the_book_and_it_comes_back(rig):
     rig.sip.set_halt("ZVZZT", True)
     rig.run_for(3)
-    assert not rig.engine.ledger.orders
+    assert not rig.engine.book_state.orders
     rig.sip.set_halt("ZVZZT", False)
     rig.run_for(1)
     assert levels(rig) >= 10
@@ -107,7 +107,7 @@ async def test_they_keep_the_timetable(start_market):
     rig.run_for(4)
     assert levels(rig) >= 10
     await rig.clock_to("17:00:05")
-    assert not rig.engine.ledger.orders
+    assert not rig.engine.book_state.orders
 
 
 async def test_they_step_aside_for_an_operators_quote(rig):

@@ -1,6 +1,6 @@
 """One symbol's open orders, and the few moves that every rule is made of.
 
-The rules decide; the ledger keeps the book, the indexes, the reports and the feed in step.
+The rules decide; this keeps the book, the indexes, the reports and the feed in step.
 """
 
 from collections import deque
@@ -12,12 +12,12 @@ from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Child, Order, State
 from fixvenue_exchange.prices import ABSENT
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Fill, Kind, Liquidity, Placed, Progress, Report
+from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Placed, Report
 from fixvenue_exchange.timetable import Phase
 from fixvenue_exchange.waiting import Alarms, Stops
 
 
-class Ledger:
+class BookState:
     def __init__(self, market: Market, ids: Ids, now_ns: int) -> None:
         self.market = market
         self.ids = ids
@@ -41,8 +41,8 @@ class Ledger:
         self.last_stamp += 1
         return self.last_stamp
 
-    def report(self, kind: Kind, reason: Reason, order: Order) -> Progress:
-        report = Progress(kind, reason, order, self.now_ns, self.market.state)
+    def report(self, kind: Kind, reason: Reason, order: Order) -> OrderUpdate:
+        report = OrderUpdate(kind, reason, order, self.now_ns, self.market.state)
         self.reports.append(report)
         return report
 
@@ -75,7 +75,7 @@ class Ledger:
             side.held_back[order.id] = order
             self.has_rerouters |= order.at_market
 
-    def lift(self, order: Order) -> None:
+    def remove(self, order: Order) -> None:
         """Takes an order from wherever it waits. The feed hears nothing until `publish`."""
         state = order.state
         if state is State.RESTING or state is State.SUSPENDED:
@@ -86,9 +86,9 @@ class Ledger:
                 del side.pegs[order.id]
             elif side.held_back:
                 side.held_back.pop(order.id, None)
-        elif state is State.STOPPED:
+        elif state is State.UNELECTED:
             self.stops.remove(order)
-        order.state = State.WORKING
+        order.state = State.INCOMING
 
     def shrink(self, order: Order, leaves: int, shown: int) -> None:
         """Lowers an order's sizes, keeping its priority. At nothing left it is closed."""
@@ -108,7 +108,7 @@ class Ledger:
         order.leaves, order.shown = leaves, shown
 
     def close(self, order: Order) -> None:
-        self.lift(order)
+        self.remove(order)
         order.state = State.DONE
         order.leaves = order.shown = 0
         del self.orders[order.id]
@@ -120,8 +120,10 @@ class Ledger:
 
     def cancel(self, order: Order, reason: Reason, request: str = "") -> None:
         """While shares are away, the cancel waits for them."""
-        if order.trip is not None:
-            order.trip.doom = order.trip.doom or reason
+        if order.pending_route is not None:
+            order.pending_route.pending_cancel_reason = (
+                order.pending_route.pending_cancel_reason or reason
+            )
             self.report(Kind.NOTED, Reason.SHARES_AWAY, order)
         else:
             self.close(order)

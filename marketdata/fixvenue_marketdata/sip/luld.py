@@ -24,7 +24,7 @@ class Override(StrEnum):
     RESTRICTION = "short_sale_restriction"
 
 
-class Watch:
+class LuldMonitor:
     def __init__(self, listing: Listing, always_open: bool, now_ns: int) -> None:
         self.listing = listing
         self.bands: tuple[int, int] = NO_BANDS
@@ -169,20 +169,20 @@ class Watch:
         }
 
     @classmethod
-    def load(cls, listing: Listing, always_open: bool, saved: dict[str, Any]) -> "Watch":
-        watch = cls(listing, always_open, saved["time_ns"])
-        watch.bands = (saved["bands"][0], saved["bands"][1])
-        watch.restricted = saved["restricted"]
-        watch.overrides = set(map(Override, saved["overrides"]))
-        watch._reference = saved["reference"] and Reference.load(saved["reference"])
-        watch._halted = saved["halted"]
-        watch._awaits_reopening = saved.get("awaits_reopening", watch._halted)
-        watch._last_sale = saved["last_sale"]
-        watch._close = tuple(saved.get("close", watch._close))
-        watch._pause_starts_ns = saved["pause_starts_ns"]
-        watch._pause_ends_ns = saved["pause_ends_ns"]
-        watch._restriction_ends_ns = saved["restriction_ends_ns"]
-        return watch
+    def load(cls, listing: Listing, always_open: bool, saved: dict[str, Any]) -> "LuldMonitor":
+        monitor = cls(listing, always_open, saved["time_ns"])
+        monitor.bands = (saved["bands"][0], saved["bands"][1])
+        monitor.restricted = saved["restricted"]
+        monitor.overrides = set(map(Override, saved["overrides"]))
+        monitor._reference = saved["reference"] and Reference.load(saved["reference"])
+        monitor._halted = saved["halted"]
+        monitor._awaits_reopening = saved.get("awaits_reopening", monitor._halted)
+        monitor._last_sale = saved["last_sale"]
+        monitor._close = tuple(saved.get("close", monitor._close))
+        monitor._pause_starts_ns = saved["pause_starts_ns"]
+        monitor._pause_ends_ns = saved["pause_ends_ns"]
+        monitor._restriction_ends_ns = saved["restriction_ends_ns"]
+        return monitor
 
     @property
     def _in_session(self) -> bool:

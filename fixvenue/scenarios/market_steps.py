@@ -10,7 +10,7 @@ from fixvenue.client import Control, ControlError
 from fixvenue.scenarios.language import ALL_SESSIONS, Away, Bands, Fault, Step
 
 
-class Scenery:
+class MarketSteps:
     def __init__(self, control: Control, symbol: str, comp_id_of: Callable[[str], str]) -> None:
         self._control = control
         self._symbol = symbol

@@ -5,21 +5,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
 
-from fixvenue.certification.candidate import Candidate
+from fixvenue.certification.client_driver import ClientDriver
+from fixvenue.certification.monitor import Ended, Misconduct, SessionMonitor, Skipped, entry_of
 from fixvenue.certification.plans import Plan
 from fixvenue.certification.progress import Case, CaseState, Entry, Finding, Progress
-from fixvenue.certification.witness import Ended, Misconduct, Skipped, Witness, entry_of
 from fixvenue.client import Control, ControlError
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.loading import Scenario
-from fixvenue.scenarios.stage import Stage
+from fixvenue.scenarios.runner import ScenarioRunner
 
 CONTEXT_LIMIT: Final = 6  # the latest messages, shown with a failure that names none
 _CUTTING_FAULTS: Final = ("disconnect", "silence")
 
 
 class Record:
-    """The examiner's own copy of the progress. Each change is posted as a whole new value."""
+    """The runner's own copy of the progress. Each change is posted as a whole new value."""
 
     def __init__(self, progress: Progress, post: Callable[[Progress], object]) -> None:
         self.progress = progress
@@ -35,28 +35,33 @@ class Record:
         self.change(cases=[changed if c.name == case.name else c for c in self.progress.cases])
 
 
-class Examiner:
+class Runner:
     def __init__(
-        self, plan: Plan, record: Record, control: Control, witness: Witness, candidate: Candidate
+        self,
+        plan: Plan,
+        record: Record,
+        control: Control,
+        monitor: SessionMonitor,
+        driver: ClientDriver,
     ) -> None:
         self._plan = plan
         self._record = record
         self._control = control
-        self._witness = witness
-        self._candidate = candidate
+        self._monitor = monitor
+        self._driver = driver
 
     def run(self) -> None:
         record, has_ended = self._record, False
         for scenario, case in zip(self._plan.scenarios, self._plan.cases, strict=True):
             if case.state == "unsupported":
                 continue
-            if has_ended or self._witness.ended:
+            if has_ended or self._monitor.ended:
                 has_ended = True
                 record.change_case(case, state="not-reached")
                 continue
             record.change_case(case, state="running")
             started_s = time.monotonic()
-            failure = self._examine(scenario)
+            failure = self._run_case(scenario)
             has_ended = isinstance(failure, Ended)
             state: CaseState = "skipped" if isinstance(failure, Skipped) else "failed"
             record.change_case(
@@ -67,38 +72,40 @@ class Examiner:
             )
         record.change(state="failed" if any(c.blocks for c in record.progress.cases) else "passed")
 
-    def _examine(self, scenario: Scenario) -> Failure | None:
-        witness = self._witness
-        witness.case, witness.lenient = scenario.name, False
-        witness.transcript.clear()
+    def _run_case(self, scenario: Scenario) -> Failure | None:
+        monitor = self._monitor
+        monitor.case, monitor.lenient = scenario.name, False
+        monitor.transcript.clear()
         faults = [step.fault.kind for step in scenario.script.steps if step.fault]
-        stage: Stage | None = None
+        runner: ScenarioRunner | None = None
         failure: Failure | None = None
         try:
-            self._candidate.begin(may_be_cut_off=any(kind in _CUTTING_FAULTS for kind in faults))
+            self._driver.begin(may_be_cut_off=any(kind in _CUTTING_FAULTS for kind in faults))
             profile = self._record.progress.profile
-            stage = Stage(self._control, self._candidate, profile, scenario, self._plan.symbol)
-            stage.play()
-            self._candidate.conclude()
+            runner = ScenarioRunner(
+                self._control, self._driver, profile, scenario, self._plan.symbol
+            )
+            runner.play()
+            self._driver.conclude()
         except (Misconduct, Skipped, Ended) as error:
             failure = error
         except Failure as error:  # a request out of turn is the likelier cause of what was seen
-            failure = self._candidate.stray_request() or error
+            failure = self._driver.stray_request() or error
         except ControlError as error:
             failure = Failure(str(error))
-        self._record.transcripts[scenario.name] = list(witness.transcript)
-        witness.withdraw_prompt()
-        witness.lenient = True
-        if stage is not None:
+        self._record.transcripts[scenario.name] = list(monitor.transcript)
+        monitor.withdraw_prompt()
+        monitor.lenient = True
+        if runner is not None:
             with suppress(ControlError):
-                stage.tidy(witness.client)
+                runner.tidy(monitor.client)
         if failure is not None:
-            self._candidate.synchronize()
-            witness.judge.forgive()
+            self._driver.synchronize()
+            monitor.judge.forgive()
         return failure
 
     def _finding(self, failure: Failure) -> Finding:
-        transcript = self._record.transcripts[self._witness.case]
+        transcript = self._record.transcripts[self._monitor.case]
         messages = [entry for entry in transcript if entry.is_news][-CONTEXT_LIMIT:]
         if isinstance(failure, Misconduct) and failure.evidence:
             messages = [entry_of(notice) for notice in failure.evidence]

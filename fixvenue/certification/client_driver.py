@@ -1,4 +1,4 @@
-"""The cast of a certification: each of the client's steps is a prompt, a wait and a judgement."""
+"""Drives the client under test: each of the client's steps is a prompt, a wait and a judgement."""
 
 import itertools
 import math
@@ -7,12 +7,12 @@ from decimal import Decimal
 from typing import Final, Protocol
 
 from fixvenue.certification.instructions import check_request, type_name
+from fixvenue.certification.monitor import Ended, Misconduct, SessionMonitor
 from fixvenue.certification.progress import SYNC_PREFIX
-from fixvenue.certification.witness import Ended, Misconduct, Witness
 from fixvenue.client.message import Message
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.language import Duty, Question, Step
-from fixvenue.scenarios.stage import Request, Ticket
+from fixvenue.scenarios.runner import NamedOrder, Request
 from fixvenue.scenarios.terms import CLIENT
 
 REFLEX_LIMIT_S: Final = 10  # for what an engine does by itself, such as answering a TestRequest
@@ -33,12 +33,12 @@ class Operator(Protocol):
     def log_out(self, comp_id: str) -> None: ...
 
 
-class Candidate:
+class ClientDriver:
     def __init__(
-        self, witness: Witness, operator: Operator, address: str, step_limit_s: float
+        self, monitor: SessionMonitor, operator: Operator, address: str, step_limit_s: float
     ) -> None:
-        self._witness = witness
-        self._judge = witness.judge
+        self._monitor = monitor
+        self._judge = monitor.judge
         self._operator = operator
         self._address = address
         self._step_limit_s = step_limit_s
@@ -78,11 +78,11 @@ class Candidate:
 
     def synchronize(self) -> None:
         """A client that answers a TestRequest has read and reacted to all that came before."""
-        self._witness.catch_up()
+        self._monitor.catch_up()
         if self._judge.connected and not self._is_deaf:
             self._is_deaf = not self._probe(f"{SYNC_PREFIX}{next(self._test_ids)}")
 
-    # What the stage asks of a cast
+    # What the runner asks of its clients
 
     def comp_id_of(self, who: str) -> str:
         return self._comp_id if who == CLIENT else who
@@ -90,80 +90,80 @@ class Candidate:
     def send(self, request: Request) -> str:
         self._logs_on(None)
         self.synchronize()
-        self._witness.prompt(
+        self._monitor.prompt(
             "send",
             f"Send {type_name(request.msg_type)}: {request.words}.",
             note=request.note,
             msg_type=request.msg_type,
             fields=request.fields,
-            order=request.ticket.first_cl_ord_id or None,
+            order=request.order.first_cl_ord_id or None,
         )
         self._await(lambda: self._judge.requests, f"no {type_name(request.msg_type)} came")
         seen = self._judge.requests.popleft()
         self._operator.flush()
-        self._witness.catch_up()
+        self._monitor.catch_up()
         named = seen.message.get(11 if request.msg_type == "H" else 41, "")
         check_request(request, seen.message, self._judge.first_id_of(named))
         return seen.message.get(11, "")
 
-    def attend(self, step: Step, tickets: dict[str, Ticket]) -> None:
+    def attend(self, step: Step, orders: dict[str, NamedOrder]) -> None:
         if step.ask:
-            self._ask(step.ask, tickets[step.ask.id], step.note)
+            self._ask(step.ask, orders[step.ask.id], step.note)
         elif step.client:
             if step.client != "logs-on":
                 self._logs_on(None)
-            self._witness.heard.clear()
+            self._monitor.heard.clear()
             self._duties[step.client](step.note)
 
     def reports(self) -> list[Message]:
-        self._witness.catch_up()
+        self._monitor.catch_up()
         return self._judge.take_reports()
 
     # Duties
 
     def _logs_on(self, note: str | None) -> None:
-        witness, judge = self._witness, self._judge
-        witness.catch_up()
+        monitor, judge = self._monitor, self._judge
+        monitor.catch_up()
         if judge.connected:
             return
-        if witness.client is None:
+        if monitor.client is None:
             text, limit_s = f"Log on to {self._address}.", math.inf
         else:
             text = "Log on again, carrying on from the last sequence numbers."
             limit_s = self._step_limit_s
-        witness.prompt("log-on", text, note=note)
-        if not witness.wait(lambda: judge.connected, limit_s):
-            hint = f" (the venue {witness.hint})" if witness.hint else ""
+        monitor.prompt("log-on", text, note=note)
+        if not monitor.wait(lambda: judge.connected, limit_s):
+            hint = f" (the venue {monitor.hint})" if monitor.hint else ""
             raise Ended(f"the client did not log on again within {limit_s:g} s{hint}")
-        witness.withdraw_prompt()
+        monitor.withdraw_prompt()
 
     def _sends_heartbeat(self, note: str | None) -> None:
         interval_s = self._heartbeat_s()
         text = f"Stay idle. The client must send a Heartbeat by itself within {interval_s} s."
-        self._witness.prompt("wait", text, note=note)
+        self._monitor.prompt("wait", text, note=note)
         self._await(
-            lambda: any(each.type == "0" and 112 not in each for each in self._witness.heard),
+            lambda: any(each.type == "0" and 112 not in each for each in self._monitor.heard),
             "missed heartbeat: none came",
             3 * interval_s + REFLEX_LIMIT_S,
         )
 
     def _sends_test_request(self, note: str | None) -> None:
-        self._witness.prompt("send", "Send TestRequest.", note=note, msg_type="1")
+        self._monitor.prompt("send", "Send TestRequest.", note=note, msg_type="1")
         self._await(lambda: self._has_heard("1"), "no TestRequest came")
 
     def _answers_test_request(self, note: str | None) -> None:
         test_id = f"CERTIFY-{next(self._test_ids)}"
-        self._witness.prompt("wait", "The client must answer the venue's TestRequest.", note=note)
+        self._monitor.prompt("wait", "The client must answer the venue's TestRequest.", note=note)
         if not self._probe(test_id):
             self._is_deaf = True
             waited = f"within {self._reflex_limit_s:g} s"
             raise Failure(f"no Heartbeat with TestReqID(112)={test_id} came {waited}")
-        self._witness.withdraw_prompt()
+        self._monitor.withdraw_prompt()
 
     def _notices_silence(self, note: str | None) -> None:
         interval_s = self._heartbeat_s()
         text = "The venue has gone silent. The client must send a TestRequest or disconnect."
-        self._witness.prompt("wait", text, note=note)
+        self._monitor.prompt("wait", text, note=note)
         self._await(
             lambda: self._has_heard("1") or not self._judge.connected,
             "the client did not notice the venue's silence",
@@ -173,7 +173,7 @@ class Candidate:
     def _asks_for_resend(self, note: str | None) -> None:
         judge = self._judge
         text = "The client has missed a message. It must see the gap and send a ResendRequest."
-        self._witness.prompt("wait", text, note=note)
+        self._monitor.prompt("wait", text, note=note)
         first = min(judge.missed, default=0)
         self._operator.send_test_request(self._comp_id, f"GAP-{next(self._test_ids)}")
         problem = f"ignored gap: no ResendRequest for message {first} came"
@@ -183,37 +183,37 @@ class Candidate:
         judge = self._judge
         self.synchronize()
         text = "The venue asks for this case's messages again. The client must resend or gap fill."
-        self._witness.prompt("wait", text, note=note)
+        self._monitor.prompt("wait", text, note=note)
         first = min(self._first_number, judge.highest)
         test_id = f"GAP-{next(self._test_ids)}"
         self._operator.forget_received(self._comp_id, first)
         if not self._probe(test_id):  # its answer is what shows the venue the gap
             raise Failure(f"no Heartbeat with TestReqID(112)={test_id} came")
         self._operator.flush()
-        if not self._witness.wait(lambda: not judge.owed, self._reflex_limit_s):
+        if not self._monitor.wait(lambda: not judge.owed, self._reflex_limit_s):
             raise Failure(f"ignored ResendRequest: message {judge.owed.start} was never covered")
-        self._witness.withdraw_prompt()
+        self._monitor.withdraw_prompt()
 
     def _answers_logout(self, note: str | None) -> None:
         self._judge.may_disconnect = True
-        self._witness.prompt("wait", "The client must answer the venue's Logout.", note=note)
+        self._monitor.prompt("wait", "The client must answer the venue's Logout.", note=note)
         self._operator.log_out(self._comp_id)
         self._await_logout(REFLEX_LIMIT_S)
 
     def _logs_out(self, note: str | None) -> None:
         self.synchronize()
         self._judge.may_disconnect = True
-        self._witness.prompt("log-out", "Log out.", note=note)
+        self._monitor.prompt("log-out", "Log out.", note=note)
         self._await_logout(self._step_limit_s)
 
-    def _ask(self, question: Question, ticket: Ticket, note: str | None) -> None:
-        witness, order = self._witness, ticket.first_cl_ord_id
+    def _ask(self, question: Question, named: NamedOrder, note: str | None) -> None:
+        monitor, order = self._monitor, named.first_cl_ord_id
         self.synchronize()
         text = _QUESTIONS[question.figure].format(order)
-        witness.prompt("answer", text, note=note, order=order, figure=question.figure)
-        self._await(lambda: witness.answer, "no answer came")
-        given = witness.answer.value if witness.answer else Decimal()
-        witness.note("event", f"the client answered {given}")
+        monitor.prompt("answer", text, note=note, order=order, figure=question.figure)
+        self._await(lambda: monitor.answer, "no answer came")
+        given = monitor.answer.value if monitor.answer else Decimal()
+        monitor.note("event", f"the client answered {given}")
         if abs(given - question.answer) >= Decimal("0.00005"):
             figure = question.figure.replace("_", " ")
             raise Failure(f"wrong {figure}: the client says {given}, but it is {question.answer}")
@@ -222,7 +222,7 @@ class Candidate:
 
     @property
     def _comp_id(self) -> str:
-        return self._witness.client or ""
+        return self._monitor.client or ""
 
     def _heartbeat_s(self) -> int:
         if self._judge.heartbeat_s <= 0:
@@ -230,21 +230,21 @@ class Candidate:
         return self._judge.heartbeat_s
 
     def _has_heard(self, msg_type: str) -> bool:
-        return any(message.type == msg_type for message in self._witness.heard)
+        return any(message.type == msg_type for message in self._monitor.heard)
 
     def _probe(self, test_id: str) -> bool:
-        heard = self._witness.heard
+        heard = self._monitor.heard
         self._operator.send_test_request(self._comp_id, test_id)
-        return self._witness.wait(
+        return self._monitor.wait(
             lambda: not self._judge.connected or any(each.get(112) == test_id for each in heard),
             self._reflex_limit_s,
         )
 
     def _await(self, done: Callable[[], object], problem: str, limit_s: float = 0) -> None:
         limit_s = limit_s or self._step_limit_s
-        if not self._witness.wait(done, limit_s):
+        if not self._monitor.wait(done, limit_s):
             raise Failure(f"{problem} within {limit_s:g} s")
-        self._witness.withdraw_prompt()
+        self._monitor.withdraw_prompt()
 
     def _await_logout(self, limit_s: float) -> None:
         self._await(
@@ -252,4 +252,4 @@ class Candidate:
         )
         if not self._has_heard("5"):
             raise Failure("the connection ended with no Logout from the client")
-        self._witness.wait(lambda: not self._judge.connected, REFLEX_LIMIT_S)
+        self._monitor.wait(lambda: not self._judge.connected, REFLEX_LIMIT_S)

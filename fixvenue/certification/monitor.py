@@ -1,4 +1,4 @@
-"""The examiner's ears: waits on the client, tells the judge what it hears, keeps the record."""
+"""Records the client's messages, passes them to the judge, and waits for the next."""
 
 import itertools
 import time
@@ -35,12 +35,12 @@ class Ended(Failure):
     """The run cannot go on."""
 
 
-class Witness:
+class SessionMonitor:
     def __init__(
         self,
         events: SimpleQueue[Event],
         announce: Callable[..., None],
-        is_candidate: Callable[[str], bool],
+        is_client: Callable[[str], bool],
     ) -> None:
         """`announce` takes changes to the run's progress, by keyword."""
         self.judge = Judge()
@@ -54,7 +54,7 @@ class Witness:
         self.lenient = False  # nothing is raised while a case is being tidied away
         self._events = events
         self._announce = announce
-        self._is_candidate = is_candidate
+        self._is_client = is_client
         self._prompt: Prompt | None = None
         self._numbers = itertools.count(1)
 
@@ -120,7 +120,7 @@ class Witness:
             return
         if self.client is None and notice.kind is NoticeKind.IN:
             logon = parse(notice.text)
-            if self._is_candidate(notice.comp_id):
+            if self._is_client(notice.comp_id):
                 self.client = notice.comp_id
                 self._announce(client=printable(self.client), fix_version=logon.get(8))
         if notice.comp_id != self.client:

@@ -1,4 +1,4 @@
-"""Plays one scenario on a venue. Who sends the client's messages is left to a `Cast`."""
+"""Plays one scenario on a venue. Who sends the client's messages is left to `Clients`."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,8 +13,8 @@ from fixvenue.scenarios import checks, outcomes
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.language import Step
 from fixvenue.scenarios.loading import Scenario
+from fixvenue.scenarios.market_steps import MarketSteps
 from fixvenue.scenarios.outcomes import Outcome, Report
-from fixvenue.scenarios.scenery import Scenery
 from fixvenue.scenarios.terms import HOUSE, Fields, Order
 
 TEST_SYMBOL: Final = "ZVZZT"
@@ -31,7 +31,7 @@ _CANCEL_TAGS: Final[tuple[int, ...]] = (55, 167, 200, 205, 201, 202, 54, 38)
 
 
 @dataclass
-class Ticket:
+class NamedOrder:
     """What is known of one of the scenario's orders."""
 
     name: str
@@ -46,37 +46,42 @@ class Ticket:
 @dataclass(frozen=True)
 class Request:
     msg_type: str
-    ticket: Ticket
+    order: NamedOrder
     fields: Fields  # all but ClOrdID, OrigClOrdID and TransactTime
     words: str
     note: str | None
 
 
-class Cast(Protocol):
+class Clients(Protocol):
     def comp_id_of(self, who: str) -> str: ...
 
     def send(self, request: Request) -> str:
         """Has the request sent, and gives its ClOrdID."""
 
-    def attend(self, step: Step, tickets: dict[str, Ticket]) -> None:
+    def attend(self, step: Step, orders: dict[str, NamedOrder]) -> None:
         """Does a step that only a client under certification can do."""
 
     def reports(self) -> list[Message]:
         """All that the venue has said about orders since the last call."""
 
 
-class Stage:
+class ScenarioRunner:
     def __init__(
-        self, control: Control, cast: Cast, profile: str, scenario: Scenario, symbol: str | None
+        self,
+        control: Control,
+        clients: Clients,
+        profile: str,
+        scenario: Scenario,
+        symbol: str | None,
     ) -> None:
         self._control = control
-        self._cast = cast
+        self._clients = clients
         self._profile = profile
         self._scenario = scenario
         self._day = control.clock().date()
         self._symbol = scenario.script.symbol or symbol or self._list_test_symbol()
-        self._scenery = Scenery(control, self._symbol, cast.comp_id_of)
-        self._tickets: dict[str, Ticket] = {}
+        self._market_steps = MarketSteps(control, self._symbol, clients.comp_id_of)
+        self._orders: dict[str, NamedOrder] = {}
         self._requests: dict[str, Request] = {}  # by ClOrdID
         self._latest: Request | None = None  # of this step
         self._involved: list[str] = []  # the orders of this step
@@ -93,15 +98,15 @@ class Stage:
 
     def tidy(self, session: str | None = None) -> None:
         """Readies the venue for another scenario. With `session`, all its open orders go too."""
-        self._scenery.clear_faults()
+        self._market_steps.clear_faults()
         with suppress(FixError):
             self._read_reports()
-        ours = {ticket.order_id for ticket in self._tickets.values() if ticket.order_id}
+        ours = {order.order_id for order in self._orders.values() if order.order_id}
         strays = self._control.orders(session=session, open=True) if session else []
         for order_id in sorted(ours.union(order.order_id for order in strays)):
             with suppress(ControlError):  # it is done already
                 self._cancel_unasked(order_id)
-        self._scenery.restore()
+        self._market_steps.restore()
 
     def _list_test_symbol(self) -> str:
         if self._profile != "options":
@@ -127,29 +132,27 @@ class Stage:
         if isinstance(argument, Order):
             self._enter(step, argument)
         elif step.replace:
-            ticket = self._ticket(step.replace.id)
-            words = f"replace order {ticket.first_cl_ord_id} with {step.replace.in_words()}"
-            self._send(
-                Request("G", ticket, ticket.fields | step.replace.changes(), words, step.note)
-            )
+            order = self._order(step.replace.id)
+            words = f"replace order {order.first_cl_ord_id} with {step.replace.in_words()}"
+            self._send(Request("G", order, order.fields | step.replace.changes(), words, step.note))
         elif step.cancel or step.status:
-            ticket = self._ticket(str(argument))
-            fields = {tag: ticket.fields[tag] for tag in _CANCEL_TAGS if tag in ticket.fields}
+            order = self._order(str(argument))
+            fields = {tag: order.fields[tag] for tag in _CANCEL_TAGS if tag in order.fields}
             msg_type, verb = ("F", "cancel") if step.cancel else ("H", "ask for the status of")
             if step.status:
                 del fields[38]
-            words = f"{verb} order {ticket.first_cl_ord_id}"
-            self._send(Request(msg_type, ticket, fields, words, step.note))
+            words = f"{verb} order {order.first_cl_ord_id}"
+            self._send(Request(msg_type, order, fields, words, step.note))
         elif step.cancel_unasked:
             self._cancel_unasked(self._accepted(step.cancel_unasked).order_id)
         elif step.bust:
             control.request("POST", f"{self._latest_trade(step.bust)}/bust", {})
-            self._tickets[step.bust].exec_ids.pop()
+            self._orders[step.bust].exec_ids.pop()
         elif step.correct:
             path = f"{self._latest_trade(step.correct.id)}/correct"
             control.request("POST", path, {"price": step.correct.price})
         elif step.book:
-            self._involved += self._tickets
+            self._involved += self._orders
             checks.check_book(step.book, control.symbol(self._symbol).book)
         elif step.check:
             checks.check_order(step.check, control.order(self._accepted(step.check.id).order_id))
@@ -157,84 +160,84 @@ class Stage:
             checks.check_market(step.market, control.symbol(self._symbol))
         elif step.client or step.ask:
             self._involved += [step.ask.id] if step.ask else []
-            self._cast.attend(step, self._tickets)
+            self._clients.attend(step, self._orders)
         else:
-            self._scenery.change(step)
+            self._market_steps.change(step)
 
     def _enter(self, step: Step, order: Order) -> None:
         terms = order.fields(step.action, self._day)
         instrument = {tag: str(value) for tag, value in instrument_tags(self._symbol).items()}
-        name = order.id or f"#{len(self._tickets) + 1}"
-        ticket = self._tickets[name] = Ticket(name, order.by, instrument | terms)
+        name = order.id or f"#{len(self._orders) + 1}"
+        named = self._orders[name] = NamedOrder(name, order.by, instrument | terms)
         self._involved.append(name)
         if order.by != HOUSE:
             words = order.in_words(step.action, self._symbol)
-            self._send(Request("D", ticket, ticket.fields, words, step.note))
+            self._send(Request("D", named, named.fields, words, step.note))
             return
         body = {"symbol": self._symbol, "side": _SIDE_WORDS[step.action], "price": order.price}
         tags = {tag: value for tag, value in terms.items() if tag not in (38, 44, 54)}
         entered = self._control.request(
             "POST", "/api/orders", {**body, "quantity": order.quantity, "tags": tags}
         )
-        ticket.order_id = entered["order_id"]
+        named.order_id = entered["order_id"]
 
     def _send(self, request: Request) -> None:
-        cl_ord_id = self._cast.send(request)
+        cl_ord_id = self._clients.send(request)
         self._latest = request
         if request.msg_type != "H":
             self._requests[cl_ord_id] = request
         if request.msg_type == "D":
-            request.ticket.first_cl_ord_id = request.ticket.cl_ord_id = cl_ord_id
+            request.order.first_cl_ord_id = request.order.cl_ord_id = cl_ord_id
 
-    def _ticket(self, name: str) -> Ticket:
+    def _order(self, name: str) -> NamedOrder:
         self._involved.append(name)
-        return self._tickets[name]
+        return self._orders[name]
 
-    def _accepted(self, name: str) -> Ticket:
-        ticket = self._ticket(name)
-        if not ticket.order_id:
+    def _accepted(self, name: str) -> NamedOrder:
+        order = self._order(name)
+        if not order.order_id:
             raise Failure(f"the venue has not reported that it accepted {name}")
-        return ticket
+        return order
 
     def _cancel_unasked(self, order_id: str) -> None:
         self._control.request("DELETE", f"/api/orders/{order_id}")
 
     def _latest_trade(self, name: str) -> str:
-        if not (exec_ids := self._ticket(name).exec_ids):
+        if not (exec_ids := self._order(name).exec_ids):
             raise Failure(f"{name} has no fill to bust or correct")
         return f"/api/trades/{quote(exec_ids[-1], safe='')}"
 
     def _read_reports(self) -> list[Report]:
         reports = []
-        for message in self._cast.reports():
-            if (ticket := self._subject_of(message)) is None:
+        for message in self._clients.reports():
+            if (order := self._subject_of(message)) is None:
                 continue
-            report = outcomes.read_report(ticket.name, message, _HOME_VENUES[self._profile])
+            report = outcomes.read_report(order.name, message, _HOME_VENUES[self._profile])
             if report.outcome.verb == "accepted":
-                ticket.order_id = message[37]
+                order.order_id = message[37]
             elif report.outcome.verb == "fills":
-                ticket.exec_ids.append(message[17])
+                order.exec_ids.append(message[17])
             elif report.outcome.verb == "replaced" and message[11] in self._requests:
-                ticket.cl_ord_id, ticket.fields = message[11], self._requests[message[11]].fields
+                order.cl_ord_id, order.fields = message[11], self._requests[message[11]].fields
             reports.append(report)
         return reports
 
-    def _subject_of(self, message: Message) -> Ticket | None:
+    def _subject_of(self, message: Message) -> NamedOrder | None:
         """None for an order that is not this scenario's."""
         if message.type in ("3", "j"):
-            return self._latest.ticket if self._latest else None
+            return self._latest.order if self._latest else None
         if message.get(150) != "8":  # a rejected duplicate may name the order that it copies
-            for ticket in self._tickets.values():
-                if ticket.order_id == message.get(37):
-                    return ticket
+            for order in self._orders.values():
+                if order.order_id == message.get(37):
+                    return order
         request = self._requests.get(message.get(11, ""))
-        return request.ticket if request else None
+        return request.order if request else None
 
     def _compare(self, step: Step, reports: list[Report]) -> None:
         expected: list[Outcome] = step.expect
         if (request := self._latest) is not None:
-            expected = outcomes.with_plain_answer(expected, request.ticket.name, request.msg_type)
-        sessions = {name: ticket.by for name, ticket in self._tickets.items()}
+            expected = outcomes.with_plain_answer(expected, request.order.name, request.msg_type)
+        sessions = {name: order.by for name, order in self._orders.items()}
         if reason := outcomes.difference(expected, reports, sessions):
             self._involved += [report.outcome.order for report in reports]
             raise Failure(reason, expected, [outcomes.describe(report) for report in reports])
@@ -242,11 +245,11 @@ class Stage:
     def _histories(self) -> dict[str, list[str]]:
         histories = {}
         for name in list(dict.fromkeys(self._involved))[:HISTORY_LIMIT]:
-            if (ticket := self._tickets.get(name)) and ticket.order_id:
+            if (order := self._orders.get(name)) and order.order_id:
                 with suppress(ControlError):  # the failure may be that the venue is gone
                     histories[name] = [
                         printable(f"{entry.time:%H:%M:%S}  {entry.text}")
                         + (f" ({entry.rule})" if entry.rule else "")
-                        for entry in self._control.order(ticket.order_id).history
+                        for entry in self._control.order(order.order_id).history
                     ]
         return histories
