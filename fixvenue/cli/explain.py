@@ -67,6 +67,7 @@ def _find(venue: "Control", name: str, session: str | None) -> list["Order"]:
             raise
     raise UserError(
         f"no order{f' of {session!r}' if session else ''} has the ClOrdID or OrderID {name!r}. "
+        "A message that got a Reject (35=3) made no order. "
         "The venue forgets orders at a reset, and done ones past limits.remembered_orders."
     )
 
@@ -97,7 +98,11 @@ def _story(order: "Order") -> list[str]:
 def _asked(order: "Order") -> str:
     if not order.quantity or "unknown" in (order.side, order.type):
         return f"{order.symbol}, {order.terms}"
-    return f"{order.side} {order.quantity:,} {order.symbol}, {order.type}"
+    words = f"{order.side} {order.quantity:,} {order.symbol}, {order.type}"
+    if order.status == "rejected":  # it has no step that gives its prices
+        words += "" if order.price is None else f" at {order.price}"
+        words += "" if order.stop_price is None else f", stop price {order.stop_price}"
+    return words
 
 
 def _market(market: "MarketThen") -> str:

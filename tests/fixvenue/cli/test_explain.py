@@ -48,8 +48,9 @@ def test_an_unknown_order_exits_2(venue):
 @pytest.mark.parametrize(
     ("tags", "asked"),
     [
-        ({55: "NOPE"}, "sell 1,200 NOPE, limit"),
-        ({44: "10.00001"}, "sell 1,200 ZVZZT, limit"),
+        ({55: "NOPE"}, "sell 1,200 NOPE, limit at 10.50"),
+        ({44: "10.00001"}, "sell 1,200 ZVZZT, limit at 10.00001"),
+        ({40: "4", 99: "10.505"}, "sell 1,200 ZVZZT, stop_limit at 10.50, stop price 10.505"),
         ({38: "12.5"}, "ZVZZT, 54=2 38=12.5 40=2 44=10.50"),
         ({54: "8"}, "ZVZZT, 54=8 38=1200 40=2 44=10.50"),
         ({40: "7"}, "ZVZZT, 54=2 38=1200 40=7 44=10.50"),
