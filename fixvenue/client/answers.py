@@ -91,6 +91,8 @@ class OrderSummary(Answer):
     type: str
     terms: str
     quantity: int
+    price: str | None  # text, since a rejected order's may be no number
+    stop_price: str | None
     status: str
     filled: int
     leaves: int
