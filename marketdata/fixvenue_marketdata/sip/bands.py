@@ -20,11 +20,18 @@ class LuldState(StrEnum):
 def luld_state(market: MarketState) -> LuldState:
     if not market.upper or market.halted:
         return LuldState.NORMAL
-    if market.bid >= market.upper or 0 < market.ask <= market.lower:
+    if quoted_band(market):
         return LuldState.LIMIT
     if market.ask > market.upper or 0 < market.bid < market.lower:
         return LuldState.STRADDLE
     return LuldState.NORMAL
+
+
+def quoted_band(market: MarketState) -> int:
+    """The upper band if the NBB is on it, the lower if the NBO is, or else 0."""
+    if market.bid >= market.upper:
+        return market.upper
+    return market.lower if 0 < market.ask <= market.lower else 0
 
 
 def bands_around(reference: Fraction, prev_close: int, tier: int, doubled: bool) -> tuple[int, int]:

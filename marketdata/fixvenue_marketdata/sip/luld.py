@@ -11,7 +11,7 @@ from typing import Any, Final
 from fixvenue_exchange.events import MarketState
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.timetable import NEVER, SECOND
-from fixvenue_marketdata.sip.bands import NO_BANDS, LuldState, bands_around, luld_state
+from fixvenue_marketdata.sip.bands import NO_BANDS, LuldState, bands_around, luld_state, quoted_band
 from fixvenue_marketdata.sip.day import day_at
 from fixvenue_marketdata.sip.reference import Reference
 
@@ -37,6 +37,7 @@ class LuldMonitor:
         self._reference: Reference | None = None
         self._halted = False
         self._awaits_reopening = False  # from a halt until the first sale after it
+        self._quoted_band = 0  # the band that the NBBO is on, halted or not
         self._last_sale = 0  # today's
         self._close = (0, 0, 0)  # today's best claim to be the closing price: rank, size, price
         self._pause_starts_ns = NEVER  # set during a Limit State
@@ -92,6 +93,7 @@ class LuldMonitor:
 
     def on_market(self, market: MarketState) -> bool:
         """Returns whether it mattered, which few changes of the NBBO do."""
+        self._quoted_band = quoted_band(market)
         limit = luld_state(market) is LuldState.LIMIT and self._in_session and not self.paused
         was_limit = self._pause_starts_ns != NEVER
         if limit == was_limit and market.halted == self._halted:
@@ -105,7 +107,11 @@ class LuldMonitor:
         return True
 
     def end_pause(self) -> None:
-        self._pause_ends_ns = NEVER
+        """A band that is still quoted becomes the reference, or one pause would begin the next."""
+        was_paused, self._pause_ends_ns = self.paused, NEVER
+        if was_paused and self._quoted_band and Override.BANDS not in self.overrides:
+            self._reference = Reference(self._quoted_band, self._now_ns)
+            self.draw_bands()
 
     def forget_reference(self) -> None:
         """The next last sale sets the reference, as an opening trade does."""
@@ -142,7 +148,7 @@ class LuldMonitor:
         if self._pause_starts_ns != NEVER:
             self._pause_starts_ns = min(self._pause_starts_ns, now_ns + LIMIT_STATE_NS)
         if self._pause_ends_ns > now_ns + PAUSE_NS:
-            self.end_pause()
+            self._pause_ends_ns = NEVER
         if self._day.next_day_end_ns < self._restriction_ends_ns < NEVER:
             self.restricted, self._restriction_ends_ns = False, NEVER
         if not (same_day and self._in_session):
@@ -198,8 +204,7 @@ class LuldMonitor:
 
     def _reopen(self, price: int) -> None:
         """The reopening price is the reference, and the mean starts again from it."""
-        self._awaits_reopening = False
-        self.end_pause()
+        self._awaits_reopening, self._pause_ends_ns = False, NEVER
         bands, pause_starts_ns = self.bands, self._pause_starts_ns
         self._reference, self._pause_starts_ns = Reference(price, self._now_ns), NEVER
         self.draw_bands()
@@ -225,5 +230,6 @@ class LuldMonitor:
 
     def _end_session(self) -> None:
         self.forget_reference()
+        self._quoted_band = 0
         if Override.BANDS not in self.overrides:
             self.bands = NO_BANDS

@@ -122,6 +122,31 @@ async def test_a_pause_keeps_the_reference(rig):
     assert (rig.state.halted, rig.bands) == (False, OPENING_BANDS)
 
 
+@pytest.mark.parametrize(
+    ("quote", "bands"),
+    [(("105", "106"), ("99.75", "110.25")), (("94", "95"), ("90.25", "99.75"))],
+)
+@pytest.mark.parametrize("ended_by_hand", [False, True])
+async def test_a_quote_that_stays_on_the_band_pauses_it_once(rig, quote, bands, ended_by_hand):
+    rig.quote(*quote)
+    await rig.clock_to("10:01")
+    assert rig.state.halted
+    if ended_by_hand:
+        rig.sip.set_halt(rig.symbol, False)
+    for time in ("10:05:15", "10:06", "10:20"):
+        await rig.clock_to(time)
+        assert (rig.state.halted, luld_state(rig.state), rig.bands) == (False, "normal", bands)
+
+
+async def test_a_pause_that_outlasts_the_day_brings_no_bands_back(rig):
+    await rig.clock_to("15:58")
+    rig.quote("110", "111")
+    await rig.clock_to("15:59")
+    assert rig.state.halted
+    await rig.clock_to("16:10")
+    assert (rig.state.halted, rig.bands) == (False, None)
+
+
 async def test_a_symbol_that_is_not_automatic_reports_a_limit_state_and_never_pauses(start_market):
     rig = await start_market()
     rig.sip.set_bands("ZVZZT", 9 * DOLLAR, 11 * DOLLAR)
