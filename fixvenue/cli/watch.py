@@ -52,15 +52,18 @@ def watch(
     from rich.live import Live
 
     from fixvenue.client.http import ControlError, JsonApi
+    from fixvenue.files.names import as_typed
     from fixvenue.pitch import FeedReader
     from fixvenue.pitch.ladder import Ladder
+    from fixvenue_exchange.profiles import PROFILES
 
-    symbol = symbol.upper().replace(" ", "")
     ports = dict(map(_inside_and_outside, publish or ()))
     control = JsonApi(url, token)
-    path = f"/api/symbols/{quote(symbol, safe='')}"
+    profile = PROFILES[control.request("GET", "/api/venue")["profile"]]
+    path = f"/api/symbols/{quote(as_typed(symbol, profile), safe='')}"
     market = control.request("GET", path)
-    if market["series"] is None and control.request("GET", "/api/venue")["profile"] == "options":
+    symbol = market["symbol"]  # as the feed spells it
+    if market["series"] is None and profile.lists_series:
         raise UserError(f"{symbol} is an underlying, with no book: name one of its series")
     ladder = Ladder(symbol, depth)
     console = Console()

@@ -34,6 +34,19 @@ def test_the_ladder_has_offers_above_bids_to_the_depth_asked(venue):
     assert lines[4:] == ["10.03 400 1", "10.02 300 1", "2 1,200 10.00", "1 100 9.99"]
 
 
+@pytest.mark.parametrize(
+    ("listed", "typed"),
+    [("BRK.B", "brk b"), ("BRK.B", "BRK/B"), ("BAC-B", "BACpB"), ("BAC-B", "BAC.PRB")],
+)
+def test_any_spelling_of_a_symbol_shows_its_book(venue, listed, typed):
+    venue.list_symbol(listed)
+    client = venue.connect()
+    client.order("buy", 700, listed, "24.87")
+    client.settle()
+    lines = words(watch(venue, typed).out)
+    assert lines[0] == f"{listed} trading" and "1 700 24.87" in lines
+
+
 def test_an_unknown_symbol_is_a_plain_error(venue):
     done = watch(venue, "NOPE")
     assert done.code == 2
