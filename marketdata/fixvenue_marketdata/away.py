@@ -95,11 +95,15 @@ class AwayMarket:
 
     def force(self, symbol: str, quotes: list[AwayQuote], locks_too: bool = False) -> None:
         """Moves the quotes however much is in their way, as a market event must."""
+        self.clear_way(symbol, quotes, locks_too)
+        self.move(symbol, quotes)
+
+    def clear_way(self, symbol: str, quotes: list[AwayQuote], locks_too: bool = False) -> None:
+        """Sweeps all that these quotes would cross, whatever their size."""
         self._members_leave(symbol, *best_of(quotes))
         if self.protection is not None:
             for quote in quotes:
                 self.protection.sweep_all(symbol, quote, locks_too)
-        self.move(symbol, quotes)
 
     def move(self, symbol: str, quotes: list[AwayQuote]) -> None:
         """Posts several venues' quotes. They arrive one by one, so any that the new prices would

@@ -176,7 +176,7 @@ class MarketEvents:
                 self._quote_all(symbol, grid.below(band), band)
             yield LIMIT_STATE_NS + SECOND
         finally:
-            if self._tidies_up:  # off the band, or the end of one pause would begin the next
+            if self._tidies_up:  # so that it reopens just inside the band
                 self._quote_all(symbol, price, grid.above(price))
                 self._on_new_price(symbol, price)
 
@@ -205,9 +205,14 @@ class MarketEvents:
         offer = state.ask or grid.above(max(state.bid, price))
         bid = grid.above(offer, 2) if event.kind is EventKind.CROSSED else offer
         (seller, buyer), size = self._venues()[:2], self._size(symbol)
+        quotes = [
+            two_sided(seller, grid.below(offer), offer, size),
+            two_sided(buyer, bid, grid.above(bid), size),
+        ]
         with self._quotes_put_back(symbol):
-            self._away.quote(symbol, two_sided(seller, grid.below(offer), offer, size))
-            self._away.quote(symbol, two_sided(buyer, bid, grid.above(bid), size))
+            self._away.clear_way(symbol, quotes)
+            for quote in quotes:
+                self._exchange.submit(symbol, quote)
             yield event.duration_ns
 
     def _storm(self, event: MarketEvent, price: int, grid: Grid) -> _Script:

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from fixvenue_exchange.prices import parse_price
+from fixvenue_exchange.prices import format_price, parse_price
 from fixvenue_exchange.timetable import SECOND
 from fixvenue_marketdata.market_events import EventKind, EventRefused, MarketEvent
 from fixvenue_marketdata.sip.bands import luld_state
@@ -52,6 +52,21 @@ async def test_a_locked_or_crossed_market_lasts_as_long_as_asked(rig, kind, spre
     assert rig.state.ask - rig.state.bid == parse_price(spread)
     rig.run_for(1)
     assert rig.state.ask > rig.state.bid > 0
+
+
+@pytest.mark.parametrize("members", [False, True])
+@pytest.mark.parametrize("size", [500, 50_000])
+@pytest.mark.parametrize(("kind", "spread"), [("locked", "0"), ("crossed", "-0.02")])
+async def test_an_order_in_the_way_does_not_undo_a_lock_or_cross(
+    start_market, kind, spread, size, members
+):
+    rig = await start_market("random", members=members)
+    rig.order("sell", size, format_price(rig.state.ask))
+    start(rig, kind, 5)
+    rig.run_for(4)
+    assert rig.state.ask - rig.state.bid == parse_price(spread)
+    if kind == "crossed":
+        assert rig.reports[-1].filled == size
 
 
 async def test_a_dark_venue_withdraws_its_quotes_and_comes_back(rig):
