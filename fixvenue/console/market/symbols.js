@@ -1,6 +1,6 @@
 // The list of symbols, and which of them is chosen.
 
-import { get } from "../api.js";
+import { get, path } from "../api.js";
 import { byId, refresh } from "../dom.js";
 import { count } from "../format.js";
 import { poll } from "../poll.js";
@@ -9,6 +9,7 @@ import { stream } from "../stream.js";
 import { Table } from "../table.js";
 
 const SHOWN_LIMIT = 500;
+const TRIED_LIMIT = 20; // more than the built-in stocks, which a tape may not have
 const TEST_SYMBOL = "ZVZZT";
 const TEST_SERIES = /^ZVZZT\d{6}C00010000$/; // the call that a newcomer is told to buy
 
@@ -34,10 +35,20 @@ const revealChosen = () => table.row(chosen.symbol)?.scrollIntoView({ block: "ne
 const prefix = () => search.value.replaceAll(" ", "").toUpperCase();
 const find = (start, limit) => get("api/symbols", { prefix: start, limit });
 
+/** In a replay, only the tape's symbols have a market. */
+async function symbolOnTape() {
+  if ((await get("api/venue")).market !== "replay") return null;
+  for (const { symbol } of (await find("", TRIED_LIMIT)).symbols) {
+    const { nbbo, last_sale } = await get(path`api/symbols/${symbol}`);
+    if (nbbo.bid || nbbo.ask || last_sale) return symbol;
+  }
+  return null;
+}
+
 /** Whoever opens the console after a test wants the symbol that the test last traded. */
 async function likeliestSymbol() {
   const { orders } = await get("api/orders", { limit: 1 });
-  for (const start of [orders[0]?.symbol ?? TEST_SYMBOL, ""]) {
+  for (const start of [orders[0]?.symbol ?? (await symbolOnTape()) ?? TEST_SYMBOL, ""]) {
     const names = (await find(start, SHOWN_LIMIT)).symbols.map(({ symbol }) => symbol);
     if (names.length) return names.find((name) => TEST_SERIES.test(name)) ?? names[0];
   }

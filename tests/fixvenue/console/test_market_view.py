@@ -158,3 +158,12 @@ def test_halting_the_underlying_halts_its_other_series(browser, venue):
     browser.until(lambda: venue.symbol(other).halted, True)
     browser.submit("underlying", "Resume")
     browser.until(lambda: venue.symbol(other).halted, False)
+
+
+def test_a_replay_opens_on_a_symbol_of_the_tape(browser, start_venue, tmp_path):
+    tape = tmp_path / "trades.csv"
+    tape.write_text("time,symbol,venue,price,size\n2018-01-02 10:00:00,XOM,NYSE,84.25,100\n")
+    venue = start_venue("--tape", tape, market="replay")
+    venue.set_clock("10:00:01")
+    browser.open(venue.url)
+    browser.sees("#glance", "84.25")
