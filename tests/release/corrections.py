@@ -24,6 +24,12 @@ NOT_TOGETHER = {
     "minimums that a crossed NBBO kept apart trade when it ends": [{"minimum", "moving quotes"}],
 }
 
+# Each key's default then and now.
+DEFAULTS = {
+    # Quote sizes in shares, as TAQ has had them since November 2025, came out 100 times too large.
+    "market.taq_quote_sizes": ('`"lots"`', '`"auto"`'),
+}
+
 _REAL_TIME = (52, 122)
 _FRAMING = (9, 10)
 

@@ -8,6 +8,7 @@ import socket
 import pytest
 import trustme
 
+from tests.release import corrections
 from tests.support.checkout import wait_until
 
 pytestmark = pytest.mark.release
@@ -40,7 +41,8 @@ def test_keys_keep_their_flags_defaults_and_choices(release, working_tree):
     assert len(old) > 70
     for key, (flag, default, choices) in old.items():
         flag_now, default_now, choices_now = new[key]
-        assert (key, flag or flag_now, default) == (key, flag_now, default_now)
+        assert (key, flag or flag_now) == (key, flag_now)
+        assert (default, default_now) == corrections.DEFAULTS.get(key, (default, default)), key
         assert choices <= choices_now, key
 
 
