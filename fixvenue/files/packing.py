@@ -26,7 +26,7 @@ Watcher = Callable[[int], None]  # told how many more bytes have come off the di
 _MAX_LAYERS: Final = 4
 _BUFFER_BYTES: Final = 256 * 1024
 _ZIP: Final = b"PK\x03\x04"
-_NOT_DATA: Final = (".json", ".md", ".pdf")  # what vendors put in an archive beside the data
+_NOT_DATA: Final = (".json", ".md", ".pdf", "symbology.csv")  # what vendors pack beside the data
 
 
 class _WatchedFile(io.FileIO):
@@ -119,7 +119,7 @@ def _data_files(archive: zipfile.ZipFile, path: Path) -> list[str]:
 def _is_data(name: str) -> bool:
     file = PurePosixPath(name.lower())
     hidden = file.name.startswith(".") or name.endswith("/")
-    return not (hidden or "readme" in file.name or file.suffix in _NOT_DATA)
+    return not (hidden or "readme" in file.name or file.name.endswith(_NOT_DATA))
 
 
 def _open_member(archive: zipfile.ZipFile, member: str, path: Path) -> IO[bytes]:

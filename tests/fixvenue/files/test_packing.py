@@ -31,7 +31,8 @@ def zipped(files):
 
 
 def zip_of(content):
-    return zipped({"day/a.csv": content, "__MACOSX/._a.csv": b"\0", "manifest.json": b"{}"})
+    beside = {"__MACOSX/._a.csv": b"\0", "manifest.json": b"{}", "symbology.csv": b"raw_symbol"}
+    return zipped({"day/a.csv": content} | beside)
 
 
 def parquet(**changes):
