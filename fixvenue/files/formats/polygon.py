@@ -1,10 +1,11 @@
-"""Polygon's (now Massive's) flat files of stock quotes and trades. The quotes are the NBBO."""
+"""Polygon's (now Massive's) flat files of quotes and trades. The quotes are the NBBO."""
 
 import re
 from typing import Final
 
 from fixvenue.files.table import Layout, spellings
-from fixvenue.files.tape_rows import QUOTE_FIELDS, TRADE_FIELDS, RowReader
+from fixvenue.files.tape_rows import QUOTE_FIELDS, TRADE_FIELDS, Cause, RowReader, Skip, Source
+from fixvenue.files.venues import ONE_MARKET
 from fixvenue_marketdata.tape import QUOTE_IN_LOTS
 
 _FIELDS: Final = spellings(
@@ -14,15 +15,23 @@ _FIELDS: Final = spellings(
 _EXCHANGES: Final = {
     1: "A", 2: "B", 3: "C", 4: "D", 6: "I", 7: "J", 8: "K", 9: "M", 10: "N", 11: "P", 12: "T",
     14: "L", 15: "V", 16: "W", 17: "X", 18: "Y", 19: "Z", 20: "H", 21: "U", 22: "G", 23: "F",
-    62: "D", 201: "D", 202: "D", 203: "D",
+    62: "D", 201: "D", 202: "D", 203: "D", 5: ONE_MARKET, 13: ONE_MARKET,  # the last two are SIPs
+}  # fmt: skip
+_OPTIONS_EXCHANGES: Final = {
+    300: "AMXO", 301: "XBOX", 302: "XCBO", 303: "EMLD", 304: "EDGO", 307: "GMNI", 308: "XISX",
+    309: "MCRY", 312: "XMIO", 313: "ARCO", 314: ONE_MARKET, 315: "MPRL", 316: "XNDQ", 318: "SPHR",
+    319: "XBXO", 320: "MXOP", 322: "C2OX", 323: "XPHL", 325: "BATO",
 }  # fmt: skip
 _SALE_CONDITIONS: Final = {
     1: "A", 2: "W", 3: "E", 5: "G", 7: "C", 8: "6", 9: "X", 10: "4", 11: "D", 12: "T", 13: "U",
     14: "F", 15: "M", 16: "Q", 17: "O", 18: "5", 19: "6", 20: "N", 21: "H", 22: "P", 23: "K",
     24: "K", 25: "O", 27: "1", 28: "5", 29: "R", 30: "L", 32: "Z", 33: "Z", 34: "S", 35: "V",
     36: "Y", 37: "I", 38: "9", 52: "V", 53: "7", 59: "8",
+    202: "Z", 204: "L", 206: "Z", 208: "L", 210: "5", 219: "F", 248: "T",  # for options
 }  # fmt: skip
-_LAST_SALE_CONDITION: Final = 71  # the rest up to here are flags, such as 41, trade-through exempt
+# The rest of these are flags, such as 41, trade-through exempt, or say how an option was matched.
+_KNOWN_CONDITIONS: Final = frozenset({*range(72), *range(201, 249)})
+_CANCELED: Final = frozenset({201, 203, 205, 207})
 # Closing, closed, indications, non-firm, and the kinds of halt.
 _NOT_FIRM: Final = frozenset({14, 15, *range(18, 33), 43})
 _IDS: Final = re.compile(r"[][{}0-9,.;\s]*")
@@ -53,18 +62,24 @@ class PolygonTrades(_Polygon):
         lambda found: {"time", *TRADE_FIELDS} <= set(found),
     )
 
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._exchanges = _OPTIONS_EXCHANGES if self.profile.lists_series else _EXCHANGES
+
     def read_venue(self, text: str) -> str:
         number = text.removesuffix(".0")
         if not number.isdecimal():
             return super().read_venue(text)
-        if int(number) not in _EXCHANGES:
-            raise ValueError(f"{number} is not one of Polygon's ids for a stock exchange")
-        return super().read_venue(_EXCHANGES[int(number)])
+        if int(number) not in self._exchanges:
+            raise ValueError(f"{number} is not one of Polygon's ids for an exchange of this market")
+        return super().read_venue(self._exchanges[int(number)])
 
     def read_conditions(self, text: str) -> str:
         ids = _read_ids(text)
-        if max(ids, default=0) > _LAST_SALE_CONDITION:
-            raise ValueError(f"{max(ids)} is not one of Polygon's sale conditions for stocks")
+        if unknown := set(ids) - _KNOWN_CONDITIONS:
+            raise ValueError(f"{min(unknown)} is not one of Polygon's sale conditions")
+        if not _CANCELED.isdisjoint(ids):
+            raise Skip(Cause.CORRECTED_TRADE)
         return super().read_conditions("".join(_SALE_CONDITIONS.get(one, "") for one in ids))
 
 

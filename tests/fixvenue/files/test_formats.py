@@ -274,3 +274,16 @@ def test_options_quotes_have_no_unit_to_doubt(read):
         [("AWAY", 1_1000, 200, 1_2000, 300)],
         [],
     )
+
+
+def test_polygons_options_trades(read):
+    cells = [(232, 312), (202, 313), (201, 302), (209, 11), (99, 302)]
+    lines = (f"O:AB260320C00050000,{c},0,{ex},1,1.5,{T},2,\n" for c, ex in cells)
+    rows, report = read(POLYGON_TRADES + "".join(lines), venue="options")
+    assert [(row[3], row[8]) for row in rows] == [("MIAX", ""), ("ARCA", "Z")]
+    assert report.skipped == {"corrected_trade": 1, "unknown_venue": 1, "bad_conditions": 1}
+
+
+def test_a_sips_own_print_is_of_the_one_market(read):
+    rows, _ = read(POLYGON_TRADES + f"ABC,15,0,13,1,10.5,{T},100,1\n")
+    assert rows == [(T, TRADE, "ABC", "AWAY", 10_5000, 100, 0, 0, "M")]
