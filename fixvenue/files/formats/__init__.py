@@ -2,7 +2,12 @@
 
 from typing import Final
 
-from fixvenue.files.formats.alpaca import AlpacaQuotes, AlpacaTrades
+from fixvenue.files.formats.alpaca import (
+    AlpacaApiQuotes,
+    AlpacaApiTrades,
+    AlpacaQuotes,
+    AlpacaTrades,
+)
 from fixvenue.files.formats.databento import Databento
 from fixvenue.files.formats.databento_mbo import DatabentoMbo
 from fixvenue.files.formats.lobster import Lobster
@@ -22,5 +27,7 @@ FORMATS: Final[tuple[type[RowReader], ...]] = (
     Taq,
     AlpacaQuotes,
     AlpacaTrades,
+    AlpacaApiQuotes,
+    AlpacaApiTrades,
     Plain,
 )

@@ -287,3 +287,29 @@ def test_polygons_options_trades(read):
 def test_a_sips_own_print_is_of_the_one_market(read):
     rows, _ = read(POLYGON_TRADES + f"ABC,15,0,13,1,10.5,{T},100,1\n")
     assert rows == [(T, TRADE, "ABC", "AWAY", 10_5000, 100, 0, 0, "M")]
+
+
+def test_alpacas_api_keys(read):
+    time = "2023-11-15T15:00:00Z"
+    rows, _ = read(
+        f"ap,as,ax,bp,bs,bx,c,t,z\n10.02,3,K,10.01,2,Q,['R'],{time},C\n",
+        f"c,i,p,s,t,x,z,u\n\"['@', 'I']\",1,10,5,{time},D,C,\n['@'],2,9,5,{time},D,C,canceled\n",
+        tape_symbols=["ABC"],
+    )
+    assert rows == [
+        (OLD_T, QUOTE_IN_LOTS, "ABC", "AWAY", 10_0100, 2, 10_0200, 3, ""),
+        (OLD_T, TRADE, "ABC", "FINRA", 10_0000, 5, 0, 0, "I"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("condition", "sizes"),
+    [(" ", (2, 3)), ("C", (2, 3)), ("X", (2, 0)), ("Y", (0, 3)), ("F", (0, 0))],
+)
+def test_alpacas_options_quotes_have_opras_conditions(read, condition, sizes):
+    rows, _ = read(
+        "symbol,timestamp,bid_price,bid_size,bid_exchange,ask_price,ask_size,conditions\n"
+        f"AB260320C00050000,{T},1.1,2,C,1.2,3,{condition}\n",
+        venue="options",
+    )
+    assert rows[0][5:8:2] == sizes
