@@ -97,7 +97,9 @@ class RowReader:
     layout: ClassVar[Layout]
     quote_kind = QUOTE
     only_venue = ONE_MARKET  # of a file that has no column for it
-    old_sizes_are_lots = False  # by the vendor's word, so that the sizes' look cannot overrule it
+    # By the vendor's word, so that the sizes' look cannot overrule it.
+    old_sizes_are_lots = False
+    new_sizes_are_shares = False
     symbol_advice = "add one, or name the file's one symbol with --tape-symbols"
 
     def __init__(self, source: Source) -> None:

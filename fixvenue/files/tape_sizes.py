@@ -35,9 +35,10 @@ class _Period:
 
 
 class SizeUnit:
-    def __init__(self, setting: str, old_sizes_are_lots: bool) -> None:
+    def __init__(self, setting: str, old_sizes_are_lots: bool, new_sizes_are_shares: bool) -> None:
         self._setting = setting
         self._old_sizes_are_lots = old_sizes_are_lots
+        self._new_sizes_are_shares = new_sizes_are_shares
         self._periods = (_Period(recent=False), _Period(recent=True))
 
     def settle(self, rows: list[Row]) -> list[Row]:
@@ -76,7 +77,7 @@ class SizeUnit:
             elif (
                 period.unit == "shares"
                 and self._setting == "auto"
-                and not (shares and period.recent)
+                and not (period.recent and (shares or self._new_sizes_are_shares))
             ):
                 yield (
                     f"the quote sizes are read as shares, since {'most' if shares else 'the first'}"
@@ -88,6 +89,8 @@ class SizeUnit:
             return self._setting
         if self._old_sizes_are_lots and not period.recent:
             return "lots"
+        if self._new_sizes_are_shares and period.recent:
+            return "shares"
         return "shares" if period.look_like_shares() else "lots"
 
 

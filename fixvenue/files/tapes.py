@@ -131,7 +131,11 @@ class _TapeFile:
             reader = formats[table.layout](
                 Source(table, self._profile, self._times, self._settings)
             )
-            unit = SizeUnit(self._settings.taq_quote_sizes, reader.old_sizes_are_lots)
+            unit = SizeUnit(
+                self._settings.taq_quote_sizes,
+                reader.old_sizes_are_lots,
+                reader.new_sizes_are_shares,
+            )
             rows = self._read(table, reader)
             while chunk := unit.settle(list(islice(rows, _ROWS_AT_ONCE))):
                 self._note(chunk, table)

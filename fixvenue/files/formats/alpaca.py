@@ -31,6 +31,7 @@ class AlpacaQuotes(RowReader):
         marks="bid_exchange",
     )
     quote_kind = QUOTE_IN_LOTS
+    new_sizes_are_shares = True
 
     def read_firm_sides(self, text: str) -> tuple[bool, bool]:
         """One condition is for both sides. Of two, the first is the bid's."""

@@ -49,6 +49,7 @@ class PolygonQuotes(_Polygon):
         lambda found: {"time", *QUOTE_FIELDS} <= set(found),
     )
     quote_kind = QUOTE_IN_LOTS
+    new_sizes_are_shares = True
 
     def read_firm_sides(self, text: str) -> tuple[bool, bool]:
         firm = _NOT_FIRM.isdisjoint(_read_ids(text))

@@ -313,3 +313,8 @@ def test_alpacas_options_quotes_have_opras_conditions(read, condition, sizes):
         venue="options",
     )
     assert rows[0][5:8:2] == sizes
+
+
+def test_a_vendors_odd_sizes_are_shares_since_the_change_of_unit(read):
+    rows, report = read(POLYGON_QUOTES + f"ABC,8,10.02,37,19,10.01,5,1,,1,1,{T},1,0\n")
+    assert (rows, report.warnings) == ([(T, QUOTE, "ABC", "AWAY", 10_0100, 5, 10_0200, 37, "")], [])
