@@ -18,14 +18,25 @@ from fixvenue_marketdata.tape import QUOTE, QUOTE_IN_LOTS
 
 # Monthly TAQ's slow, opening and regular quotes. The rest are halts, imbalances and the like.
 _FIRM_MODES: Final = frozenset({1, 2, 6, 10, 12, 23})
+_CANCELED: Final = "B"
+_NANOSECONDS: Final = spellings(time_m_nano="")
 _SIZES: Final = ("bid_size", "ask_size")
 _SHARES: Final = ("bid_shares", "ask_shares")
 
 
-class Taq(RowReader):
+class _Wrds(RowReader):
+    def identify(self, cells: list[str]) -> tuple[int, str, str]:
+        """WRDS's database keeps a time's last three digits in a column of their own."""
+        time_ns, symbol, venue = super().identify(cells)
+        if self.at["time_m_nano"] >= 0 and not time_ns % 1000:
+            time_ns += self.size(cells[self.at["time_m_nano"]]) % 1000
+        return time_ns, symbol, venue
+
+
+class Taq(_Wrds):
     name = "NYSE TAQ"
     layout = Layout(
-        FIELDS | spellings(mode=""),
+        FIELDS | _NANOSECONDS | spellings(mode="", qu_cancel="quote_cancel_correction"),
         lambda found: "venue" not in found and has_quotes_or_trades(found),
         marks="ex bidsiz sym_root offer_size trade_volume",
     )
@@ -37,8 +48,9 @@ class Taq(RowReader):
         self._firm_mode = cell_reader(Cause.BAD_CONDITIONS, _is_firm_mode)
 
     def firm_sides(self, cells: list[str]) -> tuple[bool, bool]:
-        firm = self._firm_mode(cells[self.at["mode"]])
-        return self.firm(cells[self.at["quote_condition"]]) if firm else (False, False)
+        at = self.at
+        firm = self._firm_mode(cells[at["mode"]]) and cells[at["qu_cancel"]].strip() != _CANCELED
+        return self.firm(cells[at["quote_condition"]]) if firm else (False, False)
 
 
 def _is_firm_mode(text: str) -> bool:
@@ -50,12 +62,13 @@ def _has_the_nbbo(found: Collection[str]) -> bool:
     return whole and "price" not in found  # trades are often given the NBBO of their moment
 
 
-class TaqNbbo(RowReader):
+class TaqNbbo(_Wrds):
     """Each row also has the quote that moved the NBBO. Those alone are not the venues' quotes."""
 
     name = "TAQ's NBBO"
     layout = Layout(
         NAMING_FIELDS
+        | _NANOSECONDS
         | spellings(
             False,
             bid="best_bid best_bid_price",

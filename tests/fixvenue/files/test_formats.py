@@ -318,3 +318,17 @@ def test_alpacas_options_quotes_have_opras_conditions(read, condition, sizes):
 def test_a_vendors_odd_sizes_are_shares_since_the_change_of_unit(read):
     rows, report = read(POLYGON_QUOTES + f"ABC,8,10.02,37,19,10.01,5,1,,1,1,{T},1,0\n")
     assert (rows, report.warnings) == ([(T, QUOTE, "ABC", "AWAY", 10_0100, 5, 10_0200, 37, "")], [])
+
+
+@pytest.mark.parametrize("title", ["QU_CANCEL", "Quote_Cancel_Correction"])
+def test_a_canceled_taq_quote_is_not_firm(read, title):
+    lines = (f"A,{OLD_T},1,2,1,1,N,{flag}\n" for flag in ("", "A", "B", "C"))
+    rows, _ = read(f"SYMBOL,TIME,BID,OFR,BIDSIZ,OFRSIZ,EX,{title}\n" + "".join(lines))
+    assert [row[4] for row in rows] == [1_0000, 1_0000, 0, 1_0000]
+
+
+def test_wrds_nanoseconds_order_the_quotes_of_one_microsecond(read):
+    lines = (f"2023-11-15,10:00:00.000001,{n},A,{bid},1,9,1\n" for n, bid in ((816, 2), (16, 1)))
+    header = "date,time_m,time_m_nano,sym_root,best_bid,best_bidsiz,best_ask,best_asksiz\n"
+    rows, _ = read(header + "".join(lines))
+    assert [(row[0] - OLD_T, row[4]) for row in rows] == [(1016, 1_0000), (1816, 2_0000)]
