@@ -1,13 +1,17 @@
-"""Why a file cannot be played: what it seems to be, or a column that may change what rows mean."""
+"""Why a file cannot be played: what it seems to be, an unread column, or another file's trades."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Final
 
+from fixvenue.errors import UserError
 from fixvenue.files.numbers import Ambiguous
 from fixvenue.files.table import NoHeader, Table, simplified
 from fixvenue.files.tape_rows import FIELDS, NO_VALUE, QUOTE_FIELDS, TRADE_FIELDS
+from fixvenue_exchange.timetable import SECOND
+from fixvenue_marketdata.tape import TRADE, Row
 
 _NEEDED: Final = (
     "the columns time and symbol, with bid, bid_size, ask and ask_size for quotes, or price and "
@@ -93,6 +97,29 @@ class UnreadColumns:
                         f"row means. {telling.advice}"
                     )
                 usual.add(cells[place])
+
+
+class RepeatedTrades:
+    """Notices two files with the same trades, by the first trade that each has in each minute."""
+
+    def __init__(self) -> None:
+        self._firsts: dict[int, dict[Path, Row]] = {}
+
+    def check(self, path: Path, rows: Iterable[Row]) -> None:
+        """Raises UserError. With times coarser than nanoseconds, two trades may well be alike."""
+        for row in rows:
+            if row[1] != TRADE or not row[0] % 1000:
+                continue
+            firsts = self._firsts.setdefault(row[0] // (60 * SECOND), {})
+            if path in firsts:
+                continue
+            for other, first in firsts.items():
+                if first == row:
+                    raise UserError(
+                        f"{path}: it has the same trades as {other}, so they would play twice. "
+                        "Give one of them; Databento's mbp-1 and tbbo include the trades"
+                    )
+            firsts[path] = row
 
 
 def refusal(failure: NoHeader) -> str:

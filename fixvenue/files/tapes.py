@@ -22,7 +22,7 @@ from fixvenue.files.names import MAX_SYMBOLS
 from fixvenue.files.numbers import Ambiguous
 from fixvenue.files.packing import Watcher, files_in
 from fixvenue.files.table import MAX_LINE_CHARACTERS, NoHeader, Table
-from fixvenue.files.tape_doubts import UnreadColumns, refusal
+from fixvenue.files.tape_doubts import RepeatedTrades, UnreadColumns, refusal
 from fixvenue.files.tape_rows import ORDINARY_CAUSES, Cause, RowReader, Skip, Source
 from fixvenue.files.tape_sizes import OddLots, SizeUnit
 from fixvenue.files.tape_symbols import Selection
@@ -53,6 +53,7 @@ class TapeReport:
     warnings: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # how each was read
     odd_lots: OddLots = field(default_factory=OddLots)
+    repeats: RepeatedTrades = field(default_factory=RepeatedTrades)
     orders: Counter[tuple[str, str]] = field(default_factory=Counter)  # by symbol and venue
 
     def own_books(self, own_venue: str) -> dict[str, str]:
@@ -173,6 +174,7 @@ class _TapeFile:
         self._order_venues |= {venue for _, venue in books}
         report.quoting_venues |= self._order_venues | self._quoting_venues
         report.odd_lots.note(rows)
+        report.repeats.check(self._path, rows)
         report.symbols |= {row[2] for row in rows}
         if len(report.symbols) > MAX_SYMBOLS:
             raise table.error(
@@ -190,6 +192,11 @@ class _TapeFile:
         doubts = [self._times.warning(), *reader.doubts()]
         if not self._profile.lists_series:  # where a lot is one contract, the unit is no matter
             doubts += unit.warnings()
+        if self._skipped[Cause.OWN_QUOTE] and not self._quoting_venues:
+            doubts.append(
+                f"its only quotes are {self._profile.venue}'s own, which are left out. "
+                "Give --members to play them"
+            )
         if self._times.used_zone:
             doubts.append(zone_warning(self._by_half_hour, self._zone))
         for doubt in filter(None, doubts):

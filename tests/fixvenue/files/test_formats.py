@@ -332,3 +332,18 @@ def test_wrds_nanoseconds_order_the_quotes_of_one_microsecond(read):
     header = "date,time_m,time_m_nano,sym_root,best_bid,best_bidsiz,best_ask,best_asksiz\n"
     rows, _ = read(header + "".join(lines))
     assert [(row[0] - OLD_T, row[4]) for row in rows] == [(1016, 1_0000), (1816, 2_0000)]
+
+
+def test_two_schemas_with_the_same_trades_stop_the_start(read):
+    def tape(*seconds):
+        return MBP_1 + "".join(mbp_1(T + s * 10**9 + 7, "T", "1", "1", "2") for s in seconds)
+
+    with pytest.raises(UserError, match=r"tape-b.csv: it has the same trades as .*tape-a.csv"):
+        read(tape(1, 2, 61), tape(2, 61))
+    assert len(read(tape(1, 1, 2), tape(3, 61))[0]) == 10
+
+
+def test_a_file_whose_only_quotes_are_this_venues_gets_a_warning(read):
+    tape = MBP_1 + mbp_1(T, "T", "1", "1", "2", publisher=5)
+    assert "only quotes are BATS's own" in read(tape)[1].warnings[0]
+    assert read(tape, members=True)[1].warnings == []
