@@ -17,6 +17,7 @@ _NEEDED: Final = (
     "the columns time and symbol, with bid, bid_size, ask and ask_size for quotes, or price and "
     "size for trades"
 )
+_KINDS: Final = {"quotes": QUOTE_FIELDS, "trades": TRADE_FIELDS}
 _TICKS: Final = (
     "A replay needs every quote or trade: get the vendor's quotes or trades (tick data) instead. "
     "To trade near these prices without them, give each symbol's price in --symbols-file"
@@ -24,6 +25,7 @@ _TICKS: Final = (
 _LOOKS: Final = (  # titles that give a file away
     ({"open", "high", "low", "close"}, f"these are bars (open, high, low, close). {_TICKS}"),
     ({"o", "h", "l", "c"}, f"these are bars (o, h, l, c). {_TICKS}"),
+    ({"close", "volume"}, f"these are bars (close, volume). {_TICKS}"),
     ({"symbol", "securityname"}, "this is a symbol list; give it as --symbols-file"),
     ({"actsymbol", "securityname"}, "this is a symbol list; give it as --symbols-file"),
     ({"symbol", "lastsale", "marketcap"}, "this is a symbol list; give it as --symbols-file"),
@@ -138,18 +140,27 @@ def refusal(failure: NoHeader) -> str:
     fields = [{FIELDS[title] for title in titles if title in FIELDS} for titles in lines]
     found = max(fields, key=len, default=set[str]())
     if not found:
-        return f"no header line was found. It needs {_NEEDED}"
+        start = f"; line 1 has {', '.join(failure.lines[0])[:80]!r}" if failure.lines else ""
+        return f"no header line was found. It needs {_NEEDED}{start}"
     place = fields.index(found)
-    if {"ex", "venue"} <= found:
-        return f"line {place + 1} has both an exchange and a venue column; remove one"
-    kinds = [kind for kind in (QUOTE_FIELDS, TRADE_FIELDS) if kind & found]
-    missing = {"time"}.union(*kinds) - found
     others = [title for title in failure.lines[place] if title and simplified(title) not in FIELDS]
-    return (
-        f"no header line was found. It needs {_NEEDED}; line {place + 1} has only {_listed(found)}"
-        + f", and lacks {_listed(missing)}" * bool(missing)
-        + f". If they are among {', '.join(others)[:300]}, retitle them" * bool(others)
-    )
+    return f"line {place + 1} {_header_fault(found, others)}"
+
+
+def _header_fault(found: set[str], others: list[str]) -> str:
+    if {"ex", "venue"} <= found:
+        return "has both an exchange and a venue column; remove one"
+    kinds = {name: kind for name, kind in _KINDS.items() if kind & found}
+    retitle = f". If they are among {', '.join(others)[:300]}, retitle them" * bool(others)
+    if not kinds:
+        return f"has only {_listed(found)}, and a tape needs {_NEEDED}{retitle}"
+    missing = {"time", "symbol"}.union(*kinds.values()) - found
+    words = f"seems to be the header of {' and '.join(kinds)}, but lacks {_listed(missing)}"
+    whole = [name for name, kind in kinds.items() if kind <= found]
+    if len(kinds) > len(whole) == 1:
+        spare = (found & (QUOTE_FIELDS | TRADE_FIELDS)) - kinds[whole[0]]
+        return f"{words}{retitle}. To play only its {whole[0]}, remove {_listed(spare)}"
+    return words + retitle
 
 
 def _is_levels(cells: list[str]) -> bool:

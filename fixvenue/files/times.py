@@ -27,6 +27,8 @@ _NAMED_ZONES: Final[dict[str, tzinfo]] = {
     "est": timezone(timedelta(hours=-5)), "edt": timezone(timedelta(hours=-4)),
 }  # fmt: skip
 _EPOCH_DIGITS: Final = (10, 13, 16, 19)
+_EPOCH_WITH_EXPONENT: Final = re.compile(r"([1-9])[.,]([0-9]+)[eE]\+?(?:0?9|12|15|18)")
+_DIGITS_TO_A_MILLISECOND: Final = 13
 _TAQ_DIGITS: Final = (6, 9, 12, 15)  # HHMMSS, and a fraction in threes
 _NUMBER: Final = re.compile(r"([0-9]{1,19})(?:[.,]([0-9]*))?")
 _UNITS: Final = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # and their places in a second
@@ -113,6 +115,13 @@ class TimeReader:
             if len(whole) in _EPOCH_DIGITS:
                 return _in_range(int((whole + fraction)[:19].ljust(19, "0")), text)
             text = self._as_clock(text, whole, fraction)
+        elif exponent := _EPOCH_WITH_EXPONENT.fullmatch(text):
+            digits = exponent[1] + exponent[2]
+            if len(digits) < _DIGITS_TO_A_MILLISECOND:
+                raise ValueError(
+                    f"a spreadsheet has rounded the time {text}; use the original file"
+                )
+            return _in_range(int(digits[:19].ljust(19, "0")), text)
         match = _CLOCK.fullmatch(text)
         if match is None:
             raise ValueError(f"{text!r} is not a time such as 2018-01-02 09:30:00.125")

@@ -232,6 +232,15 @@ def test_half_an_nbbo_beside_the_venues_quotes_stops_the_start(read):
         ('{"t": 1}\n', "this is JSON"),
         ("ts_event,rtype,stat_type,price\n", "Databento's, but of a schema"),
         ("when,symbol,price,size\n", "lacks time. If they are among when, retitle"),
+        (
+            "time,sym,bid,ask,bsize,asize\n",
+            "header of quotes, but lacks ask_size, bid_size, symbol",
+        ),
+        ("time,symbol,price,size,bid,ask\n", "To play only its trades, remove ask, bid$"),
+        ("Date,Symbol,BB,BO\n", "has only date, symbol, and a tape needs.*among BB, BO"),
+        ("Date,Ticker,Close,Volume\n", "these are bars"),
+        ("<html>\n", "no header line was found.*line 1 has '<html>'"),
+        ("time,symbol,price,size\n1.77264E+18,A,1,1\n", "a spreadsheet has rounded the time"),
     ],
 )
 def test_a_refusal_says_what_the_file_seems_to_be(read, content, words):
@@ -347,3 +356,8 @@ def test_a_file_whose_only_quotes_are_this_venues_gets_a_warning(read):
     tape = MBP_1 + mbp_1(T, "T", "1", "1", "2", publisher=5)
     assert "only quotes are BATS's own" in read(tape)[1].warnings[0]
     assert read(tape, members=True)[1].warnings == []
+
+
+def test_a_time_that_a_data_frame_saved_as_a_float(read):
+    rows, _ = read("time,symbol,price,size\n1.7000604001234568e+18,A,1,1\n")
+    assert rows[0][0] == OLD_T + 123_456_800

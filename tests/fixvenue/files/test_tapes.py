@@ -123,7 +123,7 @@ def test_a_bad_row_is_counted_and_named_and_spoils_no_other(read, row, cause, wo
     ("content", "words"),
     [
         ("", "no header line"),
-        (PLAIN.replace("ask_size", "asz"), "line 1 has only ask, bid, bid_size"),
+        (PLAIN.replace("ask_size", "asz"), "line 1 seems to be .* but lacks ask_size"),
         (PLAIN.replace("conditions", "DT"), "line 1: the columns 'time' and 'DT' mean the same"),
         (PLAIN.replace("2026-03-04", "03/04/2026"), "line 2: the date '03/04/2026' could have"),
         (PLAIN.replace("2026-03-04", "46085"), "line 2: '46085' is not a date.*no row of this"),
