@@ -32,6 +32,11 @@ LAYOUTS = {
         "indicators,participant_timestamp,sequence_number,sip_timestamp,tape,trf_timestamp",
         '{symbol},8,49.{cents:02},2,10,48.{cents:02},4,"1,81",,{ns},{n},{ns},1,0',
     ),
+    "Massive": (
+        "conditions,correction,exchange,id,participant_timestamp,price,sequence_number,"
+        "sip_timestamp,size,tape,ticker,trf_id,trf_timestamp",
+        '"12,37",0,11,{n},{ns},48.{cents:02},{n},{ns},55,3,{symbol},0,0',
+    ),
     "Databento": (
         "ts_recv,ts_event,rtype,publisher_id,instrument_id,action,side,depth,price,size,flags,"
         "ts_in_delta,sequence,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00,bid_ct_00,ask_ct_00,symbol",

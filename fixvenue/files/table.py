@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import compress, count
+from itertools import compress, count, repeat
 from operator import not_
 from pathlib import Path
 from typing import Final, TextIO
@@ -85,7 +85,7 @@ class Table:
         while block := self._first_row + self._stream.read(_BLOCK_CHARACTERS):
             block, self._first_row = block + self._stream.readline(MAX_LINE_CHARACTERS), ""
             lines, above = block.removesuffix("\n").split("\n"), self.line
-            for index in self._wanted(lines, place, unwanted, '"' in block):
+            for index in self._wanted(block, lines, place, unwanted):
                 self._leave_out(above + index)
                 text, self.line = lines[index], self.line + 1
                 self._check_length(text)
@@ -123,11 +123,15 @@ class Table:
             )
 
     def _wanted(
-        self, lines: list[str], place: int, unwanted: Set[str] | None, quoted: bool
+        self, block: str, lines: list[str], place: int, unwanted: Set[str] | None
     ) -> Iterable[int]:
         if unwanted is None:
             return range(len(lines))
         delimiter, after = self.delimiter, len(self.titles) - place
+        if '"' in (block if place else block[:1]):
+            if (bare := _without_quotes(block, delimiter)) is None:
+                return range(len(lines))
+            lines = bare.removesuffix("\n").split("\n")
         try:
             if place == 0:
                 cells = [line.partition(delimiter)[0] for line in lines]
@@ -139,17 +143,11 @@ class Table:
                 cells = [line.rsplit(delimiter, after)[-after] for line in lines]
         except IndexError:
             return range(len(lines))
-        if quoted and '"' in cells[0]:
-            cells = [cell.strip('"') for cell in cells]
-        if place == 0 or (not quoted and (place < after or after == 1)):
-            return compress(count(), map(not_, map(unwanted.__contains__, cells)))
-        # A delimiter within quotes, or a missing cell, may have put another cell in its place.
-        usual = len(self.titles) - 1
-        return (
-            index
-            for index, cell in enumerate(cells)
-            if cell not in unwanted or lines[index].count(delimiter) != usual
-        )
+        # Counted from the end of a short row, another cell is in its place.
+        usual = {len(self.titles) - 1}
+        if 1 < after <= place and set(map(str.count, lines, repeat(delimiter))) != usual:
+            return range(len(lines))
+        return compress(count(), map(not_, map(unwanted.__contains__, cells)))
 
     def _find_header(self, layouts: Collection[Layout]) -> tuple[Layout, str, list[str]]:
         tried: list[list[str]] = []
@@ -210,6 +208,16 @@ def _split(text: str, delimiter: str) -> list[str]:
     if '"' not in text:
         return text.split(delimiter)
     return next(csv.reader([text.rstrip("\n")], delimiter=delimiter, skipinitialspace=True))
+
+
+def _without_quotes(block: str, delimiter: str) -> str | None:
+    """With the delimiters inside them masked. None if a line has a stray quotation mark."""
+    parts = block.split('"')
+    inside = '"'.join(parts[1::2])
+    if "\n" in inside or len(parts) % 2 == 0:
+        return None
+    parts[1::2] = inside.replace(delimiter, "\0").split('"')
+    return "".join(parts)
 
 
 def _trim(title: str) -> str:

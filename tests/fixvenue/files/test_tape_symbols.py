@@ -56,3 +56,9 @@ def test_an_underlying_stands_for_its_series(read):
 def test_symbols_that_no_tape_has_stop_the_start(read):
     with pytest.raises(UserError, match="no rows to play; the tapes have no rows for B"):
         read(f"time,symbol,price,size\n{T},A,1,1\n", tape_symbols=["B"])
+
+
+def test_a_stray_quotation_mark_hides_no_chosen_row(read):
+    others = f'"F,I",{T},A,1,1\n' * 3000
+    tape = f'conditions,time,symbol,price,size\n{others}"F,{T},A,1,1\nI,{T},B,1,1\nF",{T},A,1,1\n'
+    assert [row[2] for row in read(tape + others, tape_symbols=["B"])[0]] == ["B"]
