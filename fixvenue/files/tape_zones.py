@@ -19,6 +19,7 @@ _CONVINCING_GAIN: Final = 0.1
 
 def zone_warning(rows_by_half_hour: Counter[int], zone: ZoneInfo) -> str:
     """Names a zone that would put far more of the rows in regular hours, if there is one."""
+    total = rows_by_half_hour.total()
 
     def in_session(other: str) -> dict[int, int]:
         return {
@@ -28,14 +29,19 @@ def zone_warning(rows_by_half_hour: Counter[int], zone: ZoneInfo) -> str:
         }
 
     def share_in_session(other: str) -> float:
-        return sum(in_session(other).values()) / rows_by_half_hour.total()
+        return sum(in_session(other).values()) / total
+
+    def fills_the_session(other: str) -> bool:
+        times = {_in_eastern(half_hour, zone, other) for half_hour in in_session(other)}
+        return len(times) >= _HALF_HOURS_IN_A_SESSION
 
     # A morning's extract fits the session of some zone to the west. Only a whole day is a sign.
-    morning = all(_in_eastern(one, zone, zone.key) < time(12) for one in rows_by_half_hour)
+    early = (one for one in rows_by_half_hour if _in_eastern(one, zone, zone.key) < time(12))
+    morning = sum(map(rows_by_half_hour.__getitem__, early)) >= _CONVINCING_SHARE * total
     shares = {
         other: share_in_session(other)
         for other in _LIKELY_ZONES
-        if not morning or other == EASTERN.key or len(in_session(other)) >= _HALF_HOURS_IN_A_SESSION
+        if not morning or other == EASTERN.key or fills_the_session(other)
     }
     now, best = share_in_session(zone.key), max(shares, key=shares.__getitem__)
     if shares[best] < max(_CONVINCING_SHARE, now + _CONVINCING_GAIN):

@@ -267,6 +267,17 @@ def test_a_mornings_extract_is_not_taken_for_another_zone(read, hours):
     assert read("time,symbol,price,size\n" + "".join(lines))[1].warnings == []
 
 
+@pytest.mark.parametrize("stray", ["", "2026-03-04 15:55,A,1,1\n"])
+def test_nor_are_several_mornings(read, stray):
+    lines = (f"2026-03-0{day} {hour}:35,A,1,1\n" for day in range(2, 7) for hour in (7, 8, 9))
+    assert read("time,symbol,price,size\n" + "".join(lines) + stray)[1].warnings == []
+
+
+def test_a_whole_day_in_pacific_time_is_noticed(read):
+    lines = (f"2026-03-04 {n // 2}:{n % 2 * 3}5,A,1,1\n" for n in range(13, 26))
+    assert "Los_Angeles" in read("time,symbol,price,size\n" + "".join(lines))[1].warnings[0]
+
+
 def test_what_a_spreadsheet_or_a_data_frame_leaves_in_a_tape(read):
     header = "date,time,symbol,price,size\n"
     lines = ("20260304.0,10:00,A,1,1", "#N/A,10:00,A,1,1", "# a note", "20260304,10:00,A.,1,1")
