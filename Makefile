@@ -32,13 +32,14 @@ compile: $(INSTALLED)
 test: $(TOOLS) compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
-test-netns test-browser test-container test-package test-release: $(TOOLS) compile
+test-netns test-browser test-release: compile
+test-netns test-browser test-release test-container test-package: $(TOOLS) $(INSTALLED)
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 8 $(or $(ARGS),$(LOWEST_TESTS))
 
-lint: $(TOOLS)
+lint: $(TOOLS) $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
