@@ -15,9 +15,11 @@ LOWEST := build/lowest
 # Between them, these use every dependency.
 LOWEST_TESTS := $(addprefix tests/fixvenue/,api cli settings client files \
 	scenarios/test_loading.py server/test_serve.py certification/test_plans.py)
+END_TO_END_TESTS := tests/fixvenue --ignore tests/fixvenue/files \
+	tests/gateway/order_entry tests/gateway/market_data
 
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
-	test-lowest constraints clean
+	test-lowest test-delayed constraints clean
 
 # A manual market has no members, and a settings file says for itself whether it wants them.
 MEMBERS = $(if $(filter manual %=manual --config --config=%,$(ARGS) $(FIXVENUE_MARKET))$(FIXVENUE_CONFIG),,--members)
@@ -35,6 +37,10 @@ test: $(TOOLS) compile
 test-netns test-browser test-release: compile
 test-netns test-browser test-release test-container test-package: $(TOOLS) $(INSTALLED)
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
+
+# The tests that start a venue, on the link that serialises everything and delivers it late.
+test-delayed: $(TOOLS) compile
+	DELAY_FIXVENUE_LINK=1 $(BIN)/pytest --numprocesses 4 $(or $(ARGS),$(END_TO_END_TESTS))
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 8 $(or $(ARGS),$(LOWEST_TESTS))

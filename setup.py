@@ -14,13 +14,17 @@ from setuptools.errors import BaseError, CCompilerError
 
 COMPILED = {
     "exchange/fixvenue_exchange": "*",
+    "exchange/fixvenue_exchange/link": "link local remote stream",
     "gateway/fixvenue_gateway": (
-        "archive codec connection conversation faults gateway message outlet parser session"
+        "alarm codec connection delay_line faults gateway message message_store monitor parser "
+        "protocol protocol_events send_queue sending_time session session_state sessions steps tags"
     ),
     "gateway/fixvenue_gateway/orders": "*",
+    "gateway/fixvenue_gateway/order_entry": "*",
     "marketdata/fixvenue_marketdata": "clock",
     "marketdata/fixvenue_marketdata/feed": "blocks encoder layouts publisher sequencer",
-    "fixvenue/store": "records writer",
+    "fixvenue/store": "database gateway_store journal order_records unit_store",
+    "fixvenue/venue": "cycle",
 }
 # pip runs this file once for each step, and mypyc would do half its work every time.
 WITH_NO_COMPILED_OUTPUT = {"editable_wheel", "egg_info", "dist_info", "sdist"}

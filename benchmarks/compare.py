@@ -19,7 +19,7 @@ from cases import CASES, Figures, Sizes, peer
 from driver import WrongAnswer
 
 import fixvenue
-from fixvenue.server.build import is_compiled
+from fixvenue.build import is_compiled
 
 Measure = Callable[[Sizes], Figures]
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from fixvenue import LocalVenue
 from fixvenue.client import FixClient
 from fixvenue_gateway.faults import FAULT_LIMIT
-from fixvenue_gateway.market_data.desk import SUBSCRIPTION_LIMIT
+from fixvenue_gateway.market_data.server import SUBSCRIPTION_LIMIT
 
 SYMBOL = "ZVZZT"
 Work = Callable[[], object]

@@ -18,14 +18,15 @@ from pathlib import Path
 from statistics import mean, median, quantiles
 from typing import Any
 
-from fixvenue.server.builtin_symbols import EQUITIES
-from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
+from fixvenue.unit.builtin_symbols import EQUITIES
+from fixvenue.unit.unit import MatchingUnit
 from fixvenue_exchange.commands import Cancel, Enter
 from fixvenue_exchange.events import Deleted, Event, Modified, Reduced, Trade
 from fixvenue_exchange.prices import CENT, format_price
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Fill, Report
+from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.terms import Handling, OrderType, Routing, Side, Terms
 from fixvenue_exchange.timetable import SECOND, eastern_ns, to_datetime
 from fixvenue_marketdata.tape import TRADE
@@ -54,34 +55,34 @@ class Run:
     def __init__(self, market: dict[str, Any], symbol: str, seconds: int, seed: int) -> None:
         market = market | {"members": True, "builtin_symbols": False}
         settings = {"seed": seed, "market": market, "symbols": [builtin(symbol)] if symbol else []}
-        self.venue = Venue(Settings.model_validate(settings), stop=print)
+        self.unit = MatchingUnit(Settings.model_validate(settings), Scheduler(lambda: None))
         self.symbol, self.seconds, self.sample = symbol, seconds, Sample()
         self._probe = (0, 0)  # its id, and when it was entered
 
     async def measure(self, probing: bool) -> Sample:
-        venue, sample = self.venue, self.sample
-        await venue.market.start()
-        if (tape := venue.market.tape) is not None:
+        unit, sample = self.unit, self.sample
+        await unit.market.start()
+        if (tape := unit.market.tape) is not None:
             self.symbol = Counter(row[2] for row in tape if row[1] == TRADE).most_common(1)[0][0]
             start_ns, end_ns = (
                 eastern_ns(to_datetime(tape.first_ns).date(), at) for at in TAPE_HOURS
             )
-            await venue.market.set_clock(max(start_ns, tape.first_ns))
-            self.seconds = (min(end_ns, tape.last_ns) - venue.clock.now_ns()) // SECOND
+            await unit.market.set_clock(max(start_ns, tape.first_ns))
+            self.seconds = (min(end_ns, tape.last_ns) - unit.clock.now_ns()) // SECOND
         else:
-            venue.clock.stand_at(venue.clock.now_ns())
-        venue.exchange.observers.append(self._observe)
-        venue.exchange.on_reports[:] = [self._note_reports]
+            unit.clock.stand_at(unit.clock.now_ns())
+        unit.exchange.observers.append(self._observe)
+        unit.exchange.on_reports[:] = [self._note_reports]
         for sample.seconds in range(1, self.seconds + 1):
-            await venue.market.set_clock(venue.clock.now_ns() + SECOND)
+            await unit.market.set_clock(unit.clock.now_ns() + SECOND)
             self._look()
             if probing and not sample.seconds % PATIENCE_S:
                 self._join_the_bid(last=sample.seconds + PATIENCE_S > self.seconds)
-        await venue.market.close()
+        await unit.market.close()
         return sample
 
     def _look(self) -> None:
-        engine, sample = self.venue.exchange.activate(self.symbol), self.sample
+        engine, sample = self.unit.exchange.activate(self.symbol), self.sample
         state, bids, asks = engine.state, *map(engine.displayed_levels, (True, False))
         if bids and asks:
             sample.spreads.append(state.ask - state.bid)
@@ -91,7 +92,7 @@ class Run:
             sample.levels += [len(bids), len(asks)]
 
     def _join_the_bid(self, last: bool) -> None:
-        exchange = self.venue.exchange
+        exchange = self.unit.exchange
         exchange.submit(self.symbol, Cancel(self._probe[0], "", Reason.USER))
         exchange.scheduler.drain()
         engine = exchange.activate(self.symbol)

@@ -22,7 +22,7 @@ from random import Random
 from typing import NamedTuple
 
 from fixvenue import Control
-from fixvenue.files.text import open_text
+from fixvenue.opening.text import open_text
 
 DAYS = 10
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")

@@ -10,9 +10,9 @@ from fixvenue_exchange.events import Added, Deleted, Event, Modified, Reduced, T
 from fixvenue_exchange.ids import ROUTED, Ids
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Child, Order, State
-from fixvenue_exchange.prices import ABSENT
+from fixvenue_exchange.prices import ABSENT, unsigned
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Placed, Report
+from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Placed, Report, Routed
 from fixvenue_exchange.timetable import Phase
 from fixvenue_exchange.waiting import Alarms, Stops
 
@@ -42,14 +42,19 @@ class BookState:
         return self.last_stamp
 
     def report(self, kind: Kind, reason: Reason, order: Order) -> OrderUpdate:
-        report = OrderUpdate(kind, reason, order, self.now_ns, self.market.state)
+        report = self._update(kind, reason, order)
         self.reports.append(report)
         return report
 
     def report_place(self, kind: Kind, reason: Reason, order: Order) -> Placed:
-        report = Placed(kind, reason, order, self.now_ns, self.market.state)
+        ranked, display = unsigned(order.ranked), unsigned(order.display)
+        update = self._update(kind, reason, order)
+        report = Placed(update, ranked, display, order.shown, order.feed_id)
         self.reports.append(report)
         return report
+
+    def report_route(self, kind: Kind, order: Order, child: Child) -> None:
+        self.reports.append(Routed(self._update(kind, Reason.ROUTED, order), child))
 
     def open(self, order: Order) -> None:
         self.orders[order.id] = order
@@ -188,6 +193,12 @@ class BookState:
             order.feed_size = 0
             self.events.append(Deleted(order.feed_id))
 
+    def _update(self, kind: Kind, reason: Reason, order: Order) -> OrderUpdate:
+        return OrderUpdate(
+            order.id, kind, reason, self.now_ns, self.market.state,
+            order.terms, order.leaves, order.filled, order.notional,
+        )  # fmt: skip
+
     def _fill(
         self,
         order: Order,
@@ -202,10 +213,14 @@ class BookState:
         self.shrink(order, order.leaves - trade.size, shown)
         self.reports.append(
             Fill(
+                order.id,
                 reason,
-                order,
                 self.now_ns,
                 self.market.state,
+                order.terms,
+                order.leaves,
+                order.filled,
+                order.notional,
                 trade.venue,
                 trade.price,
                 trade.size,

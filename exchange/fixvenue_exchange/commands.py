@@ -1,6 +1,6 @@
 """Everything that can change a book. Prices are positive integers of $0.0001, with 0 for none.
 
-The two commands on the order path are written out by hand: compiled, that constructs several
+The commands on the order path are written out by hand: compiled, that constructs several
 times faster than a dataclass does.
 """
 
@@ -22,8 +22,8 @@ class Enter(Command):
     __slots__ = ("order_id", "terms")
 
     def __init__(self, order_id: int, terms: Terms) -> None:
-        self.order_id = order_id
-        self.terms = terms
+        self.order_id: Final = order_id
+        self.terms: Final = terms
 
 
 class Cancel(Command):
@@ -32,33 +32,57 @@ class Cancel(Command):
     __slots__ = ("order_id", "request", "reason")
 
     def __init__(self, order_id: int, request: str, reason: Reason) -> None:
-        self.order_id = order_id
-        self.request = request
-        self.reason = reason
+        self.order_id: Final = order_id
+        self.request: Final = request
+        self.reason: Final = reason
 
 
-@dataclass
 class Replace(Command):
     """A term left as None is kept."""
 
-    order_id: int
-    request: str
-    side: Side | None = None
-    type: OrderType | None = None
-    quantity: int | None = None
-    limit: int | None = None
-    stop: int | None = None
-    max_floor: int | None = None
-    cancel_if_refused: bool = False
+    __slots__ = ("order_id", "request", "side", "type", "quantity", "limit", "stop", "max_floor",
+                 "cancel_if_refused")  # fmt: skip
+
+    def __init__(
+        self,
+        order_id: int,
+        request: str,
+        side: Side | None = None,
+        type: OrderType | None = None,
+        quantity: int | None = None,
+        limit: int | None = None,
+        stop: int | None = None,
+        max_floor: int | None = None,
+        cancel_if_refused: bool = False,
+    ) -> None:
+        self.order_id: Final = order_id
+        self.request: Final = request
+        self.side: Final = side
+        self.type: Final = type
+        self.quantity: Final = quantity
+        self.limit: Final = limit
+        self.stop: Final = stop
+        self.max_floor: Final = max_floor
+        self.cancel_if_refused: Final = cancel_if_refused
 
 
-@dataclass
+@dataclass(frozen=True)
 class AmendFill(Command):
-    """Takes a busted or corrected fill out of an open order's totals."""
+    """Corrects one side of a trade to `price`, or with 0 busts it."""
 
     order_id: int
+    execution_id: int
     size: int
-    notional: int
+    was_price: int
+    price: int
+
+    @property
+    def busted_size(self) -> int:
+        return 0 if self.price else self.size
+
+    @property
+    def lost_notional(self) -> int:
+        return self.size * (self.was_price - self.price)
 
 
 @dataclass

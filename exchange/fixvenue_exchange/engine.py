@@ -33,7 +33,14 @@ from fixvenue_exchange.order import Order, State, time_priority
 from fixvenue_exchange.prices import ABSENT
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import CancelRejected, Kind, OrderUpdate, Rejected, Report
+from fixvenue_exchange.reports import (
+    CancelRejected,
+    FillAmended,
+    Kind,
+    OrderUpdate,
+    Rejected,
+    Report,
+)
 from fixvenue_exchange.repricing import Repricer
 from fixvenue_exchange.reserve import Refiller
 from fixvenue_exchange.timetable import Timetable
@@ -146,20 +153,18 @@ class Engine:
         away = sum(size for _, size in market.quotes_at(sign, price))
         return away + (own if own >= market.round_lot else 0)
 
-    def reject(self, order: Order, violation: Violation) -> None:
-        book_state = self.book_state
-        book_state.reports.append(
-            Rejected(
-                violation.reason, violation.detail, order, book_state.now_ns, self.market.state
-            )
-        )
+    def reject(self, command: Enter, violation: Violation) -> None:
+        reason, detail = violation
+        now_ns, state = self.book_state.now_ns, self.market.state
+        report = Rejected(command.order_id, reason, now_ns, state, command.terms, detail)
+        self.book_state.reports.append(report)
 
     def _enter(self, command: Enter) -> None:
         book_state = self.book_state
         order = Order(command.order_id, command.terms, book_state.next_stamp())
         violation = check_order(order, self.market, book_state.now_ns)
         if violation is not None:
-            self.reject(order, violation)
+            self.reject(command, violation)
             return
         book_state.open(order)
         book_state.report(Kind.ACCEPTED, Reason.ENTERED, order)
@@ -169,8 +174,9 @@ class Engine:
         """Busted shares do not go back to work, and the order's quantity stays as it was."""
         order = self.book_state.orders.get(command.order_id)
         if order is not None:
-            order.filled -= command.size
-            order.notional -= command.notional
+            order.filled -= command.busted_size
+            order.notional -= command.lost_notional
+        self.book_state.reports.append(FillAmended(command, self.book_state.now_ns, self.state))
 
     def _change_market(self, command: Command) -> None:
         market, book_state = self.market, self.book_state

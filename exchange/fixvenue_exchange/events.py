@@ -1,8 +1,10 @@
 """What the public may learn about a symbol: the displayed book, trades and the market's state.
 
 Prices are positive integers of $0.0001, with 0 for none. What only an order's owner may learn is
-in `exchange.reports`.
+in `reports.py`.
 """
+
+from typing import Final
 
 from fixvenue_exchange.timetable import Phase
 
@@ -105,3 +107,6 @@ class MarketState(Event):
         self.restricted = restricted
         self.halted = halted
         self.phase = phase
+
+
+NO_MARKET: Final = MarketState(0, 0, 0, 0, False, False, Phase.CLOSED)  # where none was consulted

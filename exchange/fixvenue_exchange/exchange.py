@@ -6,8 +6,9 @@ from typing import Protocol
 from fixvenue_exchange.commands import AwayVenue, Command, Relist, Tick
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.events import Event
-from fixvenue_exchange.failure import wind_up
-from fixvenue_exchange.ids import Ids
+from fixvenue_exchange.failure import answer_unlisted, wind_up
+from fixvenue_exchange.ids import UNIT_ORDER_IDS, Ids
+from fixvenue_exchange.link.values import UnitNotice
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reports import Report
@@ -17,6 +18,10 @@ from fixvenue_exchange.timetable import NEVER, Timetable
 
 class TimeSource(Protocol):
     heading_ns: int  # where a move of the clock that is under way will end; else 0
+    offset_ns: int  # how far a running clock is from the wall clock
+
+    @property
+    def running(self) -> bool: ...
 
     def now_ns(self) -> int: ...
 
@@ -37,7 +42,7 @@ class Exchange:
         self.clock = clock
         self.scheduler = scheduler
         self.seed = seed
-        self.ids = Ids()
+        self.ids = Ids(UNIT_ORDER_IDS)
         self.listings: dict[str, Listing] = {}
         self.engines: dict[str, Engine] = {}
         self.tasks: dict[str, SymbolTask] = {}
@@ -47,6 +52,7 @@ class Exchange:
         self.on_reports: list[Callable[[list[Report]], None]] = []
         self.on_every_report: list[Callable[[list[Report]], None]] = []  # simulated orders' too
         self.observers: list[Callable[[str, int, list[Event]], None]] = []
+        self.on_notice: list[Callable[[UnitNotice], None]] = []
         self.on_start: list[Callable[[str], None]] = []
         self.on_failure: list[Callable[[str, Exception], None]] = []
 
@@ -69,6 +75,18 @@ class Exchange:
 
     def submit(self, symbol: str, command: Command) -> None:
         self.task(symbol).inbox.put(command)
+
+    def receive(self, symbol: str, command: Command) -> None:
+        """A gateway's command. Its symbol may have been delisted while it was on the way."""
+        task = self.tasks.get(symbol)
+        if task is not None:
+            task.inbox.put(command)
+        elif symbol in self.listings:
+            self.submit(symbol, command)
+        elif reports := answer_unlisted(command, self.clock.now_ns()):
+            self.scheduler.drain()
+            for deliver in self.on_reports:
+                deliver(reports)
 
     def task(self, symbol: str) -> "SymbolTask":
         task = self.tasks.get(symbol)
@@ -97,6 +115,10 @@ class Exchange:
         for task in self.tasks.values():
             task.inbox.put(command)
 
+    def notify(self, notice: UnitNotice) -> None:
+        for tell in self.on_notice:
+            tell(notice)
+
     def open_orders(self) -> int:
         """Not counting the simulated market's."""
         book_states = [engine.book_state for engine in self.engines.values()]
@@ -109,7 +131,7 @@ class Exchange:
         self.tasks.clear()
         self.engines.clear()
         self.listings.clear()
-        self.ids = Ids()
+        self.ids = Ids(UNIT_ORDER_IDS)
         self.away_venues = self._default_venues()
 
     def _default_venues(self) -> dict[str, AwayVenue]:

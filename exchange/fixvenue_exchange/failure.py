@@ -1,12 +1,19 @@
-"""What happens when an engine raises: its symbol halts, and nothing is left unanswered."""
+"""Answers for commands that no engine can serve, because it has raised or has been delisted."""
 
 from fixvenue_exchange.admission import Violation
 from fixvenue_exchange.amending import refuse
-from fixvenue_exchange.commands import Cancel, Command, Enter, Replace, SetHalt
+from fixvenue_exchange.commands import AmendFill, Cancel, Command, Enter, Replace, SetHalt
 from fixvenue_exchange.engine import Engine
-from fixvenue_exchange.order import Order
+from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import CancelRejected, Kind, OrderUpdate, Report
+from fixvenue_exchange.reports import (
+    CancelRejected,
+    FillAmended,
+    Kind,
+    OrderUpdate,
+    Rejected,
+    Report,
+)
 
 
 def wind_up(failed: Engine, successor: Engine, command: Command | None, first_report: int) -> None:
@@ -19,7 +26,7 @@ def wind_up(failed: Engine, successor: Engine, command: Command | None, first_re
     answered = command is not None and _answered(command, old.reports[first_report:])
     if isinstance(command, Enter) and not answered:
         old.orders.pop(command.order_id, None)
-        successor.reject(Order(command.order_id, command.terms, 0), Violation(Reason.ENGINE_FAILED))
+        successor.reject(command, Violation(Reason.ENGINE_FAILED))
     elif isinstance(command, Cancel | Replace) and command.request and not answered:
         refuse(new, command, Violation(Reason.ENGINE_FAILED))
     for order in old.orders.values():
@@ -29,6 +36,16 @@ def wind_up(failed: Engine, successor: Engine, command: Command | None, first_re
         new.withdraw(order)
         new.report(Kind.CANCELLED, Reason.ENGINE_FAILED, order)
     successor.handle(SetHalt(True, Reason.ENGINE_FAILED))
+
+
+def answer_unlisted(command: Command, now_ns: int) -> list[Report]:
+    if isinstance(command, Enter):
+        reason = Reason.UNKNOWN_SYMBOL
+        return [Rejected(command.order_id, reason, now_ns, NO_MARKET, command.terms, "")]
+    if isinstance(command, Cancel | Replace) and command.request:
+        order_id, request, replace = command.order_id, command.request, type(command) is Replace
+        return [CancelRejected(order_id, request, replace, Reason.TOO_LATE, "", now_ns, NO_MARKET)]
+    return [FillAmended(command, now_ns, NO_MARKET)] if isinstance(command, AmendFill) else []
 
 
 def _answered(command: Command, reports: list[Report]) -> bool:

@@ -1,4 +1,4 @@
-"""Order and execution ids, which are unique across symbols."""
+"""Order and execution ids. Each gateway and each unit counts by itself, in a range of its own."""
 
 from typing import Final
 
@@ -6,16 +6,16 @@ _DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
 
 FIRST_ORDER_ID: Final = 36**11  # the least number with twelve base-36 digits
+UNIT_ORDER_IDS: Final = FIRST_ORDER_ID + 18 * 36**9  # of refills and simulated orders
 ROUTED: Final = _DIGITS.index("R") * 36**8  # added to an execution id, it makes the first digit R
 
 
 class Ids:
-    def __init__(self) -> None:
-        self.last_order = FIRST_ORDER_ID
+    def __init__(self, orders_after: int = FIRST_ORDER_ID) -> None:
+        self.last_order = orders_after
         self.last_execution = 0
 
     def next_order(self) -> int:
-        """Reserve refills draw from the same series, so the feed cannot tell them from orders."""
         self.last_order += 1
         return self.last_order
 
@@ -25,8 +25,13 @@ class Ids:
 
 
 def order_id_text(order_id: int) -> str:
-    """Twelve base-36 digits. `int(text, 36)` is the way back."""
+    """Twelve base-36 digits."""
     return f"{_six_digits(order_id // 2_176_782_336)}{_six_digits(order_id % 2_176_782_336)}"
+
+
+def parse_order_id(text: str) -> int:
+    """0 if it is no order id."""
+    return int(text, 36) if len(text) == 12 and text.isascii() and text.isalnum() else 0
 
 
 def execution_id_text(execution_id: int) -> str:

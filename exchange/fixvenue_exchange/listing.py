@@ -1,13 +1,12 @@
 """What the venue knows about a symbol before any market opens."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Final
 
 from fixvenue_exchange.prices import DOLLAR
+from fixvenue_exchange.symbols.osi import split_osi
 
-_OSI: Final = re.compile(r"([A-Z][A-Z0-9]{0,5}) *([0-9]{6})([CP])([0-9]{8})")
 _PRICE_PER_STRIKE_UNIT: Final = DOLLAR // 1000
 
 
@@ -28,13 +27,13 @@ class Series:
 
 def parse_series(symbol: str) -> Series:
     """Reads an OSI symbol, padded or not. Raises ValueError naming the part that is wrong."""
-    match = _OSI.fullmatch(symbol)
-    if match is None:
+    parts = split_osi(symbol)
+    if parts is None:
         raise ValueError(
             f"{symbol!r} is not an OSI symbol: give the root, YYMMDD, C or P, and the strike in "
             "eight digits of $0.001, such as ZVZZT301220C00010000"
         )
-    root, day, right, strike = match.groups()
+    root, day, right, strike = parts
     try:
         expiry = date(2000 + int(day[:2]), int(day[2:4]), int(day[4:]))
     except ValueError:

@@ -27,7 +27,7 @@ class State(StrEnum):
     DONE = "done"
 
 
-@dataclass
+@dataclass(frozen=True)
 class Child:
     """Shares sent to an away venue. What they fill is fixed when they are sent."""
 

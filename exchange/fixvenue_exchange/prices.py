@@ -30,6 +30,11 @@ def parse_price(text: str) -> int:
     return -units if match[1] else units
 
 
+def average_price(notional: int, filled: int) -> int:
+    """To the nearest $0.0001."""
+    return (2 * notional + filled) // (2 * filled) if filled else 0
+
+
 def format_price(price: int) -> str:
     """Decimal dollars, with two to four places."""
     dollars, fraction = divmod(abs(price), DOLLAR)

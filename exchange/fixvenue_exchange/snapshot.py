@@ -1,7 +1,7 @@
-"""An engine's state as plain JSON values, and back.
+"""An engine's state as named JSON values, and back.
 
 This is state, not requests to be run again, so what a later release makes of the rules cannot
-change what was reported. Stores hold these forms: a change to them is a new store format.
+change what was reported. Stores hold these forms: add only what has a default.
 """
 
 import json
@@ -26,7 +26,7 @@ from fixvenue_exchange.terms import (
     Terms,
     TimeInForce,
 )
-from fixvenue_exchange.timetable import NEVER, Phase
+from fixvenue_exchange.timetable import Phase
 
 _HANDLING_ENUMS: Final[dict[str, Any]] = {
     "time_in_force": TimeInForce,
@@ -35,6 +35,12 @@ _HANDLING_ENUMS: Final[dict[str, Any]] = {
     "routing": Routing,
     "prevention": Prevention,
 }
+_CHANGES: Final = (
+    "request", "side", "type", "quantity", "limit", "stop", "max_floor", "cancel_if_refused",
+)  # fmt: skip
+_CACHE_LIMIT: Final = 10_000
+_handling_texts: Final[dict[int, tuple[Handling, str]]] = {}  # by identity, which it keeps alive
+_handlings: Final[dict[str, Handling]] = {}  # so that loaded orders share them, as new ones do
 
 
 def save_listing(listing: Listing) -> dict[str, Any]:
@@ -61,36 +67,64 @@ def save_handling(handling: Handling) -> dict[str, Any]:
 
 
 def load_handling(saved: dict[str, Any]) -> Handling:
-    enums = {name: kind(saved[name]) for name, kind in _HANDLING_ENUMS.items() if name in saved}
-    return Handling(**(saved | enums))
+    key = repr(saved)
+    if key not in _handlings:
+        if len(_handlings) >= _CACHE_LIMIT:
+            _handlings.clear()
+        enums = {name: kind(saved[name]) for name, kind in _HANDLING_ENUMS.items() if name in saved}
+        _handlings[key] = Handling(**(saved | enums))
+    return _handlings[key]
 
 
 def terms_json(terms: Terms) -> str:
-    """Written by hand, as is an order's: the store makes one for nearly every request."""
-    return (
-        f'["{terms.side}","{terms.type}",{terms.quantity},{terms.limit},{terms.stop},'
-        f"{terms.max_floor}]"
+    """Members of an object. This and `order_json` run for most requests, so they write text."""
+    text = f'"side":"{terms.side}","type":"{terms.type}","quantity":{terms.quantity}'
+    stop = f',"stop":{terms.stop}' if terms.stop else ""
+    floor = f',"max_floor":{terms.max_floor}' if terms.max_floor else ""
+    return f'{text},"limit":{terms.limit}{stop}{floor},"handling":{_handling_json(terms.handling)}'
+
+
+def _handling_json(handling: Handling) -> str:
+    known = _handling_texts.get(id(handling))
+    if known is None:
+        if len(_handling_texts) >= _CACHE_LIMIT:
+            _handling_texts.clear()
+        known = _handling_texts[id(handling)] = (handling, compact_json(save_handling(handling)))
+    return known[1]
+
+
+def compact_json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def load_terms(saved: dict[str, Any]) -> Terms:
+    return Terms(
+        Side(saved["side"]),
+        OrderType(saved["type"]),
+        saved["quantity"],
+        saved["limit"],
+        saved.get("stop", 0),
+        saved.get("max_floor", 0),
+        load_handling(saved["handling"]),
     )
-
-
-def load_terms(saved: list[Any], handling: Handling) -> Terms:
-    side, order_type, quantity, limit, stop, max_floor = saved
-    return Terms(Side(side), OrderType(order_type), quantity, limit, stop, max_floor, handling)
 
 
 def save_market(engine: Engine) -> dict[str, Any]:
     market = engine.market
     return {
         "now_ns": engine.book_state.now_ns,
-        "phase": [market.phase, engine.phase_ends_ns],
-        "quotes": [
-            [quote.venue, quote.bid, quote.bid_size, quote.ask, quote.ask_size]
-            for quote in market.quotes.values()
-        ],
-        "bands": [market.lower, market.upper],
+        "phase": market.phase,
+        "phase_ends_ns": engine.phase_ends_ns,
+        "quotes": {
+            venue: {"bid": q.bid, "bid_size": q.bid_size, "ask": q.ask, "ask_size": q.ask_size}
+            for venue, q in market.quotes.items()
+        },
+        "lower_band": market.lower,
+        "upper_band": market.upper,
         "restricted": market.restricted,
         "halt": None if market.halt is Reason.ENGINE_FAILED else market.halt,
-        "last_sale": [market.last_sale, market.last_sale_size],
+        "last_sale": market.last_sale,
+        "last_sale_size": market.last_sale_size,
         "draws": engine.refiller.draws,
     }
 
@@ -99,47 +133,57 @@ def load_market(engine: Engine, saved: dict[str, Any]) -> None:
     """Into a new engine. Then load its orders, oldest id first, and call its `resume`."""
     market = engine.market
     engine.book_state.now_ns = saved["now_ns"]
-    market.phase = Phase(saved["phase"][0])
-    if saved["phase"][1] != NEVER:  # as it was on an always-open venue before days had an end
-        engine.phase_ends_ns = saved["phase"][1]
-    for quote in saved["quotes"]:
-        market.set_quote(AwayQuote(*quote))
-    market.set_bands(*saved["bands"])
+    market.phase, engine.phase_ends_ns = Phase(saved["phase"]), saved["phase_ends_ns"]
+    for venue, quote in saved["quotes"].items():
+        market.set_quote(AwayQuote(venue, **quote))
+    market.set_bands(saved["lower_band"], saved["upper_band"])
     market.set_restriction(saved["restricted"])
     market.set_halt(saved["halt"] and Reason(saved["halt"]))
-    market.last_sale, market.last_sale_size = saved["last_sale"]
+    market.last_sale, market.last_sale_size = saved["last_sale"], saved["last_sale_size"]
     engine.refiller.draws = saved["draws"]
 
 
 def order_json(order: Order) -> str:
-    """All but its id and terms."""
-    pending_route = (
-        "null"
-        if order.pending_route is None
-        else json.dumps(_save_pending_route(order.pending_route))
+    """Members of an object. Prices are signed, with 0 for none; what is rare is left out if 0."""
+    text = (
+        f'{terms_json(order.terms)},"state":"{order.state}","stamp":{order.stamp},'
+        f'"leaves":{order.leaves},"shown":{order.shown},"cap":{_bound(order.cap)},'
+        f'"ranked":{_bound(order.ranked)},"display":{_bound(order.display)}'
     )
-    flags = f"{int(order.at_market)},{int(order.follows_band)},{int(order.idle)}"
-    prices = f"{_bound(order.cap)},{_bound(order.collar)},{_bound(order.ranked)}"
-    return (
-        f'["{order.state}",{order.stamp},{order.leaves},{order.filled},{order.notional},'
-        f"{order.shown},{order.feed_id},{flags},{prices},{_bound(order.display)},{pending_route},"
-        f"{_bound(order.swept)}]"
-    )
+    if order.filled or order.notional:
+        text += f',"filled":{order.filled},"notional":{order.notional}'
+    if order.feed_id != order.id:
+        text += f',"feed_id":{order.feed_id}'
+    if order.collar != UNBOUNDED or order.swept != ABSENT:
+        text += f',"collar":{_bound(order.collar)},"swept":{_bound(order.swept)}'
+    if order.at_market:
+        text += ',"at_market":true'
+    if order.follows_band:
+        text += ',"follows_band":true'
+    if order.idle:
+        text += ',"idle":true'
+    if order.pending_route is not None:
+        text += f',"pending_route":{compact_json(_save_route(order.pending_route))}'
+    return text
 
 
-def _bound(price: int) -> str:
-    return "0" if price in (UNBOUNDED, ABSENT) else str(price)
+def _bound(price: int) -> int:
+    return 0 if price in (UNBOUNDED, ABSENT) else price
 
 
-def load_order(engine: Engine, order_id: int, terms: Terms, saved: list[Any]) -> Order:
+def load_order(engine: Engine, order_id: int, saved: dict[str, Any]) -> Order:
     book_state = engine.book_state
-    order = Order(order_id, terms, saved[1])
-    order.leaves, order.filled, order.notional, order.shown, order.feed_id = saved[2:7]
-    order.at_market, order.follows_band, order.idle = (bool(flag) for flag in saved[7:10])
-    order.cap, order.collar = (price or UNBOUNDED for price in saved[10:12])
-    order.ranked, order.display = (price or ABSENT for price in saved[12:14])
-    order.swept = saved[15] if saved[15:] and saved[15] else ABSENT
-    order.state = State(saved[0])
+    order = Order(order_id, load_terms(saved), saved["stamp"])
+    order.state = State(saved["state"])
+    order.leaves, order.shown = saved["leaves"], saved["shown"]
+    order.filled, order.notional = saved.get("filled", 0), saved.get("notional", 0)
+    order.feed_id = saved.get("feed_id", order_id)
+    order.at_market = saved.get("at_market", False)
+    order.follows_band = saved.get("follows_band", False)
+    order.idle = saved.get("idle", False)
+    order.cap, order.collar = saved["cap"] or UNBOUNDED, saved.get("collar") or UNBOUNDED
+    order.ranked, order.display = saved["ranked"] or ABSENT, saved["display"] or ABSENT
+    order.swept = saved.get("swept") or ABSENT
     book_state.last_stamp = max(book_state.last_stamp, order.stamp)
     book_state.open(order)
     if order.state is State.RESTING or order.state is State.SUSPENDED:
@@ -147,34 +191,35 @@ def load_order(engine: Engine, order_id: int, terms: Terms, saved: list[Any]) ->
     elif order.state is State.UNELECTED:
         book_state.stops.add(order)
     elif order.state is State.ROUTED:
-        order.pending_route = _load_pending_route(order_id, saved[14])
-        for child in order.pending_route.children:
+        route = order.pending_route = _load_route(order_id, saved["pending_route"])
+        for child in route.children:
             book_state.returns.add(child.due_ns, order_id)
-        if (
-            order.pending_route.pending_cancel_reason is not None
-            and terms.handling.expire_ns <= book_state.now_ns
-        ):
-            book_state.expiries.discard(terms.handling.expire_ns, order_id)  # it has rung already
+        expire_ns = order.handling.expire_ns
+        if route.pending_cancel_reason is not None and expire_ns <= book_state.now_ns:
+            book_state.expiries.discard(expire_ns, order_id)  # it has rung already
     return order
 
 
-def _save_pending_route(pending_route: PendingRoute) -> dict[str, Any]:
-    request = pending_route.request
+def _save_route(route: PendingRoute) -> dict[str, Any]:
+    request, change = route.request, None
+    if isinstance(request, Replace):
+        change = {name: getattr(request, name) for name in _CHANGES}
     return {
-        "children": [asdict(child) for child in pending_route.children],
+        "children": [asdict(child) for child in route.children],
         "cancel": request.request if isinstance(request, Cancel) else None,
-        "replace": asdict(request) if isinstance(request, Replace) else None,
-        "doom": pending_route.pending_cancel_reason,
+        "replace": change,
+        "pending_cancel_reason": route.pending_cancel_reason,
     }
 
 
-def _load_pending_route(order_id: int, saved: dict[str, Any]) -> PendingRoute:
-    pending_route = PendingRoute([Child(**child) for child in saved["children"]])
-    pending_route.pending_cancel_reason = saved["doom"] and Reason(saved["doom"])
+def _load_route(order_id: int, saved: dict[str, Any]) -> PendingRoute:
+    route = PendingRoute([Child(**child) for child in saved["children"]])
+    if reason := saved["pending_cancel_reason"]:
+        route.pending_cancel_reason = Reason(reason)
     if saved["cancel"] is not None:
-        pending_route.request = Cancel(order_id, saved["cancel"], Reason.USER)
+        route.request = Cancel(order_id, saved["cancel"], Reason.USER)
     elif (change := saved["replace"]) is not None:
         side = change["side"] and Side(change["side"])
         order_type = change["type"] and OrderType(change["type"])
-        pending_route.request = Replace(**(change | {"side": side, "type": order_type}))
-    return pending_route
+        route.request = Replace(order_id, **(change | {"side": side, "type": order_type}))
+    return route

@@ -4,9 +4,9 @@ Work moves in cycles. Producers put items in inboxes; each inbox's task takes al
 one batch; when the last has run, the scheduler flushes: the store commits, and only then are
 sockets written. Nothing ever waits for a batch to fill.
 
-Whoever needs every consequence of what has been queued so far (a flush, a FIX TestRequest, a move
-of the clock) calls `drain`, which runs the waiting batches there and then. So a flush is always a
-consistent cut: no request is half done.
+Inside a unit, whatever needs every consequence of what has been queued so far (a flush, a query, a
+move of the clock) calls `drain`, which runs the waiting batches there and then. So a flush is
+always a consistent cut: no request is half done. Outside a unit, ask the link for a barrier.
 """
 
 import asyncio
@@ -37,6 +37,7 @@ class Stats:
         self.batches = 0
         self.items = 0
         self.largest_batch = 0
+        self.last_drained = 0  # how many items were waiting when `drain` was last called
 
     def count_batch(self, size: int) -> None:
         self.batches += 1
@@ -60,6 +61,7 @@ class Scheduler:
         self._on_flush = on_flush
         self._flush_requested = False
         self._flush_promised = False
+        self._after_flush: list[Callable[[], None]] = []
 
     @property
     def congested(self) -> bool:
@@ -68,6 +70,7 @@ class Scheduler:
 
     def drain(self) -> None:
         """Runs all queued work, and all that it causes. A batch handler must not call this."""
+        self.stats.last_drained = self.queued
         while self.waiting:
             self.waiting.popleft().run()
         self.queued = 0
@@ -78,6 +81,12 @@ class Scheduler:
         self._flush_promised = False
         self._on_flush()
         self.stats.end_cycle()
+        while self._after_flush:
+            self.loop.call_soon(self._after_flush.pop(0))
+
+    def after_flush(self, callback: Callable[[], None]) -> None:
+        """For a producer that has stopped. It is called in a later turn of the loop."""
+        self._after_flush.append(callback)
 
     def promise_flush(self) -> None:
         """The caller will flush before it returns to the loop, so nothing need be woken."""

@@ -144,13 +144,13 @@ class Terms:
         max_floor: int,
         handling: Handling,
     ) -> None:
-        self.side = side
-        self.type = type
-        self.quantity = quantity
-        self.limit = limit
-        self.stop = stop
-        self.max_floor = max_floor
-        self.handling = handling
+        self.side: Final = side
+        self.type: Final = type
+        self.quantity: Final = quantity
+        self.limit: Final = limit
+        self.stop: Final = stop
+        self.max_floor: Final = max_floor
+        self.handling: Final = handling
 
     def with_quantity(self, quantity: int) -> "Terms":
         return Terms(

@@ -3,11 +3,11 @@
 from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.matching import take
-from fixvenue_exchange.order import Child, Order, PendingRoute, State
+from fixvenue_exchange.order import Order, PendingRoute, State
 from fixvenue_exchange.prices import ABSENT, UNBOUNDED
 from fixvenue_exchange.pricing import collar_beyond, place
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, OrderUpdate, Routed
+from fixvenue_exchange.reports import Kind, OrderUpdate
 from fixvenue_exchange.routing import must_route, send_children
 from fixvenue_exchange.terms import OrderType, TimeInForce
 from fixvenue_exchange.timetable import Phase
@@ -57,7 +57,7 @@ def _route(book_state: BookState, order: Order) -> bool:
     book_state.withdraw(order)
     order.state, order.pending_route = State.ROUTED, PendingRoute(children)
     for child in children:
-        _report_child(book_state, Kind.ROUTED, order, child)
+        book_state.report_route(Kind.ROUTED, order, child)
         if child.due_ns > book_state.now_ns:
             book_state.returns.add(child.due_ns, order.id)
     return collect_children(book_state, order) and order.leaves > 0
@@ -78,14 +78,8 @@ def collect_children(book_state: BookState, order: Order) -> bool:
         if child.filled:
             book_state.trade_away(order, child)
         if child.filled < child.size:
-            _report_child(book_state, Kind.RETURNED, order, child)
+            book_state.report_route(Kind.RETURNED, order, child)
     return not pending_route.children
-
-
-def _report_child(book_state: BookState, kind: Kind, order: Order, child: Child) -> None:
-    book_state.reports.append(
-        Routed(kind, order, book_state.now_ns, book_state.market.state, child)
-    )
 
 
 def _dispose_of_remainder(book_state: BookState, order: Order) -> None:

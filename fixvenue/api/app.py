@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fastapi import FastAPI, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
@@ -17,12 +17,17 @@ from fixvenue.discovery import public_modules
 from fixvenue.errors import UserError
 from fixvenue.logs import printable
 from fixvenue.settings.mistakes import key_of, what_is_wrong
-
-if TYPE_CHECKING:
-    from fixvenue.server.venue import Venue
+from fixvenue.venue.venue import Venue
+from fixvenue_exchange.link.values import Objection, QueryRefused
 
 PROBLEM_LIMIT = 10  # mistakes in one request that are told
 
+_STATUS_CODES = {
+    Objection.NOT_FOUND: 404,
+    Objection.CONFLICT: 409,
+    Objection.INVALID: 422,
+    Objection.FAILED: 500,
+}
 _DESCRIPTION = (
     "JSON in and out. Prices are decimal strings going out, and strings or numbers coming in. "
     "A call returns once all that it caused has been handed to the FIX sessions and the feed. "
@@ -34,7 +39,7 @@ class Problem(BaseModel):
     detail: str = Field(description="What was wrong.")
 
 
-def create_app(venue: "Venue", ports: Mapping[str, int]) -> FastAPI:
+def create_app(venue: Venue, ports: Mapping[str, int]) -> FastAPI:
     # FastAPI's own reference pages load their scripts from the network, so ours is a route.
     app = FastAPI(
         title="fixvenue control API",
@@ -53,6 +58,7 @@ def create_app(venue: "Venue", ports: Mapping[str, int]) -> FastAPI:
     app.exception_handler(RequestValidationError)(_invalid_request)
     app.exception_handler(405)(_wrong_method)
     app.router.default = _no_such_path
+    app.exception_handler(QueryRefused)(_refused_by_unit)
     app.exception_handler(UserError)(_user_error)
     app.exception_handler(Exception)(_internal_error)
     describe = app.openapi
@@ -83,6 +89,10 @@ async def _no_such_path(scope: Scope, *_: object) -> None:
 async def _wrong_method(request: Request, error: HTTPException) -> JSONResponse:
     problem = f"{request.scope['path']!r} does not take {request.method}; /docs lists the calls"
     return JSONResponse({"detail": problem}, 405, error.headers)
+
+
+async def _refused_by_unit(_: Request, refusal: QueryRefused) -> JSONResponse:
+    return JSONResponse({"detail": refusal.text}, _STATUS_CODES[refusal.objection])
 
 
 async def _user_error(_: Request, error: UserError) -> JSONResponse:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import (
@@ -15,25 +15,24 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 
 import fixvenue
-from fixvenue.server.build import is_compiled
-from fixvenue_exchange.tasks import Stats
-
-if TYPE_CHECKING:
-    from fixvenue.server.venue import Venue
+from fixvenue.build import is_compiled
+from fixvenue.unit.queries.status import Counters
+from fixvenue.venue.venue import Venue
 
 _CYCLE_BITS: Final = range(4, 23)  # buckets from 16 µs to 4 s, each twice the last
 
 
-def exposition(venue: "Venue") -> bytes:
+def exposition(venue: Venue, unit: Counters) -> bytes:
     registry = CollectorRegistry()
-    registry.register(VenueCollector(venue))
+    registry.register(VenueCollector(venue, unit))
     ProcessCollector(registry=registry)
     return generate_latest(registry)
 
 
 class VenueCollector(Collector):
-    def __init__(self, venue: "Venue") -> None:
+    def __init__(self, venue: Venue, unit: Counters) -> None:
         self._venue = venue
+        self._unit = unit
 
     def collect(self) -> Iterator[Metric]:
         venue = self._venue
@@ -50,43 +49,39 @@ class VenueCollector(Collector):
         yield from self._feed()
 
     def _sessions(self) -> Iterator[Metric]:
-        gateway = self._venue.gateway
-        messages = {"in": gateway.messages_in, "out": gateway.messages_out}
+        monitor, sessions = self._venue.gateway.monitor, self._venue.gateway.sessions.by_comp_id
+        messages = {"in": monitor.messages_in, "out": monitor.messages_out}
         yield _counters("fix_messages", "FIX messages of every type.", "direction", messages)
-        events = {str(kind): count for kind, count in gateway.notice_counts.items()}
+        events = {str(kind): count for kind, count in monitor.notice_counts.items()}
         yield _counters("fix_session_events", "Logons, Rejects, gaps and the like.", "kind", events)
-        connected = sum(session.connected for session in gateway.sessions.values())
+        connected = sum(session.connected for session in sessions.values())
         yield _gauge("sessions_connected", "FIX sessions that are logged on.", connected)
-        yield _gauge("sessions", "FIX sessions, logged on or not.", len(gateway.sessions))
+        yield _gauge("sessions", "FIX sessions, logged on or not.", len(sessions))
 
     def _orders(self) -> Iterator[Metric]:
-        desk = self._venue.desk
-        refusals = {str(reason): count for reason, count in desk.reporter.refusals.items()}
+        tracker, blotter = self._venue.orders.tracker, self._venue.orders.blotter
+        refusals = {str(reason): count for reason, count in tracker.refusals.items()}
         yield _counters("rejections", "Refused orders, cancels and replaces.", "reason", refusals)
-        yield _counter("fills", "Fills: two for a trade here, one if routed.", desk.reporter.fills)
-        yield _gauge("open_orders", "Orders that are not done.", desk.blotter.open_count)
+        yield _counter("fills", "Fills: two for a trade here, one if routed.", tracker.fills)
+        yield _gauge("open_orders", "Orders that are not done.", blotter.open_count)
 
     def _queues(self) -> Iterator[Metric]:
-        scheduler = self._venue.scheduler
-        stats, waiting = scheduler.stats, sum(len(inbox.items) for inbox in scheduler.waiting)
-        yield _gauge("queue_depth", "Items waiting in all queues now.", waiting)
+        stats = self._unit
+        yield _gauge("queue_depth", "Items waiting in all queues now.", stats.queue_depth)
         yield _gauge("queue_depth_peak", "The most that one queue has held.", stats.largest_batch)
         yield _counter("queue_items", "Items taken from all queues.", stats.items)
         yield _counter("queue_batches", "Times that a queue was emptied.", stats.batches)
         yield cycle_histogram(stats)
 
     def _feed(self) -> Iterator[Metric]:
-        feed = self._venue.feed
-        unsent = {
-            "fault": feed.publisher.datagrams_dropped,
-            "send_failure": feed.live.failures + feed.resends.failures,
-        }
-        yield _counter("feed_messages", "Sequenced PITCH messages.", feed.last_sequence)
+        unit = self._unit
+        unsent = {"fault": unit.datagrams_dropped, "send_failure": unit.send_failures}
+        yield _counter("feed_messages", "Sequenced PITCH messages.", unit.feed_messages)
         yield _counters("feed_datagrams_dropped", "Datagrams that were not sent.", "cause", unsent)
-        yield _gauge("feed_readers", "Readers of the feed over TCP.", len(feed.publisher.readers))
+        yield _gauge("feed_readers", "Readers of the feed over TCP.", unit.feed_readers)
 
 
-def cycle_histogram(stats: Stats) -> Metric:
+def cycle_histogram(stats: Counters) -> Metric:
     # A time of n bits is under 2**n microseconds.
     up_to = [*accumulate(stats.cycle_buckets)]
     buckets = [(f"{2**bits / 1e6}", up_to[bits]) for bits in _CYCLE_BITS]

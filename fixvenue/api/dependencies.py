@@ -1,17 +1,15 @@
 """What a route can ask for."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from fastapi import Depends, Request
 
-
-async def _running_venue(request: Request) -> Any:
-    return request.app.state.venue
+from fixvenue.venue.venue import Venue
 
 
-if TYPE_CHECKING:
-    from fixvenue.server.venue import Venue
+async def _running_venue(request: Request) -> Venue:
+    venue: Venue = request.app.state.venue
+    return venue
 
-    VenueDep = Annotated[Venue, Depends(_running_venue)]
-else:
-    VenueDep = Annotated[Any, Depends(_running_venue)]
+
+VenueDep = Annotated[Venue, Depends(_running_venue)]

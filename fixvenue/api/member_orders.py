@@ -4,9 +4,8 @@ from typing import Final
 
 from fixvenue.api.order_state import OrderDetail
 from fixvenue_exchange.ids import order_id_text
-from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.prices import average_price, format_price
 from fixvenue_exchange.timetable import to_datetime
-from fixvenue_gateway.orders.values import average_price
 from fixvenue_marketdata.members.open_orders import MemberOrder
 
 MEMBERS: Final = "MEMBERS"  # what stands for their session

@@ -6,28 +6,23 @@ from typing import Any, Final
 
 from pydantic import BaseModel, Field
 
-from fixvenue_exchange.exchange import Exchange
+from fixvenue.unit.queries.orders import LocateOrders, Whereabouts
+from fixvenue.venue.venue import Venue
+from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.history import describe, describe_terms, rule_of
 from fixvenue_exchange.ids import order_id_text
-from fixvenue_exchange.order import Order, State
-from fixvenue_exchange.prices import format_price, unsigned
+from fixvenue_exchange.order import State
+from fixvenue_exchange.prices import average_price, format_price
+from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reports import Fill, Report
 from fixvenue_exchange.timetable import to_datetime
-from fixvenue_gateway.orders import tickets
-from fixvenue_gateway.orders.desk import NO_MARKET
-from fixvenue_gateway.orders.messages import fill_exec_id
-from fixvenue_gateway.orders.tickets import Ticket
-from fixvenue_gateway.orders.values import ORDER_TYPES, SIDES, average_price
+from fixvenue_gateway.order_entry.values import ORDER_TYPES, SIDES
+from fixvenue_gateway.orders.client_order import ClientOrder, Status
+from fixvenue_gateway.orders.trades import fill_exec_id
+from fixvenue_gateway.tags import Tag
 
-_STATUSES: Final = {
-    tickets.NEW: "new",
-    tickets.PARTLY_FILLED: "partially_filled",
-    tickets.FILLED: "filled",
-    tickets.CANCELLED: "cancelled",
-    tickets.PENDING_CANCEL: "pending_cancel",
-    tickets.PENDING_REPLACE: "pending_replace",
-    tickets.REJECTED: "rejected",
-}
+_STATUSES: Final = [status for status in Status if status is not Status.PENDING_NEW]
+_DONE: Final = Whereabouts(State.DONE)
 
 
 class MarketThen(BaseModel):
@@ -58,7 +53,7 @@ class OrderSummary(BaseModel):
     quantity: int
     price: str | None = Field(description="Its limit.")
     stop_price: str | None
-    status: str = Field(description=f"One of {', '.join(_STATUSES.values())}.")
+    status: str = Field(description=f"One of {', '.join(_STATUSES)}.")
     where: str = Field(description="resting, routed, suspended, stopped, queued or done.")
     filled: int
     average_price: str | None
@@ -74,61 +69,60 @@ class OrderDetail(OrderSummary):
     steps_forgotten: int = Field(description="Steps dropped after the first, to bound memory.")
 
 
-def summarise(ticket: Ticket, exchange: Exchange) -> OrderSummary:
-    return OrderSummary(**_fields(ticket, exchange))
+async def summarise(venue: Venue, orders: list[ClientOrder]) -> list[OrderSummary]:
+    wanted = tuple((order.symbol, order.order_id) for order in orders if not order.done)
+    found = await venue.ask(LocateOrders(wanted))
+    return [OrderSummary(**_fields(order, found.get(order.order_id, _DONE))) for order in orders]
 
 
-def detail(ticket: Ticket, exchange: Exchange) -> OrderDetail:
-    history = [_step(report, exchange) for report in ticket.history()]
-    forgotten = ticket.past.forgotten if len(history) > 1 else 0
-    return OrderDetail(**_fields(ticket, exchange), history=history, steps_forgotten=forgotten)
+async def detail(venue: Venue, order: ClientOrder) -> OrderDetail:
+    (summary,) = await summarise(venue, [order])
+    history = [_step(report, venue.link.profile) for report in order.steps()]
+    forgotten = order.history.forgotten if len(history) > 1 else 0
+    return OrderDetail(**dict(summary), history=history, steps_forgotten=forgotten)
 
 
-def _fields(ticket: Ticket, exchange: Exchange) -> dict[str, Any]:
-    last, symbol = ticket.last, ticket.instrument.symbol
-    terms = last.terms
-    order = None if ticket.done else exchange.engines[symbol].book_state.orders[ticket.order_id]
-    resting: Order | None = order if order is not None and order.state is State.RESTING else None
+def _fields(order: ClientOrder, where: Whereabouts) -> dict[str, Any]:
+    last, terms, as_sent = order.last, order.terms, order.as_sent()
+    where = _DONE if order.done else where
     return {
-        "order_id": order_id_text(ticket.order_id),
-        "cl_ord_id": ticket.cl_ord_id,
-        "session": ticket.member.name,
-        "symbol": symbol,
+        "order_id": order_id_text(order.order_id),
+        "cl_ord_id": order.cl_ord_id,
+        "session": order.owner.name,
+        "symbol": order.symbol,
         "side": terms.side,
         "type": terms.type,
-        "terms": ticket.unread_terms().replace("\x01", " ").strip() or describe_terms(terms),
+        "terms": describe_terms(terms),
         "quantity": terms.quantity,
         "price": _price(terms.limit),
         "stop_price": _price(terms.stop),
-        "status": _STATUSES[ticket.status],
-        "where": State.DONE if order is None else order.state,
+        "status": order.status,
+        "where": where.state,
         "filled": last.filled,
         "average_price": _price(average_price(last.notional, last.filled)),
         "leaves": last.leaves,
-        "displayed": resting.shown if resting else 0,
-        "ranked_price": _price(unsigned(resting.ranked)) if resting else None,
-        "display_price": _price(unsigned(resting.display)) if resting else None,
+        "displayed": where.shown,
+        "ranked_price": _price(where.ranked),
+        "display_price": _price(where.display),
         "updated": to_datetime(last.time_ns),
-        **_as_asked(ticket.unread_terms()),
+        **(_as_sent(as_sent.fields) if as_sent else {}),
     }
 
 
-def _as_asked(unread_terms: str) -> dict[str, Any]:
-    """An order that was rejected before its terms were read has only the client's own fields."""
-    if not unread_terms:
-        return {}
-    asked = dict(field.split("=", 1) for field in unread_terms.split("\x01") if "=" in field)
-    quantity = re.fullmatch(r"([0-9]{1,15})(\.0*)?", asked.get("38", ""))
+def _as_sent(fields: dict[int, str]) -> dict[str, Any]:
+    """An order that reached no engine is shown by the client's own fields."""
+    quantity = re.fullmatch(r"([0-9]{1,15})(\.0*)?", fields.get(Tag.OrderQty, ""))
     return {
-        "side": SIDES.get(asked.get("54", ""), "unknown"),
-        "type": ORDER_TYPES.get(asked.get("40", ""), "unknown"),
+        "side": SIDES.get(fields.get(Tag.Side, ""), "unknown"),
+        "type": ORDER_TYPES.get(fields.get(Tag.OrdType, ""), "unknown"),
+        "terms": " ".join(f"{tag}={value}" for tag, value in fields.items()),
         "quantity": int(quantity[1]) if quantity else 0,
-        "price": asked.get("44"),
-        "stop_price": asked.get("99"),
+        "price": fields.get(Tag.Price),
+        "stop_price": fields.get(Tag.StopPx),
     }
 
 
-def _step(report: Report, exchange: Exchange) -> HistoryStep:
+def _step(report: Report, profile: Profile) -> HistoryStep:
     state = report.market
     market = MarketThen(
         bid=_price(state.bid),
@@ -141,7 +135,7 @@ def _step(report: Report, exchange: Exchange) -> HistoryStep:
     return HistoryStep(
         time=to_datetime(report.time_ns),
         text=describe(report),
-        rule=rule_of(report, exchange.profile) or None,
+        rule=rule_of(report, profile) or None,
         market=None if state is NO_MARKET else market,
         exec_id=fill_exec_id(report) if isinstance(report, Fill) else None,
     )

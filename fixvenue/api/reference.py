@@ -8,6 +8,9 @@ from html import escape
 from importlib.resources import files
 from string import Template
 from typing import Any, Final
+from xml.etree.ElementTree import Element
+
+from fixvenue.markup import Content, element, to_html
 
 Json = dict[str, Any]
 
@@ -26,20 +29,20 @@ def render_reference(description: Json, base_url: str) -> str:
             groups.setdefault(group, []).append((method.upper(), path, call))
     index, sections = [], []
     for group in sorted(groups, key=lambda name: (name != "Venue", name)):
-        index.append(f"<h2>{escape(group)}</h2>")
-        sections.append(f"<h2>{escape(group)}</h2>")
+        index.append(element("h2", group))
+        sections.append(element("h2", group))
         for method, path, call in groups[group]:
             anchor = f"{method}{re.sub(r'[^a-z]+', '-', path)}".lower()
-            title = f'<b class="{method}">{method}</b> {escape(path)}'
-            index.append(f'<a href="#{anchor}">{title}</a>')
-            body = "".join(_call(schemas, call, f"{method} {base_url}{path}"))
-            sections.append(f'<section id="{anchor}"><h3>{title}</h3>{body}</section>')
+            title = (element("b", method, kind=method), f" {path}")
+            index.append(element("a", *title, href=f"#{anchor}"))
+            body = _call(schemas, call, f"{method} {base_url}{path}")
+            sections.append(element("section", element("h3", *title), *body, id=anchor))
     info = description["info"]
     return Template((files(__package__) / "reference.html").read_text("utf-8")).substitute(
         title=escape(f"{info['title']} {info['version']}"),
-        introduction=_prose(info["description"]),
-        index="\n".join(index),
-        sections="\n".join(sections),
+        introduction=to_html(*_prose(info["description"])),
+        index=to_html(*index),
+        sections=to_html(*sections),
     )
 
 
@@ -88,8 +91,8 @@ class _Schemas:
         return schema.get("minimum") or _STAND_INS.get(str(schema.get("type")), name.upper())
 
 
-def _call(schemas: _Schemas, call: Json, request_line: str) -> Iterator[str]:
-    yield _prose(call.get("description") or call["summary"])
+def _call(schemas: _Schemas, call: Json, request_line: str) -> Iterator[Element | None]:
+    yield from _prose(call.get("description") or call["summary"])
     query = [each for each in call.get("parameters", ()) if each["in"] == "query"]
     yield _table(schemas, "Query", [(p["name"], p["schema"], p["required"]) for p in query])
     body = _json_schema(call.get("requestBody", {}))
@@ -102,7 +105,7 @@ def _call(schemas: _Schemas, call: Json, request_line: str) -> Iterator[str]:
     if body:
         payload = shlex.quote(json.dumps(schemas.example(body)))
         command += f" \\\n  -H 'Content-Type: application/json' -d {payload}"
-    yield f"<pre>{escape(command)}</pre>"
+    yield element("pre", command)
 
 
 def _json_schema(holder: Json) -> Json:
@@ -110,20 +113,22 @@ def _json_schema(holder: Json) -> Json:
     return schema
 
 
-def _table(schemas: _Schemas, caption: str, fields: list[tuple[str, Json, bool]]) -> str:
+def _table(schemas: _Schemas, caption: str, fields: list[tuple[str, Json, bool]]) -> Element | None:
     rows = []
     for name, field, required in fields:
         notes = [field.get("description", ""), "Required." if required else ""]
         if field.get("default") is not None and caption != "Answer":
             notes.append(f"Default: {json.dumps(field['default'])}.")
         cells = (name, schemas.kind(field), " ".join(filter(None, notes)))
-        rows.append("<tr>" + "".join(f"<td>{_inline(cell)}</td>" for cell in cells) + "</tr>")
-    return f"<table><caption>{caption}</caption>{''.join(rows)}</table>" if rows else ""
+        rows.append(element("tr", *(element("td", *_inline(cell)) for cell in cells)))
+    return element("table", element("caption", caption), *rows) if rows else None
 
 
-def _prose(text: str) -> str:
-    return "".join(f"<p>{_inline(paragraph)}</p>" for paragraph in text.split("\n\n"))
+def _prose(text: str) -> list[Element]:
+    return [element("p", *_inline(paragraph)) for paragraph in text.split("\n\n")]
 
 
-def _inline(text: str) -> str:
-    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
+def _inline(text: str) -> list[Content]:
+    """What stands between backticks is code."""
+    parts = re.split(r"`([^`]+)`", text)
+    return [element("code", part) if at % 2 else part for at, part in enumerate(parts)]

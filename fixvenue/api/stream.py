@@ -1,45 +1,24 @@
 """The event stream: what has happened since the last frame, as server-sent events."""
 
 import asyncio
+import secrets
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from pydantic import BaseModel, Field
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from fixvenue.api.depth import Depth, depth_of
-from fixvenue.api.symbol_state import SymbolState, settled_state
-from fixvenue.api.taps import FixTap, SymbolTap
-from fixvenue_exchange.prices import format_price
-from fixvenue_exchange.timetable import to_datetime
+from fixvenue.api.fix_tap import FixTap
+from fixvenue.unit.queries.symbols import CloseTap, OpenTap, TakeFrame
+from fixvenue.venue.venue import Venue
 from fixvenue_gateway.notices import Notice, NoticeKind
-
-if TYPE_CHECKING:
-    from fixvenue.server.venue import Venue
 
 FRAME_S: Final = 0.25
 QUIET_FRAMES_LIMIT: Final = 20  # then a comment is sent, so that a dead connection can be told
 TEXT_LIMIT: Final = 4096  # characters of one FIX message
 
 _EPOCH: Final = datetime.fromtimestamp(0, UTC)
-
-
-class TapeEntry(BaseModel):
-    time: datetime = Field(description="On the venue's clock.")
-    venue: str
-    own: bool = Field(description="It traded on this venue.")
-    price: str
-    size: int
-    conditions: str
-    last_sale: bool = Field(description="It set the last sale, and so could elect stops.")
-
-
-class MarketFrame(BaseModel):
-    state: SymbolState = Field(description="With an empty `book`, since `depth` has it.")
-    depth: Depth
-    trades: list[TapeEntry] = Field(description="Since the last frame, oldest first.")
-    skipped: int = Field(description="Trades left out before these.")
 
 
 class FixEntry(BaseModel):
@@ -58,59 +37,42 @@ class FixFrame(BaseModel):
 class Frames:
     """Attached to the venue from when it is made until it is closed."""
 
-    def __init__(self, venue: "Venue", symbol: str | None, fix: bool, session: str | None) -> None:
+    def __init__(self, venue: Venue, symbol: str | None, fix: bool, session: str | None) -> None:
         self._venue = venue
-        self._symbol_tap = None if symbol is None else SymbolTap(venue.exchange, symbol)
-        self._fix_tap = FixTap(venue.gateway, session) if fix else None
+        self._symbol = symbol
+        self._tap_name = secrets.token_hex(8)
+        if symbol is not None:
+            venue.link.ask(OpenTap(symbol, self._tap_name))
+        self._fix_tap = FixTap(venue.gateway.monitor, session) if fix else None
         self._opening = _event("open", "{}")
         self._quiet_frames = 0
         venue.on_reset.append(self._note_reset)
 
-    def next(self) -> str:
-        text, self._opening = self._opening + self._market() + self._fix(), ""
+    async def next(self) -> str:
+        text, self._opening = self._opening + self._fix(), ""
+        text += await self._market()
         self._quiet_frames = 0 if text else (self._quiet_frames + 1) % QUIET_FRAMES_LIMIT
         return text or ("" if self._quiet_frames else ": still here\n\n")
 
     def close(self) -> None:
         self._venue.on_reset.remove(self._note_reset)
-        for tap in (self._symbol_tap, self._fix_tap):
-            if tap is not None:
-                tap.close()
+        if self._symbol is not None:
+            self._venue.link.ask(CloseTap(self._symbol, self._tap_name))
+        if self._fix_tap is not None:
+            self._fix_tap.close()
 
     def _note_reset(self) -> None:
         """What was heard before it tells of orders and sessions that no longer exist."""
         if "reset" not in self._opening:
             self._opening += _event("reset", "{}")
-        if self._symbol_tap is not None:
-            self._symbol_tap.take()
-            self._symbol_tap.stirred = True
         if self._fix_tap is not None:
             self._fix_tap.take()
 
-    def _market(self) -> str:
-        venue, tap = self._venue, self._symbol_tap
-        if tap is None or not tap.stirred or tap.symbol not in venue.exchange.listings:
+    async def _market(self) -> str:
+        if self._symbol is None:
             return ""
-        state = settled_state(venue, tap.symbol, with_book=False)
-        trades, skipped = tap.take()
-        frame = MarketFrame(
-            state=state,
-            depth=depth_of(venue.exchange.activate(tap.symbol)),
-            trades=[
-                TapeEntry(
-                    time=to_datetime(time_ns),
-                    venue=trade.venue,
-                    own=trade.venue == venue.exchange.profile.venue,
-                    price=format_price(trade.price),
-                    size=trade.size,
-                    conditions=trade.conditions,
-                    last_sale=trade.last_sale,
-                )
-                for time_ns, trade in trades
-            ],
-            skipped=skipped,
-        )
-        return _event("market", frame.model_dump_json())
+        frame = await self._venue.ask(TakeFrame(self._symbol, self._tap_name))
+        return "" if frame is None else _event("market", frame.model_dump_json())
 
     def _fix(self) -> str:
         notices, skipped = ([], 0) if self._fix_tap is None else self._fix_tap.take()
@@ -143,7 +105,7 @@ class EventStream(Response):
         try:
             await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
             while not any(ending.done() for ending in endings):
-                if frame := self._frames.next().encode():
+                if frame := (await self._frames.next()).encode():
                     await send({"type": "http.response.body", "body": frame, "more_body": True})
                 await asyncio.wait(endings, timeout=FRAME_S, return_when=asyncio.FIRST_COMPLETED)
             await send({"type": "http.response.body"})

@@ -1,11 +1,10 @@
-"""The meeting place of the runner's thread and the event loop. Its methods run on the loop."""
+"""The run's progress, and the events that its runner has yet to take. It lives on the loop."""
 
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from queue import SimpleQueue
 from typing import Final
 
 from fixvenue.certification.progress import Progress
@@ -36,13 +35,23 @@ Event = Notice | Answer | Skip | Stop
 class Board:
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
-        self.events: SimpleQueue[Event] = SimpleQueue()
         self.watchers: list[Callable[[Progress], None]] = []
         self._changed = asyncio.Event()
+        self._events: list[Event] = []
+        self._arrived = asyncio.Event()
         self._stopped = False
         self._settled = 0  # the latest step that was answered or skipped
 
-    def post(self, progress: Progress) -> None:
+    async def take_events(self, wait_s: float) -> list[Event]:
+        if not self._events and wait_s:
+            self._arrived.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(wait_s):
+                    await self._arrived.wait()
+        events, self._events = self._events, []
+        return events
+
+    async def post(self, progress: Progress) -> None:
         self.progress = progress
         self._changed.set()
         self._changed = asyncio.Event()
@@ -58,26 +67,30 @@ class Board:
                     await self._changed.wait()
 
     def observe(self, notice: Notice) -> None:
-        if self.events.qsize() >= BACKLOG_LIMIT:
+        if len(self._events) >= BACKLOG_LIMIT:
             self.stop(f"a client flooded the venue: over {BACKLOG_LIMIT:,} messages were unread")
         elif not self._stopped:
-            self.events.put(notice)
+            self._add(notice)
 
     def answer(self, step: int, value: Decimal) -> None:
         if self._current_action(step) != "answer":
             raise ValueError(f"step {step} asks no question")
         self._settled = step
-        self.events.put(Answer(step, value))
+        self._add(Answer(step, value))
 
     def skip(self, step: int) -> None:
         self._current_action(step)
         self._settled = step
-        self.events.put(Skip(step))
+        self._add(Skip(step))
 
     def stop(self, reason: str) -> None:
         if not self._stopped:
             self._stopped = True
-            self.events.put(Stop(reason))
+            self._add(Stop(reason))
+
+    def _add(self, event: Event) -> None:
+        self._events.append(event)
+        self._arrived.set()
 
     def _current_action(self, step: int) -> str:
         current = self.progress.step

@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Final, Protocol
+from typing import Final
 
 from fixvenue.certification.instructions import check_request, type_name
 from fixvenue.certification.monitor import Ended, Misconduct, SessionMonitor
 from fixvenue.certification.progress import SYNC_PREFIX
+from fixvenue.certification.venue_access import VenueAccess
 from fixvenue.client.message import Message
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.language import Duty, Question, Step
@@ -24,22 +25,13 @@ _QUESTIONS: Final = {
 }
 
 
-class Operator(Protocol):
-    """What the venue can be made to do to a session. Each does nothing if it is not connected."""
-
-    def flush(self) -> None: ...
-    def send_test_request(self, comp_id: str, test_id: str) -> None: ...
-    def forget_received(self, comp_id: str, first: int) -> None: ...
-    def log_out(self, comp_id: str) -> None: ...
-
-
 class ClientDriver:
     def __init__(
-        self, monitor: SessionMonitor, operator: Operator, address: str, step_limit_s: float
+        self, monitor: SessionMonitor, venue: VenueAccess, address: str, step_limit_s: float
     ) -> None:
         self._monitor = monitor
         self._judge = monitor.judge
-        self._operator = operator
+        self._venue = venue
         self._address = address
         self._step_limit_s = step_limit_s
         self._reflex_limit_s = min(REFLEX_LIMIT_S, step_limit_s)
@@ -100,7 +92,7 @@ class ClientDriver:
         )
         self._await(lambda: self._judge.requests, f"no {type_name(request.msg_type)} came")
         seen = self._judge.requests.popleft()
-        self._operator.flush()
+        self._venue.sync()
         self._monitor.catch_up()
         named = seen.message.get(11 if request.msg_type == "H" else 41, "")
         check_request(request, seen.message, self._judge.first_id_of(named))
@@ -175,7 +167,7 @@ class ClientDriver:
         text = "The client has missed a message. It must see the gap and send a ResendRequest."
         self._monitor.prompt("wait", text, note=note)
         first = min(judge.missed, default=0)
-        self._operator.send_test_request(self._comp_id, f"GAP-{next(self._test_ids)}")
+        self._venue.send_test_request(self._comp_id, f"GAP-{next(self._test_ids)}")
         problem = f"ignored gap: no ResendRequest for message {first} came"
         self._await(lambda: not judge.missed, problem, self._reflex_limit_s)
 
@@ -186,10 +178,10 @@ class ClientDriver:
         self._monitor.prompt("wait", text, note=note)
         first = min(self._first_number, judge.highest)
         test_id = f"GAP-{next(self._test_ids)}"
-        self._operator.forget_received(self._comp_id, first)
+        self._venue.forget_received(self._comp_id, first)
         if not self._probe(test_id):  # its answer is what shows the venue the gap
             raise Failure(f"no Heartbeat with TestReqID(112)={test_id} came")
-        self._operator.flush()
+        self._venue.sync()
         if not self._monitor.wait(lambda: not judge.owed, self._reflex_limit_s):
             raise Failure(f"ignored ResendRequest: message {judge.owed.start} was never covered")
         self._monitor.withdraw_prompt()
@@ -197,7 +189,7 @@ class ClientDriver:
     def _answers_logout(self, note: str | None) -> None:
         self._judge.may_disconnect = True
         self._monitor.prompt("wait", "The client must answer the venue's Logout.", note=note)
-        self._operator.log_out(self._comp_id)
+        self._venue.log_out(self._comp_id)
         self._await_logout(REFLEX_LIMIT_S)
 
     def _logs_out(self, note: str | None) -> None:
@@ -234,7 +226,7 @@ class ClientDriver:
 
     def _probe(self, test_id: str) -> bool:
         heard = self._monitor.heard
-        self._operator.send_test_request(self._comp_id, test_id)
+        self._venue.send_test_request(self._comp_id, test_id)
         return self._monitor.wait(
             lambda: not self._judge.connected or any(each.get(112) == test_id for each in heard),
             self._reflex_limit_s,

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import Final, TypeVar
 
 from fixvenue.client.message import Message
-from fixvenue_gateway.codec import SOH, is_number
+from fixvenue.fix_text import split_fields
+from fixvenue_gateway.codec import is_number
 from fixvenue_gateway.dictionary import SESSION_TYPES
 from fixvenue_gateway.notices import Notice, NoticeKind
 
@@ -261,8 +262,7 @@ class Judge:
 
 
 def parse(wire: str) -> Message:
-    pairs = (field.partition("=") for field in wire.split(SOH))
-    return Message([(int(tag), value) for tag, _, value in pairs if is_number(tag)])
+    return Message([(int(tag), value) for tag, value in split_fields(wire) if is_number(tag)])
 
 
 def was_delivered(notice: Notice) -> bool:

@@ -5,7 +5,6 @@ import time
 from collections import deque
 from collections.abc import Callable
 from datetime import UTC, datetime
-from queue import Empty, SimpleQueue
 from typing import Any, Final
 
 from fixvenue.certification.board import Answer, Event, Skip, Stop
@@ -38,7 +37,7 @@ class Ended(Failure):
 class SessionMonitor:
     def __init__(
         self,
-        events: SimpleQueue[Event],
+        take_events: Callable[[float], list[Event]],
         announce: Callable[..., None],
         is_client: Callable[[str], bool],
     ) -> None:
@@ -52,7 +51,8 @@ class SessionMonitor:
         self.ended: str | None = None
         self.hint: str | None = None
         self.lenient = False  # nothing is raised while a case is being tidied away
-        self._events = events
+        self._take_events = take_events
+        self._events: deque[Event] = deque()
         self._announce = announce
         self._is_client = is_client
         self._prompt: Prompt | None = None
@@ -83,16 +83,13 @@ class SessionMonitor:
             left_s = deadline_s - time.monotonic()
             if left_s <= 0 or self.ended:
                 return False
-            try:
-                self._take(self._events.get(timeout=min(left_s, 60)))
-            except Empty:
-                continue
-            self.catch_up()
+            self.catch_up(min(left_s, 60))
         return True
 
-    def catch_up(self) -> None:
-        for _ in range(self._events.qsize()):
-            self._take(self._events.get())
+    def catch_up(self, wait_s: float = 0) -> None:
+        self._events.extend(self._take_events(wait_s))
+        while self._events:
+            self._take(self._events.popleft())
         if self.lenient:
             return
         if (offence := self.judge.offence) is not None:

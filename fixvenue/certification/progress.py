@@ -5,6 +5,7 @@ from typing import Final, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from fixvenue.fix_text import split_fields
 from fixvenue.scenarios.failure import side_by_side
 
 SYNC_PREFIX: Final = "SYNC-"  # of a TestReqID
@@ -51,8 +52,10 @@ class Entry(Value):
 
     @property
     def gist(self) -> str:
-        fields = self.text.split("|")
-        return "|".join(field for field in fields if field.partition("=")[0] not in ROUTINE_TAGS)
+        if self.source in ("step", "event"):
+            return self.text
+        fields = split_fields(self.text, "|")
+        return "".join(f"{tag}={value}|" for tag, value in fields if tag not in ROUTINE_TAGS)
 
     @property
     def is_news(self) -> bool:

@@ -81,7 +81,7 @@ def certify(
 
     check_report_folder(report)
     options = run.Options(chosen, report, timeout, step_timeout)
-    raise typer.Exit(serve.run(settings, partial(run.certify, options)))
+    raise typer.Exit(serve.run(settings, partial(run.prepare, options)))
 
 
 def _words(lists: list[str]) -> list[str]:

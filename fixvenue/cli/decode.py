@@ -9,8 +9,8 @@ from typing import Annotated, Final
 import typer
 
 from fixvenue.errors import UserError
-from fixvenue.files.text import MAX_TEXT_CHARACTERS, open_text
 from fixvenue.logs import printable
+from fixvenue.opening.text import MAX_TEXT_CHARACTERS, open_text
 from fixvenue_gateway.transcript import Decoded, NamedField, decode_line
 
 _ENVELOPE: Final = ("8", "9", "10", "35", "34", "49", "56", "52")

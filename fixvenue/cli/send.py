@@ -14,13 +14,13 @@ import typer
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.errors import UserError
 from fixvenue.logs import printable
+from fixvenue_exchange.symbols.osi import split_osi
 
 if TYPE_CHECKING:
     import ssl
 
     from fixvenue.client import Control, FixClient
 
-_PEGS: Final = {"primary": "R", "market": "P", "midpoint": "M"}
 _PENDING: Final = frozenset("A6E")  # ExecTypes that only promise an answer
 
 
@@ -121,7 +121,7 @@ def _read_order(words: list[str]) -> tuple[str, int, str]:
     side, quantity, symbol = words
     if not re.fullmatch(r"[0-9]{1,18}", quantity):
         raise UserError(f"the quantity must be a whole number, not {quantity!r}")
-    return side, int(quantity), symbol.upper()
+    return side, int(quantity), symbol.upper() if symbol.islower() else symbol  # BACpB is not BACPB
 
 
 def _price(flag: str, text: str | None) -> Decimal | None:
@@ -131,11 +131,13 @@ def _price(flag: str, text: str | None) -> Decimal | None:
 
 
 def _instruction_tags(peg: str | None, display: int | None) -> dict[int, object]:
+    from fixvenue.client.codes import PEGS
+
     tags: dict[int, object] = {}
     if peg is not None:
-        if peg not in _PEGS:
-            raise UserError(f"--peg must be one of {', '.join(_PEGS)}, not {peg!r}")
-        tags |= {40: "P", 18: _PEGS[peg]}
+        if peg not in PEGS:
+            raise UserError(f"--peg must be one of {', '.join(PEGS)}, not {peg!r}")
+        tags |= {40: "P", 18: PEGS[peg]}
     if display is not None:
         tags |= {111: display} if display else {9479: "I"}
     return tags
@@ -164,12 +166,12 @@ def _series(
     ending = f"{right[0].upper()}{int(strike * 1000):08d}"
     if expiry is not None:
         return f"{root}{expiry:%y%m%d}{ending}"
-    listed = [name for name in venue.symbols(root) if name[:-15] == root]
     today = f"{venue.clock():%y%m%d}"
-    unexpired = [name for name in listed if name[-15:-9] >= today]
-    if fitting := [name for name in unexpired if name.endswith(ending)]:
-        return min(fitting)
-    strikes = sorted({Decimal(name[-8:]) / 1000 for name in unexpired})
+    listed = filter(None, map(split_osi, venue.symbols(root)))
+    unexpired = [series for series in listed if series.root == root and series.expiry >= today]
+    if fitting := [series for series in unexpired if series.right + series.strike == ending]:
+        return "".join(min(fitting))
+    strikes = sorted({Decimal(series.strike) / 1000 for series in unexpired})
     hint = f"Its strikes are {', '.join(map(str, strikes))}" if strikes else "It has no series"
     raise UserError(f"no {strike} {right} on {root} is listed. {hint}.")
 

@@ -1,32 +1,27 @@
 """Order entry over FIX, for tests, scripts and `fixvenue send`."""
 
 import itertools
-import re
 import secrets
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import Final
 
+from fixvenue.client.codes import SIDES, TIMES_IN_FORCE, code_of
 from fixvenue.client.initiator import Initiator, utc_timestamp
 from fixvenue.client.message import Dollars
+from fixvenue_exchange.symbols.osi import split_osi
 
 REMEMBERED_LIMIT: Final = 100_000  # requests whose terms are kept for a later cancel or replace
 
-SIDES: Final = {"buy": "1", "sell": "2", "short": "5", "short-exempt": "6"}
-TIMES_IN_FORCE: Final = {
-    "day": "0", "gtc": "1", "ioc": "3", "fok": "4", "gtx": "5", "gtd": "6", "rho": "R",
-}  # fmt: skip
-
 _ORD_TYPES: Final = {(False, False): "1", (True, False): "2", (False, True): "3", (True, True): "4"}
 _NAMING_TAGS: Final = (55, 65, 167, 200, 205, 201, 202, 54)
-_OSI: Final = re.compile(r"(\w{1,6}) *(\d{4})(\d{2})([CP])(\d{8})", re.ASCII)
 
 Tags = Mapping[int, object]
 
 
 class FixClient(Initiator):
-    """Each request gives its ClOrdID and waits for nothing; `settle` collects the answers.
+    """Each request gives its ClOrdID and waits for nothing; `sync` collects the answers.
 
     `tags` adds any field, replaces one of ours, or with None leaves it out.
     """
@@ -46,9 +41,9 @@ class FixClient(Initiator):
         terms: dict[int, object] = {21: "1", **instrument_tags(symbol)}
         if self.dialect == "bats":
             terms[47] = "C" if 167 in terms else "A"
-        terms |= {54: _code(SIDES, side, "side"), 38: quantity, 44: price, 99: stop}
+        terms |= {54: code_of(SIDES, side, "side"), 38: quantity, 44: price, 99: stop}
         terms[40] = _ORD_TYPES[price is not None, stop is not None]
-        terms[59] = tif and _code(TIMES_IN_FORCE, tif, "time in force")
+        terms[59] = tif and code_of(TIMES_IN_FORCE, tif, "time in force")
         return self._request("D", terms, tags)
 
     def replace(
@@ -98,15 +93,10 @@ class FixClient(Initiator):
 
 def instrument_tags(symbol: str) -> dict[int, object]:
     """A ticker, or an OSI symbol spread over the fields by which FIX names a series."""
-    osi = _OSI.fullmatch(symbol)
+    osi = split_osi(symbol)
     if osi is None:
         return {55: symbol}
-    root, month, day, right, strike = osi.groups()
+    root, expiry, right, strike = osi
+    month, day = expiry[:4], expiry[4:]
     series = {200: f"20{month}", 205: day, 201: int(right == "C"), 202: Decimal(strike) / 1000}
     return {55: root, 167: "OPT", **series, 77: "O"}
-
-
-def _code(codes: Mapping[str, str], word: str, what: str) -> str:
-    if word.lower() not in codes:
-        raise ValueError(f"the {what} is one of {', '.join(codes)}, not {word!r}")
-    return codes[word.lower()]

@@ -48,6 +48,11 @@ class JsonApi:
             if not (self.token.isascii() and self.token.isprintable()):
                 raise ControlError("a token is visible ASCII characters with no spaces")
             headers["Authorization"] = f"Bearer {self.token}"
+        return self._send(method, path, payload, headers)
+
+    def _send(
+        self, method: str, path: str, payload: bytes | None, headers: dict[str, str]
+    ) -> tuple[int, str, str]:
         link, prefix = self._connection()
         try:
             link.request(method, prefix + path, payload, headers)

@@ -141,12 +141,16 @@ class Initiator:
         """Waits for the next report, Reject or Logout. Raises TimeoutError if none comes."""
         return self._take(lambda message: message.type not in _BOOKKEEPING, None, timeout_s)
 
-    def settle(self) -> list[Message]:
+    def sync(self) -> list[Message]:
         """Every unread report and Reject, up to the last effect of all that was sent so far."""
         token = f"SETTLE{next(self._barriers)}"
         self.send("1", {112: token})
         self._take(lambda message: message.get(112) == token, "a Heartbeat")
         return self._take_all()
+
+    def settle(self) -> list[Message]:
+        """Another name for `sync`."""
+        return self.sync()
 
     def logout(self) -> list[Message]:
         """Ends the session, and gives the reports that were still unread."""

@@ -3,12 +3,9 @@
 from decimal import Decimal
 from typing import Final
 
-from fixvenue.client.fix import SIDES, TIMES_IN_FORCE
+from fixvenue.client.codes import PEGS, SIDES, TIMES_IN_FORCE, word_of
 from fixvenue.client.message import Message
 
-_SIDES: Final = {code: word for word, code in SIDES.items()}
-_TIMES_IN_FORCE: Final = {code: word.upper() for word, code in TIMES_IN_FORCE.items()}
-_PEGS: Final = {"R": "primary peg", "P": "market peg", "M": "midpoint peg", "m": "midpoint peg"}
 _FILLS: Final = frozenset("12F")
 _EVENTS: Final = {
     "0": "Accepted", "4": "Cancelled", "5": "Replaced", "6": "Pending cancel", "8": "Rejected",
@@ -48,14 +45,15 @@ def _fill(report: Message) -> str:
 
 
 def _terms(report: Message) -> str:
-    words = [_SIDES.get(report[54], report[54]), f"{Decimal(report[38]):,}", report[55]]
+    words = [word_of(SIDES, report[54]) or report[54], f"{Decimal(report[38]):,}", report[55]]
     if 202 in report:
         month, right = report.get(200, ""), "call" if report.get(201) == "1" else "put"
         words.append(f"{month[:4]}-{month[4:]}-{report.get(205, ''):0>2} {report[202]} {right}")
+    peg = word_of(PEGS, report.get(18, ""))
     terms = [
-        "market" if report.get(40) == "1" else _PEGS.get(report.get(18, "")),
+        "market" if report.get(40) == "1" else peg and f"{peg} peg",
         44 in report and f"limit {report[44]}",
         99 in report and f"stop {report[99]}",
-        report.get(59, "0") != "0" and _TIMES_IN_FORCE.get(report[59]),
+        report.get(59, "0") != "0" and (word_of(TIMES_IN_FORCE, report[59]) or "").upper(),
     ]
     return ", ".join([" ".join(words), *(term for term in terms if term)])

@@ -20,6 +20,7 @@ from fixvenue.settings.market import SymbolSettings
 from fixvenue_exchange.listing import Series
 from fixvenue_exchange.prices import DOLLAR
 from fixvenue_exchange.profiles import Profile
+from fixvenue_exchange.symbols.osi import AFTER_ROOT
 from fixvenue_gateway.symbology import cboe_spelling
 
 log = logging.getLogger(__name__)
@@ -80,7 +81,6 @@ _SWITCH: Final = {
     **dict.fromkeys(("false", "no", "n", "f", "0", "off"), False),
 }
 _IS_CALL: Final = {"c": True, "call": True, "p": False, "put": False}
-_AFTER_ROOT: Final = 15  # characters of an OSI symbol; its root need not be the underlying's name
 _STRIKE_STEP: Final = DOLLAR // 1000
 
 
@@ -200,7 +200,7 @@ def _read_entry(
         described = _series_symbol(parts, table.delimiter, date_order)
         if len(symbol) <= 6:
             symbol = described
-        elif symbol[-_AFTER_ROOT:] != described[-_AFTER_ROOT:]:
+        elif symbol[-AFTER_ROOT:] != described[-AFTER_ROOT:]:
             raise ValueError(f"{symbol} is not the series that its other cells describe")
     elif len(symbol) <= 6 and len(parts) > 1:
         missing = ", ".join(part for part in _SERIES_PARTS if part not in parts)

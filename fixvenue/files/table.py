@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Final, TextIO
 
 from fixvenue.errors import UserError
-from fixvenue.files.text import open_text
+from fixvenue.opening.text import open_text
 
 MAX_LINE_CHARACTERS: Final = 65_536
 MAX_LINES_ABOVE_HEADER: Final = 100

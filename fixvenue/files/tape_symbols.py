@@ -9,10 +9,10 @@ from fixvenue.files.names import as_typed, check_symbol, is_underlying
 from fixvenue.files.table import Table
 from fixvenue.files.tape_rows import RowReader, Skip
 from fixvenue_exchange.profiles import Profile
+from fixvenue_exchange.symbols.osi import AFTER_ROOT
 from fixvenue_gateway.symbology import cboe_spelling
 
 _ROOT: Final = re.compile(r"[A-Z0-9]*")
-_SERIES_CHARACTERS: Final = 15  # of an OSI symbol, after its underlying
 
 
 class Selection:
@@ -69,5 +69,5 @@ class Selection:
 
     def _keys(self, symbol: str) -> tuple[str, ...]:
         if self._profile.lists_series:
-            return symbol, symbol[:-_SERIES_CHARACTERS].strip()
+            return symbol, symbol[:-AFTER_ROOT].strip()
         return (cboe_spelling(symbol),)  # so that BRK.B finds BRK B, however either is spelled

@@ -20,16 +20,16 @@ from fixvenue.files.formats import FORMATS
 from fixvenue.files.formats.lobster import order_book_file
 from fixvenue.files.names import MAX_SYMBOLS
 from fixvenue.files.numbers import Ambiguous
-from fixvenue.files.packing import Watcher, files_in
 from fixvenue.files.table import MAX_LINE_CHARACTERS, NoHeader, Table
 from fixvenue.files.tape_doubts import RepeatedTrades, UnreadColumns, refusal
 from fixvenue.files.tape_rows import ORDINARY_CAUSES, Cause, RowReader, Skip, Source
 from fixvenue.files.tape_sizes import OddLots, SizeUnit
 from fixvenue.files.tape_symbols import Selection
 from fixvenue.files.tape_zones import HALF_HOUR_NS, zone_warning
-from fixvenue.files.text import open_text
 from fixvenue.files.times import TimeReader, read_date
 from fixvenue.files.venues import ONE_MARKET
+from fixvenue.opening.packing import Watcher, files_in
+from fixvenue.opening.text import open_text
 from fixvenue.settings.market import MarketSettings
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.timetable import to_datetime

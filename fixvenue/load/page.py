@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from string import Template
+from xml.etree.ElementTree import Element
 
 from fixvenue.load.plots import Axis, Points, linear_axis, logarithmic_axis, plot
 from fixvenue.load.result import PERCENTILES, Result, duration
 from fixvenue.load.text import time_rows
+from fixvenue.markup import element, to_html
 
 
 def page(result: Result) -> str:
@@ -34,19 +36,22 @@ def page(result: Result) -> str:
         outcome="passed" if result.passed else "failed",
         title=escape(result.title),
         version=escape(result.version),
-        figures="".join(f"<div><dt>{name}<dd>{value}</div>" for name, value in figures.items()),
-        verdicts="".join(
-            f'<li><b class="{kind}">{kind}</b><span>{escape(text)}</span>'
-            for kind, text in verdicts
+        figures=to_html(
+            *(element("div", element("dt", k), element("dd", v)) for k, v in figures.items())
         ),
-        times=_table(["", *PERCENTILES], times),
-        plots=_plots(result),
-        counts=_counts("Requests", outcomes) + _counts("Sent, by kind", result.sent_by_kind),
-        rejections=_counts("Rejected, by reason", result.rejected_by_reason),
+        verdicts=to_html(
+            *(element("li", element("b", k, kind=k), element("span", v)) for k, v in verdicts)
+        ),
+        times=to_html(_table(["", *PERCENTILES], times)),
+        plots=to_html(*_plots(result)),
+        counts=to_html(
+            _counts("Requests", outcomes), _counts("Sent, by kind", result.sent_by_kind)
+        ),
+        rejections=to_html(_counts("Rejected, by reason", result.rejected_by_reason)),
     )
 
 
-def _plots(result: Result) -> str:
+def _plots(result: Result) -> list[Element]:
     def over_time(**figures: str) -> dict[str, Points]:
         return {
             name: [(moment.time_s, getattr(moment, figure)) for moment in result.timeline]
@@ -64,11 +69,11 @@ def _plots(result: Result) -> str:
     }
     per_second = linear_axis(max(_heights(rates), default=0), lambda value: f"{value:,.10g}")
     by_percentile = Axis(dict(enumerate(PERCENTILES)))
-    return (
-        plot("Requests a second", seconds, per_second, rates)
-        + plot("Latency over the run", seconds, _time_axis(latencies), latencies)
-        + plot("Latency by percentile", by_percentile, _time_axis(tails), tails)
-    )
+    return [
+        plot("Requests a second", seconds, per_second, rates),
+        plot("Latency over the run", seconds, _time_axis(latencies), latencies),
+        plot("Latency by percentile", by_percentile, _time_axis(tails), tails),
+    ]
 
 
 def _heights(lines: dict[str, Points]) -> list[float]:
@@ -79,12 +84,12 @@ def _time_axis(lines: dict[str, Points]) -> Axis:
     return logarithmic_axis(_heights(lines), duration)
 
 
-def _counts(heading: str, counts: dict[str, int]) -> str:
+def _counts(heading: str, counts: dict[str, int]) -> Element | None:
     rows = [[name, f"{count:,}"] for name, count in counts.items()]
-    return _table([heading, "Count"], rows) if rows else ""
+    return _table([heading, "Count"], rows) if rows else None
 
 
-def _table(headings: list[str], rows: Iterable[list[str]]) -> str:
-    head = "".join(f"<th>{escape(heading)}" for heading in headings)
-    body = "".join("<tr>" + "".join(f"<td>{escape(cell)}" for cell in row) for row in rows)
-    return f"<table><thead><tr>{head}<tbody>{body}</table>"
+def _table(headings: list[str], rows: Iterable[list[str]]) -> Element:
+    head = element("tr", *(element("th", heading) for heading in headings))
+    body = (element("tr", *(element("td", cell) for cell in row)) for row in rows)
+    return element("table", element("thead", head), element("tbody", *body))

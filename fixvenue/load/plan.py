@@ -6,7 +6,7 @@ from typing import Final
 
 from fixvenue.errors import UserError
 from fixvenue.load.schedule import Schedule
-from fixvenue.server.builtin_symbols import EQUITIES
+from fixvenue.unit.builtin_symbols import EQUITIES
 from fixvenue_exchange.prices import CENT, DOLLAR, MAX_PRICE, parse_price
 
 DEFAULT_SYMBOLS: Final = "ZVZZT,ZWZZT,ZXZZT,ZJZZT"

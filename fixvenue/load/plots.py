@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from html import escape
 from typing import Final
+from xml.etree.ElementTree import Element
+
+from fixvenue.markup import element
 
 Points = Sequence[tuple[float, float | None]]  # None leaves a gap in the line
 
@@ -37,26 +39,22 @@ def logarithmic_axis(values: Sequence[float], label: Callable[[float], str]) -> 
     return Axis({10**n: label(10**n) for n in range(lowest, highest + 1)}, logarithmic=True)
 
 
-def plot(title: str, across: Axis, up: Axis, lines: dict[str, Points]) -> str:
-    parts = []
+def plot(title: str, across: Axis, up: Axis, lines: dict[str, Points]) -> Element:
+    svg = element("svg", viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", **{"aria-label": title})
     for value, label in up.marks.items():
         y = up.place(value, _BOTTOM, _TOP)
-        parts.append(f'<path class="grid" d="M{_LEFT} {y}H{_RIGHT}"/>')
-        parts.append(f'<text x="{_LEFT - 8}" y="{y + 4}" text-anchor="end">{escape(label)}</text>')
+        svg.append(element("path", kind="grid", d=f"M{_LEFT} {y}H{_RIGHT}"))
+        svg.append(_label(label, _LEFT - 8, y + 4, "end"))
     for value, label in across.marks.items():
-        x = across.place(value, _LEFT, _RIGHT)
-        parts.append(f'<text x="{x}" y="{_HEIGHT - 8}" text-anchor="middle">{escape(label)}</text>')
+        svg.append(_label(label, across.place(value, _LEFT, _RIGHT), _HEIGHT - 8, "middle"))
     for number, points in reversed([*enumerate(lines.values())]):
-        parts.append(f'<path class="line series{number}" d="{_path(points, across, up)}"/>')
-    legend = "".join(
-        f'<span class="key series{number}">{escape(name)}</span>'
-        for number, name in enumerate(lines)
-    )
-    return (
-        f"<figure><figcaption><h2>{escape(title)}</h2>{legend}</figcaption>"
-        f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{escape(title)}">'
-        f"{''.join(parts)}</svg></figure>"
-    )
+        svg.append(element("path", kind=f"line series{number}", d=_path(points, across, up)))
+    legend = (element("span", name, kind=f"key series{n}") for n, name in enumerate(lines))
+    return element("figure", element("figcaption", element("h2", title), *legend), svg)
+
+
+def _label(text: str, x: float, y: float, anchor: str) -> Element:
+    return element("text", text, x=str(x), y=str(y), **{"text-anchor": anchor})
 
 
 def _path(points: Points, across: Axis, up: Axis) -> str:

@@ -13,8 +13,8 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from fixvenue.errors import UserError
-from fixvenue.files.text import read_text
 from fixvenue.logs import printable
+from fixvenue.opening.text import read_text
 from fixvenue.settings.mistakes import suggestion, what_is_wrong
 
 NODE_LIMIT: Final = 200_000  # values in one document, counting each use of an alias

@@ -20,12 +20,6 @@ from fixvenue.scenarios.terms import HOUSE, Fields, Order
 TEST_SYMBOL: Final = "ZVZZT"
 HISTORY_LIMIT: Final = 6  # orders whose history is shown with a failure
 
-_SIDE_WORDS: Final = {
-    "buy": "buy",
-    "sell": "sell",
-    "short": "short",
-    "short_exempt": "short-exempt",
-}
 _HOME_VENUES: Final = {"bzx": "BATS", "byx": "BYXX", "options": "BATS"}
 _CANCEL_TAGS: Final[tuple[int, ...]] = (55, 167, 200, 205, 201, 202, 54, 38)
 
@@ -174,7 +168,7 @@ class ScenarioRunner:
             words = order.in_words(step.action, self._symbol)
             self._send(Request("D", named, named.fields, words, step.note))
             return
-        body = {"symbol": self._symbol, "side": _SIDE_WORDS[step.action], "price": order.price}
+        body = {"symbol": self._symbol, "side": step.action, "price": order.price}
         tags = {tag: value for tag, value in terms.items() if tag not in (38, 44, 54)}
         entered = self._control.request(
             "POST", "/api/orders", {**body, "quantity": order.quantity, "tags": tags}

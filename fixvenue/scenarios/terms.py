@@ -7,23 +7,11 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
-from fixvenue.client.fix import TIMES_IN_FORCE
+from fixvenue.client.codes import DISPLAYS, PEGS, ROUTINGS, SIDES, TIMES_IN_FORCE, code_of
 from fixvenue.scenarios.values import Count, Dollars, FieldText, Name, Part, Signed, TimeOfDay
 
 CLIENT: Final = "client"
 HOUSE: Final = "house"
-
-SIDES: Final = {"buy": "1", "sell": "2", "short": "5", "short_exempt": "6"}
-_PEGS: Final = {"primary": "R", "market": "P", "midpoint": "M", "midpoint-unlocked": "m"}
-_ROUTING: Final = {
-    "routable": "R", "book-only": "B", "post-only": "P", "partial-post-only": "Q",
-    "aggressive": "X", "super-aggressive": "S", "super-aggressive-odd-lot": "K",
-}  # fmt: skip
-_DISPLAY: Final = {
-    "slide": "S", "slide-multiple": "M", "slide-unless-crossed": "L", "adjust": "P",
-    "adjust-multiple": "m", "cancel-back": "R", "hidden": "I", "hidden-cancel-back": "r",
-    "displayed-peg": "v",
-}  # fmt: skip
 
 Fields = dict[int, str]
 
@@ -80,11 +68,11 @@ class Order(Amendable):
     )
 
     def fields(self, side: str, day: date) -> Fields:
-        instructions = [_PEGS[self.peg]] if self.peg else []
+        instructions = [PEGS[self.peg]] if self.peg else []
         instructions += ["f"] if self.iso else []
         kind = "P" if self.peg else "1234"[(self.price is not None) + 2 * (self.stop is not None)]
         terms = {
-            54: SIDES[side],
+            54: code_of(SIDES, side, "side"),
             38: self.quantity,
             40: kind,
             44: self.price,
@@ -96,8 +84,8 @@ class Order(Amendable):
             111: self.max_floor,
             8020: self.display_range,
             110: self.min_quantity,
-            9479: self.display and _DISPLAY[self.display],
-            9303: self.routing and _ROUTING[self.routing],
+            9479: self.display and DISPLAYS[self.display],
+            9303: self.routing and ROUTINGS[self.routing],
             9618: self.max_remove_pct,
             7928: self.self_match,
         }
@@ -142,7 +130,7 @@ class Replace(Amendable):
         return self
 
     def changes(self) -> Fields:
-        side = self.side and SIDES[self.side]
+        side = self.side and code_of(SIDES, self.side, "side")
         terms = {54: side, 38: self.quantity, 44: self.price, 99: self.stop, 111: self.max_floor}
         return _given(terms) | self.tags
 

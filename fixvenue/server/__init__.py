@@ -1,1 +1,1 @@
-"""The running venue: its services, wired together on one event loop."""
+"""The life of the process, and its HTTP server."""

@@ -1,16 +1,14 @@
 """Serves the control API on the venue's own event loop."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 import uvicorn
 
 from fixvenue.api.app import create_app
-from fixvenue.server.listening import BACKLOG, listen
+from fixvenue.listening import BACKLOG, listen
 from fixvenue.settings.model import Settings
-
-if TYPE_CHECKING:
-    from fixvenue.server.venue import Venue
+from fixvenue.venue.venue import Venue
 
 CONNECTION_LIMIT: Final = 512  # past this, a request is answered 503
 HEADER_LIMIT_BYTES: Final = 64 * 1024
@@ -26,10 +24,10 @@ class HttpService:
         self._server: uvicorn.Server | None = None
         self.port: int = self._listener.getsockname()[1]
 
-    async def start(self, venue: "Venue", ports: Mapping[str, int]) -> None:
-        self._app = create_app(venue, ports)
+    async def start(self, venue: Venue, ports: Mapping[str, int]) -> None:
+        self.app = create_app(venue, ports)
         config = uvicorn.Config(
-            self._app,
+            self.app,
             http="h11",
             ws="none",
             lifespan="off",
@@ -53,6 +51,6 @@ class HttpService:
     async def close(self) -> None:
         server, self._server = self._server, None
         if server is not None:
-            self._app.state.closing.set()
+            self.app.state.closing.set()
             await server.shutdown()
         self._listener.close()

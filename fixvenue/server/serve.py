@@ -7,26 +7,30 @@ from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, suppress
 from typing import Final
 
+from starlette.types import ASGIApp
+
 import fixvenue
+from fixvenue.build import is_compiled
+from fixvenue.listening import endpoint
 from fixvenue.logs import log_to_stderr
 from fixvenue.server import ready_file
-from fixvenue.server.build import is_compiled
 from fixvenue.server.garbage import RareCollector
 from fixvenue.server.http import HttpService
-from fixvenue.server.listening import endpoint
-from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
+from fixvenue.unit.queries.status import Describe
+from fixvenue.venue.venue import Venue
 
 _STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
-Alongside = Callable[[Venue, dict[str, int]], Awaitable[int]]
+Alongside = Callable[[Venue], Callable[[ASGIApp, dict[str, int]], Awaitable[int]]]
 
 
 def run(settings: Settings, alongside: Alongside | None = None) -> int:
     """Runs a venue until a signal or its own `stop`, and gives the exit code.
 
-    `alongside` is started with the venue and its ports once it is ready, and its result ends the
-    run. If the venue is stopped first it is cancelled, and may catch that to give its own result.
+    `alongside` is given the venue before it listens. What it returns is started once the venue is
+    ready, with the API and the ports, and its result ends the run. If the venue is stopped first
+    that is cancelled, and may catch the cancellation to give its own result.
     """
     log_to_stderr(settings.log_level)
     # Loading tapes holds the loop, so until the venue has started a signal must interrupt it.
@@ -59,17 +63,18 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
         running.push_async_callback(http.close)
         venue = Venue(settings, stop)
         running.push_async_callback(venue.close)
+        companion = None if alongside is None else alongside(venue)
         ports = await venue.start() | {"http": http.port}
         _on_stop_signals(lambda: stop(0))
         await http.start(venue, ports)
         running.push_async_callback(http.close)  # no call may reach a venue that is closing
         running.enter_context(RareCollector())
-        print(_banner(venue, http.port), flush=True)
+        print(await _banner(venue, http.port), flush=True)
         running.enter_context(ready_file.published(settings.ready_file, ports))
-        if alongside is None:
+        if companion is None:
             await stopping.wait()
         else:
-            stop(await _until(stopping, alongside(venue, ports)))
+            stop(await _until(stopping, companion(http.app, ports)))
     return exit_code
 
 
@@ -92,15 +97,14 @@ async def _until(stopping: asyncio.Event, work: Awaitable[int]) -> int:
     return 1
 
 
-def _banner(venue: Venue, http_port: int) -> str:
+async def _banner(venue: Venue, http_port: int) -> str:
     settings = venue.settings
     build = "compiled" if is_compiled() else "plain Python"
     url = f"http://{endpoint(settings.host, http_port)}"
     token = "; calls need the token" if settings.http.token else ""
     lines = [
         *venue.fix.describe(),
-        *venue.feed.describe(),
-        *venue.market.describe(),
+        *await venue.ask(Describe()),
         f"HTTP    {url} (the console), {url}/docs (the API){token}",
     ]
     title = f"fixvenue {fixvenue.__version__} ({build} build) is ready: {settings.venue}"

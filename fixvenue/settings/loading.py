@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from fixvenue.errors import UserError
-from fixvenue.files.text import read_text
 from fixvenue.logs import printable
+from fixvenue.opening.text import read_text
 from fixvenue.settings.base import Section
 from fixvenue.settings.environment import CONFIG_VARIABLE, read_variables
 from fixvenue.settings.keys import Key, all_keys, classes_in

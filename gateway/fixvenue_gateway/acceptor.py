@@ -29,7 +29,7 @@ def report_failed_handshakes(context: ssl.SSLContext, gateway: Gateway) -> None:
             except ssl.SSLError as error:
                 advice = _TLS_ADVICE.get(error.reason, "check the client's TLS settings")
                 text = f"a TLS handshake failed with {error.reason}: {advice}"
-                gateway.report(NoticeKind.REFUSED, "", text)
+                gateway.monitor.report(NoticeKind.REFUSED, "", text)
                 raise
 
     context.sslobject_class = Reporting
@@ -50,7 +50,7 @@ class FixProtocol(asyncio.Protocol):
         self._connection = self._gateway.accept(transport, f"{host}:{port}")
 
     def data_received(self, data: bytes) -> None:
-        self._connection.receive_promptly(data)
+        self._gateway.receive(self._connection, data)
 
     def eof_received(self) -> bool:
         self._connection.end_of_input()
@@ -63,4 +63,4 @@ class FixProtocol(asyncio.Protocol):
         self._connection.block(False)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._connection.lost()
+        self._gateway.lose(self._connection)

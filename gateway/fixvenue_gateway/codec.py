@@ -13,6 +13,7 @@ from zlib import adler32
 SOH: Final = "\x01"
 SECOND_NS: Final = 1_000_000_000
 TRAILER_BYTES: Final = 7
+COMP_ID_LIMIT: Final = 64  # characters
 CHECKSUMS: Final = [f"{total:03d}" for total in range(256)]
 
 # A data field may hold any byte, SOH too, so an earlier field gives its length.
@@ -179,9 +180,9 @@ def _with_checksum(text: str) -> str:
     return f"{text[:trailer]}10={CHECKSUMS[total]}\x01"
 
 
-def quoted(value: str) -> str:
-    """A client's value, made short and printable, to go in a Text(58) or a log line."""
-    return ascii(value if len(value) <= 64 else value[:64] + "...")
+def text_field(text: str) -> str:
+    """Text(58). What it quotes from a client must not end the field."""
+    return f"58={text.replace(SOH, ' ')}\x01"
 
 
 def parse_timestamp(text: str) -> int:

@@ -1,125 +1,119 @@
-"""One connection, from its first byte to its last: framing, the first message, and the timers.
+"""One connection, from its first byte to its last. It frames messages and runs the protocol.
 
-It does no I/O and reads no clock of its own. The acceptor passes in bytes, the gateway passes in
-time, and output leaves through a `Link` at the flush. All that is half done (unparsed bytes,
-messages behind a gap, a resend) lives here and dies here, so none of it can reach the next one.
+All that is half done (unparsed bytes, messages behind a gap, a resend) ends with the connection, so
+none of it can reach the next one. Reading stops while the session's lane waits for the units.
 """
 
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
-from fixvenue_gateway.codec import SECOND_NS, SOH, Garbled, Oversized, frame_end, quoted
-from fixvenue_gateway.conversation import Conversation
+from fixvenue_exchange.link.values import BARRIER
+from fixvenue_exchange.tasks import Scheduler
+from fixvenue_gateway import protocol_events as events
+from fixvenue_gateway.alarm import NEVER
+from fixvenue_gateway.codec import SECOND_NS, SOH, Garbled, Oversized, frame_end
 from fixvenue_gateway.dictionary import FIX42, FIX44
-from fixvenue_gateway.logon import explain_garbage, refusal
+from fixvenue_gateway.faults import FaultKind
+from fixvenue_gateway.logon import explain_garbage, refuse_logon
 from fixvenue_gateway.message import Message
 from fixvenue_gateway.notices import NoticeKind
-from fixvenue_gateway.outlet import Link, Outlet
+from fixvenue_gateway.parser import Parser
+from fixvenue_gateway.protocol import RESEND_LIMIT, Events, SessionProtocol
+from fixvenue_gateway.send_queue import SendQueue, Transport, Writer
+from fixvenue_gateway.session import Session
+from fixvenue_gateway.sessions import Sessions
+from fixvenue_gateway.steps import Lane, Steps
+from fixvenue_gateway.tags import Tag
 
-if TYPE_CHECKING:
-    from fixvenue_gateway.gateway import Gateway
-
-NEVER: Final = 1 << 61
 LOGOUT_WAIT_NS: Final = 2 * SECOND_NS  # for the client's Logout, and then for it to read the rest
-LONE_READ_BYTES: Final = 400
 GARBLED_WARNING_LIMIT: Final = 20  # of one connection in the log; observers are told of all
 
 
+class _Logon:
+    """What a connection has once its Logon is let in."""
+
+    def __init__(self, session: Session, protocol: SessionProtocol, parser: Parser) -> None:
+        self.session = session
+        self.protocol = protocol
+        self.parser = parser
+
+
 class Connection:
-    def __init__(self, gateway: "Gateway", link: Link, peer: str) -> None:
+    def __init__(
+        self,
+        transport: Transport,
+        peer: str,
+        sessions: Sessions,
+        scheduler: Scheduler,
+        writer: Writer,
+    ) -> None:
+        services = sessions.services
         self.peer = peer
-        self.outlet = Outlet(gateway, link)
-        self.conversation: Conversation | None = None
-        self.heartbeat_ns = 0
-        self.logging_out = ""  # why the venue has sent a Logout
         self.closed = False
-        self._gateway = gateway
-        self._link = link
+        self.send_queue = SendQueue(transport, writer, services.config.max_unsent_bytes, self.close)
+        self._transport = transport
+        self._sessions = sessions
+        self._services = services
+        self._scheduler = scheduler
+        self._alarm = services.alarm
+        self._logon: _Logon | None = None
+        self._lane = Lane(services.link)  # until it has a session
         self._unread = b""
         self._paused = False
+        self._input_ended = False
         self._garbled = 0
-        self._heard_ns = gateway.steady_ns()
-        self._tested_ns = 0  # when a TestRequest went out that is still unanswered
-        self._give_up_ns = self._heard_ns + gateway.config.logon_timeout_s * SECOND_NS
+        self._give_up_ns = self._alarm.steady_ns() + services.config.logon_timeout_s * SECOND_NS
+
+    @property
+    def session(self) -> Session | None:
+        return None if self._logon is None else self._logon.session
 
     # From the socket
-
-    def receive_promptly(self, data: bytes) -> None:
-        """A lone client's lone request has no batch to join, so it is answered there and then."""
-        gateway = self._gateway
-        lone = len(data) <= LONE_READ_BYTES and gateway.last_reader is self
-        gateway.last_reader = self
-        if not lone:
-            self.receive(data)
-            return
-        gateway.scheduler.promise_flush()
-        try:
-            self.receive(data)
-        finally:
-            gateway.scheduler.flush()
 
     def receive(self, data: bytes) -> None:
         if self.closed:
             return
-        gateway = self._gateway
-        self._heard_ns = gateway.steady_ns()
-        if self._tested_ns:
-            self._tested_ns = 0
-            gateway.wake_by(self.deadline_ns())
+        logon = self._logon
+        if logon is not None and logon.protocol.hear(self._alarm.steady_ns()):
+            self._alarm.ring_by(self.deadline_ns())
         self._unread = self._unread + data if self._unread else data
         if not self._paused:
             self._read()
 
     def end_of_input(self) -> None:
-        """The client may still be reading, so it gets the answers to all that it sent."""
-        while self._paused and not self.closed:
-            self._gateway.scheduler.drain()
-            self.resume()
-        self._gateway.scheduler.drain()
-        self._end("the client closed the connection without a Logout")
+        self._input_ended = True
+        if not self._paused:
+            self._read()
 
     def lost(self) -> None:
-        self.outlet.discard()
-        if self.outlet.overflowed and self.conversation is not None:
-            limit = self._gateway.config.max_unsent_bytes
+        self.send_queue.discard()
+        if self.send_queue.overflowed and self._logon is not None:
+            limit = self._services.config.max_unsent_bytes
             reason = f"the client left over {limit} bytes unread (fix.max_unsent_bytes)"
-            self._gateway.report(NoticeKind.VIOLATION, self.conversation.session.comp_id, reason)
+            self._logon.session.report(NoticeKind.VIOLATION, reason)
             self.close(reason)
         self._end("the connection was lost")
-        self._gateway.connections.discard(self)
 
     def block(self, blocked: bool) -> None:
-        self.outlet.blocked = blocked
-        if not blocked and self.outlet.resends:
-            self.outlet.enlist()
-            self._gateway.scheduler.request_flush()
-
-    def resume(self) -> None:
-        """The queues have room again."""
-        if self._paused and not self.closed:
-            self._paused = False
-            self._heard_ns = self._gateway.steady_ns()
-            self._link.resume_reading()
-            self._read()
+        self.send_queue.blocked = blocked
+        if not blocked and self.send_queue.resends:
+            self.send_queue.enlist()
+            self._scheduler.request_flush()
 
     # Reading
 
     def _read(self) -> None:
-        gateway = self._gateway
-        scheduler = gateway.scheduler
-        gateway.read_wall_clock()
-        data = self._unread
+        self._sessions.window.move_to(self._services.wall_ns())
+        link, data = self._services.link, self._unread
         text = data.decode("latin-1")
         position = 0
         while position < len(text) and not self.closed:
-            if scheduler.congested:
-                self._paused = True
-                self._link.pause_reading()
-                gateway.paused.append(self)
+            if self._lane.busy or link.is_congested():
+                self._pause()
                 break
-            conversation = self.conversation
-            message = conversation.parser.recognise(text, data, position) if conversation else None
-            if message is not None:
-                self._deliver(message, text, position)
+            logon = self._logon
+            message = None if logon is None else logon.parser.recognise(text, data, position)
+            if logon is not None and message is not None:
+                self._deliver(logon, message, text, position)
                 position += message.size_bytes
                 continue
             end = self._read_slowly(text, position)
@@ -127,177 +121,234 @@ class Connection:
                 break
             position = end
         self._unread = b"" if self.closed else data[position:]
-        if not scheduler.waiting:
-            scheduler.request_flush()
+        if self._input_ended and not self._paused:
+            self._lane.run(self._answer_and_end())
+        if not self._scheduler.waiting:
+            self._scheduler.request_flush()
+
+    def _pause(self) -> None:
+        self._paused = True
+        self._transport.pause_reading()
+        if self._lane.busy:
+            self._lane.when_idle(self._resume)
+        else:
+            self._scheduler.after_flush(self._resume)
+
+    def _resume(self) -> None:
+        if self.closed:
+            return
+        if self._services.link.is_congested():
+            self._scheduler.after_flush(self._resume)
+            return
+        self._paused = False
+        if self._logon is not None:
+            self._logon.protocol.hear(self._alarm.steady_ns())
+        self._transport.resume_reading()
+        self._read()
 
     def _read_slowly(self, text: str, start: int) -> int:
-        gateway = self._gateway
-        limit = gateway.config.max_message_bytes
-        conversation = self.conversation
+        limit, logon = self._services.config.max_message_bytes, self._logon
         try:
             end = frame_end(text, start, limit)
             if end < 0:
                 return end
-            if conversation is None:
-                self._greet(text, start, end)
+            if logon is None:
+                self._greet(text[start:end])
                 return end
-            message = conversation.parser.parse(text, start, end)
+            message = logon.parser.parse(text, start, end)
         except Garbled as garbled:
             self._drop(text[start : garbled.resume], str(garbled))
             return garbled.resume
         except Oversized:
             reason = f"a message is over {limit} bytes long (fix.max_message_bytes)"
-            if conversation is None:
+            if logon is None:
                 self.refuse("", reason)
             else:
-                conversation.expel(reason, wait=False)
+                self._run(logon, logon.protocol.end_for_violation(reason, False))
             return len(text)
-        if message.values[0] == conversation.session.begin_string:
-            self._deliver(message, text, start)
+        if message.values[0] == logon.session.begin_string:
+            self._deliver(logon, message, text, start)
         else:
-            gateway.count_in(conversation.session.comp_id, text, start, end)
-            conversation.wrong_version(message)
+            logon.session.count_in(text, start, end)
+            self._run(logon, logon.protocol.receive_in_wrong_version(message))
         return end
 
-    def _deliver(self, message: Message, text: str, start: int) -> None:
-        conversation = self.conversation
-        assert conversation is not None
-        self._gateway.count_in(
-            conversation.session.comp_id, text, start, start + message.size_bytes
-        )
-        conversation.receive(message)
+    def _deliver(self, logon: _Logon, message: Message, text: str, start: int) -> None:
+        session, faults = logon.session, self._services.faults
+        session.count_in(text, start, start + message.size_bytes)
+        if (
+            faults.armed
+            and message.get(Tag.PossDupFlag) != "Y"
+            and faults.strike(FaultKind.DROP_REQUESTS, session.comp_id, message.type)
+        ):
+            return
+        if not logon.protocol.take_routine(message):
+            self._run(logon, logon.protocol.receive(message))
+        elif (steps := self._sessions.serve(session, message)) is not None:
+            self._lane.run(steps)
 
     def _drop(self, text: str, reason: str) -> None:
-        if self.conversation is None:
+        if self._logon is None:
             self.refuse("", explain_garbage(text, reason))
             return
         self._garbled += 1
-        self._gateway.report(
-            NoticeKind.GARBLED,
-            self.conversation.session.comp_id,
-            f"dropped {len(text)} garbled bytes: {reason}",
-            quiet=self._garbled > GARBLED_WARNING_LIMIT,
-        )
+        words = f"dropped {len(text)} garbled bytes: {reason}"
+        self._logon.session.report(NoticeKind.GARBLED, words, self._garbled > GARBLED_WARNING_LIMIT)
 
-    def _greet(self, text: str, start: int, end: int) -> None:
-        gateway = self._gateway
-        version = text[start + 2 : text.index(SOH, start)]
-        parser = gateway.parser(FIX44 if version == FIX44 else FIX42)
-        logon = parser.parse(text, start, end)
-        comp_id = logon.get(49) or ""
-        if version in (FIX42, FIX44):
-            reason = refusal(gateway, logon) or gateway.faults.bar(comp_id)
-        else:
-            reason = f"BeginString(8) must be {FIX42} or {FIX44}, not {quoted(version)}"
-        if reason:
+    def _greet(self, text: str) -> None:
+        parser = self._sessions.parser(FIX44 if text[2 : text.index(SOH)] == FIX44 else FIX42)
+        logon = parser.parse(text, 0, len(text))
+        known = self._sessions.by_comp_id.get(logon.get(Tag.SenderCompID) or "")
+        if known is not None:
+            self._lane = known.lane
+        self._lane.run(self._admit(logon, text, parser))
+
+    def _admit(self, logon: Message, text: str, parser: Parser) -> Steps:
+        yield BARRIER  # whatever the last connection's requests cause belongs before the new Logon
+        sessions, comp_id = self._sessions, logon.get(Tag.SenderCompID) or ""
+        if self.closed:
+            return
+        if reason := refuse_logon(sessions, logon):
             self.refuse(comp_id, reason)
             return
-        # Whatever the last connection's requests cause belongs before the new Logon.
-        gateway.scheduler.drain()
-        gateway.make_room_for(comp_id)
-        session = gateway.session(comp_id)
-        session.seal()
-        session.speak(version, logon.sub_ids())
-        session.connection = self
-        gateway.pending.discard(self)
-        gateway.count_in(comp_id, text, start, end)
+        sessions.make_room_for(comp_id)
+        session = sessions.open(comp_id)
+        session.flush_batch()
+        session.set_version(logon.values[0], logon.sub_ids())
+        now_ns = self.send_queue.sent_ns = self._alarm.steady_ns()
+        protocol = SessionProtocol(session, sessions.config, sessions.window, now_ns)
+        session.protocol, session.send_queue, session.peer = protocol, self.send_queue, self.peer
+        session.count_in(text, 0, len(text))
         self._give_up_ns = NEVER
-        self.conversation = Conversation(gateway, self, session, parser)
-        self.conversation.begin(logon)
+        self._lane = session.lane
+        self._logon = _Logon(session, protocol, parser)
+        self._run(self._logon, protocol.log_on(logon))
+
+    # Doing what the protocol asks
+
+    def _run(self, logon: _Logon, asked: Events) -> None:
+        self._lane.run(self._obey(logon, asked))
+
+    def _obey(self, logon: _Logon, asked: Events) -> Steps:
+        while not self.closed and (event := next(asked, None)) is not None:
+            if isinstance(event, events.Settle):
+                yield BARRIER
+            elif isinstance(event, events.Request):
+                steps = self._sessions.serve(logon.session, event.message)
+                if steps is not None:
+                    yield from steps
+            elif isinstance(event, events.Resend) and len(self.send_queue.resends) >= RESEND_LIMIT:
+                reason = f"more than {RESEND_LIMIT} ResendRequests are waiting"
+                asked = logon.protocol.end_for_violation(reason, False)
+            else:
+                self._do(logon.session, event)
+
+    def _do(self, session: Session, event: events.ProtocolEvent) -> None:
+        if isinstance(event, events.Note):
+            session.report(event.kind, event.text)
+        elif isinstance(event, events.Resend):
+            session.resend(event.first, event.last)
+        elif isinstance(event, events.Restart):
+            session.renumber(1, 1)
+        elif isinstance(event, events.LoggedOn):
+            self._alarm.ring_by(self.deadline_ns())
+            if not session.connected:
+                self._sessions.logged_on(session)
+        elif isinstance(event, events.LoggingOut):
+            self._give_up_soon()
+        elif isinstance(event, events.Close) and event.refuses_logon:
+            session.flush_batch()
+            self.refuse(session.comp_id, event.reason)
+        elif isinstance(event, events.Close):
+            self.close(event.reason)
 
     # Time
 
-    def beat_every(self, seconds: int) -> None:
-        self.heartbeat_ns = seconds * SECOND_NS
-        self.outlet.sent_ns = self._heard_ns
-        self._gateway.wake_by(self.deadline_ns())
-
     def deadline_ns(self) -> int:
         """When `tick` may next have something to do. Traffic only ever moves this later."""
-        if not self._beats():
+        logon = self._logon
+        if logon is None or not logon.protocol.beats:
             return self._give_up_ns
-        patience_ns = self.heartbeat_ns * 6 // 5
-        if self._tested_ns:
-            return self._tested_ns + patience_ns
-        return min(self.outlet.sent_ns + self.heartbeat_ns, self._heard_ns + patience_ns)
+        return logon.protocol.deadline_ns(self.send_queue.sent_ns)
 
-    def excuse(self, stall_ns: int, now_ns: int) -> None:
-        """The venue was not listening for this long, which is not the client's fault."""
-        self._heard_ns = min(self._heard_ns + stall_ns, now_ns)
-        if self._tested_ns:
-            self._tested_ns += stall_ns
+    def extend_timeouts(self, stall_ns: int, now_ns: int) -> None:
+        if self._logon is not None:
+            self._logon.protocol.extend_timeouts(stall_ns, now_ns)
         if self._give_up_ns != NEVER:
             self._give_up_ns += stall_ns
 
     def tick(self, now_ns: int) -> None:
-        if self._paused or self.outlet.muted:
-            self._heard_ns = now_ns
-            self._tested_ns = 0
+        logon, queue = self._logon, self.send_queue
+        if logon is not None and (self._paused or queue.muted):
+            logon.protocol.hear(now_ns)
         if now_ns < self.deadline_ns():
             return
-        if self.conversation is None or not self._beats():
+        if logon is None or not logon.protocol.beats:
             self._give_up(now_ns)
             return
-        session = self.conversation.session
-        silence = f"nothing received for {(now_ns - self._heard_ns) / SECOND_NS:.1f} s"
-        if self._tested_ns:
-            reason = f"{silence}, not even an answer to a TestRequest"
-            self._gateway.report(NoticeKind.VIOLATION, session.comp_id, reason)
-            self.close(reason)
-            return
-        self.outlet.sent_ns = now_ns
-        if now_ns >= self._heard_ns + self.heartbeat_ns * 6 // 5:
-            self._tested_ns = now_ns
-            session.send_now("1", "112=TEST\x01")
-            self._gateway.report(NoticeKind.MISSED_HEARTBEAT, session.comp_id, silence)
-        elif not self.outlet.muted:
-            session.send_now("0", "")
-
-    def _beats(self) -> bool:
-        return self.heartbeat_ns > 0 and not self.closed and not self.logging_out
+        queue.sent_ns = now_ns
+        if not queue.muted:
+            for event in logon.protocol.on_deadline(now_ns):
+                self._do(logon.session, event)
 
     def _give_up(self, now_ns: int) -> None:
         if not self.closed:
-            seconds = self._gateway.config.logon_timeout_s
-            self._end(self.logging_out or f"no whole Logon came within {seconds} s")
-        elif now_ns < self.outlet.sent_ns + LOGOUT_WAIT_NS:
-            self._give_up_ns = self.outlet.sent_ns + LOGOUT_WAIT_NS
+            self._end(f"no whole Logon came within {self._services.config.logon_timeout_s} s")
+        elif now_ns < self.send_queue.sent_ns + LOGOUT_WAIT_NS:
+            self._give_up_ns = self.send_queue.sent_ns + LOGOUT_WAIT_NS
         else:
             self._give_up_ns = NEVER
-            self.outlet.abort()
+            self.send_queue.abort()
+
+    def _give_up_soon(self) -> None:
+        self._give_up_ns = self._alarm.steady_ns() + LOGOUT_WAIT_NS
+        self._alarm.ring_by(self._give_up_ns)
+        self._scheduler.request_flush()
 
     # Ending
 
-    def await_logout(self, reason: str) -> None:
-        self.logging_out = reason
-        self._give_up_soon()
+    def log_out(self, reason: str, wait: bool = True) -> Steps:
+        """Steps for the session's lane."""
+        if self._logon is not None:
+            yield from self._obey(self._logon, self._logon.protocol.log_out(reason, wait))
 
     def refuse(self, comp_id: str, reason: str) -> None:
-        self._gateway.report(NoticeKind.REFUSED, comp_id, f"refused {self.peer}: {reason}")
+        self._services.monitor.report(NoticeKind.REFUSED, comp_id, f"refused {self.peer}: {reason}")
         self.close(reason)
 
     def close(self, reason: str) -> None:
         """Frees the session at once. The socket closes when what has been sent is written."""
         if self.closed:
             return
-        gateway = self._gateway
         self.closed = True
         self._unread = b""
-        gateway.pending.discard(self)
-        if self.conversation is not None:
-            self.conversation.end(reason)
-        self.outlet.closing = True
-        self.outlet.enlist()
+        if self._logon is not None:
+            session = self._logon.session
+            session.flush_batch()
+            session.protocol = session.send_queue = None
+            self._logon.protocol.closed = True
+            self._logon.protocol.forget_gap()
+            if session.connected:
+                self._sessions.disconnected(session, reason)
+        self.send_queue.closing = True
+        self.send_queue.enlist()
         self._give_up_soon()
-        gateway.scheduler.request_flush()
+
+    def abort(self, reason: str) -> None:
+        """Closes it, and writes nothing more."""
+        self.send_queue.discard()
+        self.close(reason)
+        self.send_queue.abort()
+
+    def _answer_and_end(self) -> Steps:
+        """The client may still be reading, so it gets the answers to all that it sent."""
+        yield BARRIER
+        self._end("the client closed the connection without a Logout")
 
     def _end(self, reason: str) -> None:
-        if self.conversation is None and self._unread:
-            # One that has sent nothing at all is a health probe, and is not worth a warning.
+        if self._logon is not None:
+            self.close(self._logon.protocol.logging_out or reason)
+        elif self._unread:
             self.refuse("", f"{reason}; the {len(self._unread)} bytes sent are no whole message")
-        else:
-            self.close(self.logging_out or reason)
-
-    def _give_up_soon(self) -> None:
-        self._give_up_ns = self._gateway.steady_ns() + LOGOUT_WAIT_NS
-        self._gateway.wake_by(self._give_up_ns)
+        else:  # a health probe, which is not worth a warning
+            self.close(reason)

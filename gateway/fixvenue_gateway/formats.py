@@ -7,9 +7,9 @@ one for a whole message. That is why the two cannot disagree about a value.
 import re
 from typing import Final
 
-from fixvenue_gateway.codec import quoted
 from fixvenue_gateway.dictionary import Field
 from fixvenue_gateway.message import BAD_FORMAT, BAD_VALUE, EMPTY_VALUE, Flaw
+from fixvenue_gateway.quoting import quoted
 
 ANYTHING: Final = r"[^\x01]*"
 

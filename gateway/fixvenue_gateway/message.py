@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from fixvenue_gateway.tags import Tag
+
 # SessionRejectReason(373)
 UNKNOWN_TAG: Final = 0
 MISSING_TAG: Final = 1
@@ -68,10 +70,10 @@ class Layout:
                 index.setdefault(tag, position)
         self.index = index
         self.mirrored = [(index[tag], f"{reply}=") for tag, reply in _MIRRORED if tag in index]
-        self.number_at = index.get(34, -1)
-        self.sender_at = index.get(49, -1)
-        self.target_at = index.get(56, -1)
-        self.time_at = index.get(52, -1)
+        self.number_at = index.get(Tag.MsgSeqNum, -1)
+        self.sender_at = index.get(Tag.SenderCompID, -1)
+        self.target_at = index.get(Tag.TargetCompID, -1)
+        self.time_at = index.get(Tag.SendingTime, -1)
 
 
 class Message:

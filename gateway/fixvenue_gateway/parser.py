@@ -17,7 +17,6 @@ from fixvenue_gateway.codec import (
     Garbled,
     checksum,
     is_number,
-    quoted,
     split_fields,
 )
 from fixvenue_gateway.dictionary import Dictionary
@@ -30,6 +29,7 @@ from fixvenue_gateway.message import (
     Layout,
     Message,
 )
+from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.structure import is_read, lay_out
 
 LAYOUT_LIMIT: Final = 2048  # sequences of tags remembered

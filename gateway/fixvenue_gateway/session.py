@@ -1,174 +1,212 @@
-"""A FIX session: one client's sequence numbers and outgoing messages, across its connections."""
+"""A FIX session across its connections: where its messages go, and what faults do to them."""
 
-from dataclasses import dataclass, replace
-from datetime import time
-from functools import cache
-from typing import TYPE_CHECKING, Final
+import asyncio
+from collections.abc import Callable
 
-from fixvenue_gateway.codec import SOH, Stamper, encode, quoted
-from fixvenue_gateway.dictionary import FIX42, FIX44
-from fixvenue_gateway.message import UNKNOWN_TYPE, Message
+from fixvenue_exchange.link.link import Link
+from fixvenue_gateway.alarm import Alarm
+from fixvenue_gateway.codec import CHECKSUMS, as_duplicate, text_field, type_of
+from fixvenue_gateway.config import GatewayConfig
+from fixvenue_gateway.delay_line import DelayLine
+from fixvenue_gateway.dictionary import FIX42
+from fixvenue_gateway.faults import CUT, FaultKind, Faults
+from fixvenue_gateway.message import Message
+from fixvenue_gateway.message_store import MessageStore
+from fixvenue_gateway.monitor import Monitor
 from fixvenue_gateway.notices import NoticeKind
-
-if TYPE_CHECKING:
-    from fixvenue_gateway.connection import Connection
-    from fixvenue_gateway.gateway import Gateway
-
-HOUSE: Final = "HOUSE"  # the venue's own account, which may not log on
-
-
-@dataclass(frozen=True)
-class SessionConfig:
-    password: str | None = None
-    cancel_on_disconnect: bool = False
-    reset_on_logon: bool = False
-    daily_reset: time | None = None  # Eastern, on the venue's clock
-    restatements: bool = False
-    timestamp_digits: int = 3
-    firm: str = ""  # a Session replaces an empty one with its CompID
-    rate_limit: int = 0  # requests a second; 0 for no limit
-    drop_copy: tuple[str, ...] = ()  # the CompIDs whose reports it gets, or "*"
+from fixvenue_gateway.protocol import SessionProtocol, describe_rejection
+from fixvenue_gateway.send_queue import ResendCursor, SendQueue
+from fixvenue_gateway.session_state import SessionState
+from fixvenue_gateway.steps import Lane
+from fixvenue_gateway.tags import MsgType, Tag
 
 
-@cache
-def _shared_stampers(digits: int) -> tuple[Stamper, Stamper]:
-    """For real time and the venue's. A cycle's sessions mostly write the same two times."""
-    return Stamper(digits), Stamper(digits)
+class Services:
+    """What all sessions share."""
+
+    def __init__(
+        self,
+        config: GatewayConfig,
+        link: Link,
+        store: MessageStore,
+        alarm: Alarm,
+        wall_ns: Callable[[], int],
+    ) -> None:
+        self.config = config
+        self.link = link
+        self.store = store
+        self.alarm = alarm
+        self.wall_ns = wall_ns
+        self.faults = Faults()
+        self.monitor = Monitor(wall_ns)
+        self._changed: list[Session] = []
+
+    def note_change(self, session: "Session") -> None:
+        self._changed.append(session)
+
+    def take_changed(self) -> list["Session"]:
+        """The sessions that have something to store, with their messages handed on."""
+        changed, self._changed = self._changed, []
+        for session in changed:
+            session.flush_batch()
+            session.changed = False
+        return changed
 
 
-class Session:
-    def __init__(self, gateway: "Gateway", comp_id: str, config: SessionConfig) -> None:
-        self.comp_id = comp_id
-        self.config = replace(config, firm=config.firm or comp_id)
-        self.bats = gateway.config.bats
-        self.begin_string = FIX42
-        self.fix44 = False
-        self.sub_ids = ""  # the mirror image of those on the latest Logon
-        self.connected = False
-        self.connection: Connection | None = None
+class Session(SessionState):
+    def __init__(self, comp_id: str, services: Services) -> None:
+        super().__init__(comp_id, services.config, services.wall_ns)
+        faults, alarm = services.faults, services.alarm
+        self.lane = Lane(services.link)
+        self.connected = False  # from when its Logon is answered
+        self.peer = ""
+        self.protocol: SessionProtocol | None = None  # these two, while it has a connection
+        self.send_queue: SendQueue | None = None
         self.last_disconnect = ""  # why the latest connection ended
         self.idle_since_ns = 0  # and when, on the steady clock
         self.day_ends: list[int] = []  # `next_out` as each of the remembered days ended
-        self.next_in = 1
-        self.next_out = 1
-        self.acted_below = 0  # requests under this number were acted on, and are not again
-        self.epoch = 0  # changes whenever outgoing numbers come to mean other messages
-        self.dirty = False
-        self._gateway = gateway
-        self._faults = gateway.faults
-        self._comp_ids = f"49={gateway.config.comp_id}\x0156={comp_id}\x01"
-        self._header = ""  # the CompIDs and this batch's SendingTime
-        self._batch: list[bytes] = []
-        self._real_time, self._venue_time = _shared_stampers(config.timestamp_digits)
+        self.unfinished = 0  # the number of a request that waits in the lane
+        self.changed = False
+        self.requests = DelayLine(
+            faults, alarm, comp_id, FaultKind.HOLD_REQUESTS, FaultKind.DELAY_REQUESTS
+        )
+        self.reports = DelayLine(
+            faults, alarm, comp_id, FaultKind.HOLD_REPORTS, FaultKind.DELAY_REPORTS
+        )
+        self._services = services
+        self._faults = faults
+        self._monitor = services.monitor
 
-    def timestamp(self, time_ns: int) -> str:
-        return self._venue_time.format(time_ns)
+    @property
+    def next_in_to_store(self) -> int:
+        """A crash must leave a gap at a request that was not finished, so that it is sent again."""
+        return min(self.next_in, self.unfinished or self.next_in)
+
+    def note_change(self) -> None:
+        if not self.changed:
+            self.changed = True
+            self._services.note_change(self)
 
     def send(self, msg_type: str, body: str, reply_header: str = "") -> None:
-        """Numbers, stores and queues a message, whether or not the client is connected.
+        """An application message. It is stored even if the client is away, and leaves at the flush.
 
-        It leaves with the next flush, which a caller outside any batch or handler must request.
+        A caller outside any handler must request that flush.
         """
-        if not (self._faults.armed and self._faults.detain(self, msg_type, body, reply_header)):
+        if self._faults.armed:
+            self.send_released(self.reports.admit((msg_type, body, reply_header), msg_type))
+        else:
             self.send_now(msg_type, body, reply_header)
 
-    def send_now(self, msg_type: str, body: str, reply_header: str = "") -> None:
-        """As `send`, but no fault can hold the message back."""
-        if not self._batch:
-            self._header = f"{self._comp_ids}52={self.sending_time()}\x01"
-            self.touch()
-        number = self.next_out
-        self.next_out = number + 1
-        fields = (
-            f"35={msg_type}\x0134={number}\x01{self._header}{reply_header or self.sub_ids}{body}"
-        )
-        self._batch.append(encode(self.begin_string, fields))
-
-    def reject(self, message: Message, reason_code: int, tag: int | None, text: str) -> None:
-        """A session-level Reject, after all that earlier requests cause. Not for batch handlers."""
-        self._gateway.scheduler.drain()
-        body = f"45={int(message.get(34) or 0)}\x01"
-        if tag is not None:
-            body += f"371={tag}\x01"
-        if message.type:
-            body += f"372={message.type}\x01"
-        if self.fix44 or reason_code <= UNKNOWN_TYPE:
-            body += f"373={reason_code}\x01"
-        self._refuse("3", message, body, text)
+    def send_released(self, messages: list[tuple[str, str, str]]) -> None:
+        for msg_type, body, reply_header in messages:
+            self.send_now(msg_type, body, reply_header)
+            if self._faults.strike(FaultKind.POSSIBLE_RESEND, self.comp_id, msg_type):
+                self.send_now(msg_type, body, f"{reply_header or self.sub_ids}97=Y\x01")
 
     def business_reject(self, message: Message, reason_code: int, text: str) -> None:
-        body = f"45={int(message.get(34) or 0)}\x01372={message.type}\x01"
-        reference = message.get(11) or message.get(262) or message.get(324)
+        body = f"45={int(message.get(Tag.MsgSeqNum) or 0)}\x01372={message.type}\x01"
+        reference = (
+            message.get(Tag.ClOrdID)
+            or message.get(Tag.MDReqID)
+            or message.get(Tag.SecurityStatusReqID)
+        )
         if reference:
             body += f"379={reference}\x01"
-        self._refuse("j", message, f"{body}380={reason_code}\x01", text)
+        body += f"380={reason_code}\x01{text_field(text)}"
+        self.send_now(MsgType.BusinessMessageReject, body, message.reply_header)
+        self.report(NoticeKind.REJECTED, describe_rejection(message, text))
 
-    def _refuse(self, msg_type: str, message: Message, body: str, text: str) -> None:
-        self.send_now(msg_type, f"{body}58={text.replace(SOH, ' ')}\x01", message.reply_header)
-        what = f"message {message.get(34)} of type {quoted(message.type)}"
-        self._gateway.report(NoticeKind.REJECTED, self.comp_id, f"rejected {what}: {text}")
+    def resend(self, first: int, last: int) -> None:
+        self.flush_batch()
+        if self.send_queue is not None:
+            store = self._services.store
+            self.send_queue.resend(ResendCursor(store, self._monitor, self, first, last))
 
-    def sending_time(self) -> str:
-        return self._real_time.format(self._gateway.wall_ns())
+    def count_in(self, text: str, start: int, end: int) -> None:
+        monitor = self._monitor
+        monitor.messages_in += 1
+        if monitor.observers:
+            self.flush_batch()  # so that they hear of everything in its true order
+            monitor.show_in(self.comp_id, text[start:end])
 
-    def gap_fill(self, first: int, following: int, sending_time: str) -> bytes:
-        times = f"43=Y\x0152={sending_time}\x01122={sending_time}\x01"
-        header = f"35=4\x0134={first}\x01{self._comp_ids}{times}{self.sub_ids}"
-        return encode(self.begin_string, f"{header}123=Y\x0136={following}\x01")
+    def report(self, kind: NoticeKind, text: str, quiet: bool = False) -> None:
+        if self._monitor.observers:
+            self.flush_batch()
+        self._monitor.report(kind, self.comp_id, text, quiet)
 
-    def speak(self, begin_string: str, sub_ids: str) -> None:
-        self.begin_string = begin_string
-        self.fix44 = begin_string == FIX44
-        self.sub_ids = sub_ids
-
-    def touch(self) -> None:
-        """Has the next flush save this session."""
-        if not self.dirty:
-            self.dirty = True
-            self._gateway.dirty.append(self)
-
-    def seal(self) -> None:
-        """Hands what has been sent so far to the archive, and to the connection if there is one."""
-        batch = self._batch
+    def flush_batch(self) -> None:
+        """Hands what has been sent so far to the store, and to the connection if there is one."""
+        batch = self.batch
         if not batch:
             return
-        self._batch = []
-        gateway = self._gateway
+        self.batch = []
         blob = batch[0] if len(batch) == 1 else b"".join(batch)
-        gateway.archive.add(self.comp_id, self.next_out - len(batch), self.next_out - 1, blob)
-        connection = self.connection
-        if connection is None:
-            gateway.show(NoticeKind.UNSENT, self.comp_id, batch)
+        self._services.store.add(self.comp_id, self.next_out - len(batch), self.next_out - 1, blob)
+        queue = self.send_queue
+        if queue is None:
+            self._monitor.show(NoticeKind.UNSENT, self.comp_id, batch)
         elif self._faults.armed:
-            self._faults.transmit(self, connection, batch)
+            for message in batch:
+                self._transmit_with_faults(queue, message)
         else:
-            gateway.count_out(self.comp_id, batch)
-            connection.outlet.put(blob)
+            self._monitor.count_out(self.comp_id, batch)
+            queue.put(blob)
+
+    def mute_as_due(self) -> None:
+        queue = self.send_queue
+        muted = self._faults.find(FaultKind.SILENCE, self.comp_id) is not None
+        if queue is not None and muted != queue.muted:
+            queue.muted = muted
+            queue.enlist()
 
     def renumber(self, next_in: int | None, next_out: int | None) -> None:
-        self.seal()
-        self.touch()
+        before = (self.next_in, self.next_out)
+        self.flush_batch()
+        self.note_change()
         if next_in is not None:
             self.next_in = next_in
             self.acted_below = 0
-            if self.connection is not None and self.connection.conversation is not None:
-                self.connection.conversation.forget_gap()
+            if self.protocol is not None:
+                self.protocol.forget_gap()
         if next_out is not None:
             if next_out < self.next_out:
-                self._gateway.archive.erase(self.comp_id, next_out)
+                self._services.store.erase(self.comp_id, next_out)
                 self.epoch += 1
-                if self.day_ends and self.day_ends[-1] > next_out:
-                    self.day_ends = [min(end, next_out) for end in self.day_ends]
-                    self._gateway.day_ends_changed = True
+                self.day_ends = [min(end, next_out) for end in self.day_ends]
             self.next_out = next_out
+        if before != (self.next_in, self.next_out):
+            text = f"next number in is {self.next_in}, next out is {self.next_out}"
+            self.report(NoticeKind.RENUMBERED, text)
 
     def forget(self) -> None:
-        """Back to how it was made. The gateway has closed its connection and wipes the archive."""
-        self._batch = []
-        self.speak(FIX42, "")
+        """Back to how it was made. It has no connection, and the caller erases its messages."""
+        self.batch = []
+        self.set_version(FIX42, "")
         self.next_in = self.next_out = 1
-        self.acted_below = 0
+        self.acted_below = self.unfinished = 0
         self.epoch += 1
-        self.dirty = False
         self.day_ends = []
         self.last_disconnect = ""
+        self.reports.take_all()
+        self.requests.take_all()
+
+    def _transmit_with_faults(self, queue: SendQueue, message: bytes) -> None:
+        faults, comp_id, msg_type = self._faults, self.comp_id, type_of(message)
+        cut = faults.find_aimed_at(FaultKind.DISCONNECT, comp_id, [msg_type])
+        if cut is not None and not queue.closing:
+            faults.spend(cut)
+            queue.closing = True
+            queue.enlist()
+            # This runs inside a flush, where a session's callbacks may not.
+            asyncio.get_running_loop().call_soon(queue.hang_up, CUT)
+        if queue.closing or faults.strike(FaultKind.DROP, comp_id, msg_type):
+            self._monitor.show(NoticeKind.UNSENT, comp_id, [message])
+            return
+        copies = [message]
+        if faults.strike(FaultKind.GARBLE, comp_id, msg_type):
+            wrong = CHECKSUMS[(int(message[-4:-1]) + 1) % 256]
+            copies = [message[:-4] + wrong.encode() + b"\x01"]
+        if faults.strike(FaultKind.DUPLICATE, comp_id, msg_type):
+            copies.append(as_duplicate(message, self.sending_time()))
+        self._monitor.count_out(comp_id, copies)
+        queue.put(b"".join(copies))

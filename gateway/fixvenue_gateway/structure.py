@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from fixvenue_gateway.codec import LENGTH_TAGS, quoted
+from fixvenue_gateway.codec import LENGTH_TAGS
 from fixvenue_gateway.dictionary import SESSION_TYPES, Dictionary, Member
 from fixvenue_gateway.message import (
     EMPTY_VALUE,
@@ -14,6 +14,7 @@ from fixvenue_gateway.message import (
     Flaw,
     Layout,
 )
+from fixvenue_gateway.quoting import quoted
 
 _PARTS: Final = ("header", "body", "trailer")
 _EITHER: Final = {"F": (41, 37), "G": (41, 37), "H": (11, 37)}  # the ways to name an order

@@ -256,7 +256,8 @@ def test_prevention_needs_two_modifiers_and_the_same_firm_level_and_group(play):
 def test_busted_shares_leave_the_totals_and_do_not_go_back_to_work(profile):
     player = Player(profile)
     player.transcript(["buy a 500 10.00", "sell s 200 10.00"])
-    player.engine.handle(AmendFill(player.order_ids["a"], 200, 200 * price("10.00")))
+    player.engine.handle(AmendFill(player.order_ids["a"], 1, 200, price("10.00"), 0))
+    assert [report.reason for report in player.engine.take_reports()] == ["trade_busted"]
     assert player.play("sell t 100 10.00") == ["t takes 100 from a at 10.00"]
     fill = player.reports[-1]
     assert (fill.terms.quantity, fill.filled, fill.leaves) == (500, 100, 200)
@@ -266,7 +267,8 @@ def test_busted_shares_leave_the_totals_and_do_not_go_back_to_work(profile):
 def test_nor_does_a_replace_bring_busted_shares_back(profile):
     player = Player(profile)
     player.transcript(["buy a 500 10.00", "sell s 200 10.00"])
-    player.engine.handle(AmendFill(player.order_ids["a"], 200, 200 * price("10.00")))
+    player.engine.handle(AmendFill(player.order_ids["a"], 1, 200, price("10.00"), 0))
+    assert [report.reason for report in player.engine.take_reports()] == ["trade_busted"]
     player.play("replace a size=400")
     assert player.play("bids") == ["10.00x200"]
 

@@ -156,7 +156,7 @@ async def test_a_client_that_stops_reading_is_cut_off_and_slows_nobody():
     slow.order("b")
     assert slow.aborted
     slow.drop()
-    assert "max_unsent_bytes" in rig.gateway.sessions["SLOW"].last_disconnect
+    assert "max_unsent_bytes" in rig.sessions["SLOW"].last_disconnect
     other.order("c")
     assert other.take() == ["35=8|34=2|11=c|"]
 
@@ -170,8 +170,10 @@ async def test_a_closed_connection_that_will_not_drain_is_aborted(rig, client):
 
 async def test_callbacks_follow_logon_and_disconnect_once_each(rig):
     calls = []
-    rig.gateway.on_logon.append(lambda session: calls.append(("on", session.connected)))
-    rig.gateway.on_disconnect.append(lambda session: calls.append(("off", session.connected)))
+    rig.gateway.sessions.on_logon.append(lambda session: calls.append(("on", session.connected)))
+    rig.gateway.sessions.on_disconnect.append(
+        lambda session: calls.append(("off", session.connected))
+    )
     client = rig.log_on()
     client.send("35=A|98=0|108=30|141=Y|", 1)
     client.send("35=5|", 2)

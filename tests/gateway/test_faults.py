@@ -17,7 +17,7 @@ async def client(rig):
 
 
 def add(rig, kind, **details):
-    return rig.gateway.faults.add(Fault(FaultKind(kind), **details))
+    rig.gateway.add_fault(Fault(FaultKind(kind), **details))
 
 
 @pytest.mark.parametrize("kind", ["delay_reports", "delay_requests"])
@@ -34,13 +34,12 @@ async def test_a_delay_keeps_the_order_and_then_disarms(rig, client, kind):
 
 @pytest.mark.parametrize("kind", ["hold_reports", "hold_requests"])
 async def test_a_hold_lets_the_session_live_and_lasts_until_cleared(rig, client, kind):
-    fault = add(rig, kind, count=1)
+    add(rig, kind, count=1)
     client.order("a")
     client.send("35=1|112=x|")
     rig.advance(30)
     assert client.take() == ["35=0|34=2|112=x|", "35=0|34=3|"]
-    assert sum(rig.gateway.faults.detained(rig.gateway.sessions["B1"])) == 1
-    assert rig.gateway.faults.clear(fault.id) == [fault]
+    rig.gateway.clear_faults(kind=kind)
     assert client.take() == ["35=8|34=4|11=a|"]
 
 
@@ -48,14 +47,14 @@ async def test_a_fill_overtakes_a_held_cancel(rig, client):
     add(rig, "hold_requests", msg_types=("F",))
     client.order("a")
     client.send("35=F|11=cancel|41=a|")
-    rig.gateway.sessions["B1"].send("8", "11=fill\x01")
-    rig.gateway.faults.clear()
+    rig.sessions["B1"].send("8", "11=fill\x01")
+    rig.gateway.clear_faults()
     assert [each.split("|")[2] for each in client.take()] == ["11=a", "11=fill", "11=cancel"]
 
 
 async def test_held_requests_go_on_when_their_connection_ends(rig, client):
     seen = []
-    rig.gateway.on_disconnect.append(lambda session: seen.append(len(rig.requests)))
+    rig.gateway.sessions.on_disconnect.append(lambda session: seen.append(len(rig.requests)))
     add(rig, "hold_requests")
     client.order("a")
     client.drop()
@@ -105,7 +104,7 @@ async def test_silence_writes_nothing_and_times_nobody_out(rig, client):
     client.order("a")
     rig.advance(300)
     assert (client.take(), client.closed) == ([], False)
-    rig.gateway.faults.clear()
+    rig.gateway.clear_faults()
     assert client.take() == ["35=8|34=2|11=a|"]
 
 
@@ -136,7 +135,7 @@ async def test_a_disconnect_in_place_of_a_report(rig, client):
 
 
 async def test_asking_for_a_resend_does_not_enter_orders_twice(rig, client):
-    session = rig.gateway.sessions["B1"]
+    session = rig.sessions["B1"]
     client.order("a")
     client.take()
     rig.gateway.ask_for_resend(session, 1)

@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from fixvenue_gateway.session import SessionConfig
+from fixvenue_gateway.config import SessionConfig
 from tests.support.wire import Rig, frame, stamp
 
 LOGON = "35=A|98=0|108=30|"
@@ -35,8 +35,8 @@ async def test_a_bad_first_message_closes_with_no_reply(fields, header, words):
     rig = Rig()
     client = rig.connect()
     client.send(fields, **header)
-    assert (client.closed, client.received, rig.gateway.sessions) == (True, b"", {})
-    (refusal,) = rig.gateway.refusals
+    assert (client.closed, client.received, rig.sessions) == (True, b"", {})
+    (refusal,) = rig.gateway.monitor.refusals
     assert words in refusal.text
     assert (refusal.comp_id + refusal.text).isprintable()
 
@@ -57,7 +57,7 @@ async def test_the_usual_first_mistakes_are_named(data, words):
     client = rig.connect()
     client.send_raw(data)
     assert client.closed
-    assert words in rig.gateway.refusals[0].text
+    assert words in rig.gateway.monitor.refusals[0].text
 
 
 async def test_a_health_probe_logs_no_warning_but_half_a_logon_does(caplog):
@@ -155,15 +155,15 @@ async def test_changing_version_needs_a_reset():
     rig.log_on().drop()
     client = rig.connect(version="FIX.4.4")
     client.send(LOGON, 2)
-    assert "to change version" in rig.gateway.refusals[0].text
+    assert "to change version" in rig.gateway.monitor.refusals[0].text
     rig.log_on(version="FIX.4.4", extra="141=Y|")
-    assert rig.gateway.sessions["B1"].fix44
+    assert rig.sessions["B1"].fix44
 
 
 async def test_next_expected_number_brings_what_was_missed():
     rig = Rig()
     rig.log_on(version="FIX.4.4").drop()
-    rig.gateway.sessions["B1"].send("8", "11=a\x01")
+    rig.sessions["B1"].send("8", "11=a\x01")
     client = rig.connect(version="FIX.4.4")
     client.send(LOGON + "789=2|", 2)
     assert client.take() == [
@@ -195,7 +195,7 @@ async def test_timestamp_precision(digits, text):
     client = rig.connect()
     client.send(LOGON, sent=stamp(rig.now_ns))
     assert f"|52=20140513-16:53:{text}|" in client.take_one(hide=())
-    assert rig.gateway.sessions["B1"].timestamp(rig.now_ns) == f"20140513-16:53:{text}"
+    assert rig.sessions["B1"].timestamp(rig.now_ns) == f"20140513-16:53:{text}"
 
 
 async def test_only_the_sub_ids_of_a_logon_outlast_its_answer():

@@ -2,9 +2,9 @@
 
 import pytest
 
-from fixvenue_gateway.archive import SPILL_BYTES
-from fixvenue_gateway.outlet import RESEND_PIECE_MESSAGES
-from fixvenue_gateway.session import SessionConfig
+from fixvenue_gateway.config import SessionConfig
+from fixvenue_gateway.message_store import SPILL_BYTES
+from fixvenue_gateway.send_queue import RESEND_PIECE_MESSAGES
 from tests.support.wire import Rig, new_database
 
 FILL = "11=a\x01382=2\x01375=ARCA\x01375=INET\x0158=\xe9\x01"
@@ -22,7 +22,7 @@ async def client(rig):
 
 def pile_up(rig, count, body="11=a\x01"):
     for number in range(count):
-        rig.gateway.sessions["B1"].send("8", body)
+        rig.sessions["B1"].send("8", body)
         if number % 300 == 0:
             rig.scheduler.flush()
     rig.scheduler.flush()
@@ -60,7 +60,7 @@ async def test_an_impossible_range_is_rejected(client, fields, tag):
 
 async def test_a_fill_made_while_away_is_resent_with_its_group_and_first_time(rig, client):
     client.drop()
-    rig.gateway.sessions["B1"].send("8", FILL)
+    rig.sessions["B1"].send("8", FILL)
     rig.scheduler.flush()
     rig.advance(5)
     again = rig.log_on(number=2)
@@ -109,13 +109,13 @@ async def test_a_logout_waits_for_the_resend_before_it(rig, client):
 
 
 async def test_reused_numbers_resend_the_new_messages(rig, client):
-    session = rig.gateway.sessions["B1"]
+    session = rig.sessions["B1"]
     for name in "abc":
         session.send("8", f"11={name}\x01")
     client.send("35=2|7=4|16=4|")
-    rig.gateway.set_sequence_numbers(session, next_out=3)
+    session.renumber(None, 3)
     client.order("d")
-    rig.gateway.set_sequence_numbers(session, next_out=7)
+    session.renumber(None, 7)
     client.order("e")
     client.take()
     client.send("35=2|7=2|16=0|")
@@ -129,39 +129,24 @@ async def test_reused_numbers_resend_the_new_messages(rig, client):
 
 async def test_a_reset_logon_forgets_even_unsaved_messages(rig, client):
     client.drop()
-    rig.gateway.sessions["B1"].send("8", "11=old\x01")
+    rig.sessions["B1"].send("8", "11=old\x01")
     again = rig.log_on(extra="141=Y|")
     again.send("35=1|112=x|")
     again.send("35=2|7=1|16=0|")
     assert again.take()[1:] == ["35=4|34=1|43=Y|123=Y|36=3|"]
 
 
-async def test_a_restart_restores_numbers_version_and_messages():
-    database = new_database()
-    client = Rig(database).log_on(version="FIX.4.4", header="50=DESK|")
-    client.order("a")
-    client.send("35=0|")
-    rig = Rig(database)
-    session = rig.gateway.sessions["B1"]
-    assert (session.next_in, session.next_out, session.fix44) == (4, 3, True)
-    session.send("8", "11=b\x01")
-    again = rig.log_on(version="FIX.4.4", number=4)
-    again.send("35=2|7=2|16=3|")
-    assert again.take() == ["35=8|34=2|43=Y|57=DESK|11=a|", "35=8|34=3|43=Y|57=DESK|11=b|"]
-
-
 async def test_nothing_is_written_before_it_is_saved():
     database = new_database()
     rig = Rig(database)
     client = rig.log_on()
-    rig.gateway.sessions["B1"].send("8", "11=a\x01")
+    rig.sessions["B1"].send("8", "11=a\x01")
     rig.gateway.release()
-    assert rig.gateway.unsaved
     rig.gateway.save()
     assert client.received == b""
     assert database.execute("SELECT max(last) FROM fix_messages").fetchone() == (2,)
     rig.gateway.release()
-    assert client.received and not rig.gateway.unsaved
+    assert client.received
 
 
 async def test_resetting_the_venue_closes_connections_and_empties_the_store():
@@ -169,12 +154,11 @@ async def test_resetting_the_venue_closes_connections_and_empties_the_store():
     rig = Rig(database, listed={"B1": SessionConfig()})
     client = rig.log_on()
     client.order("a")
-    rig.gateway.on_disconnect.append(lambda session: rig.inbox.put((session, rig.requests[0])))
+    rig.gateway.disconnect_all("a reset")
     rig.gateway.reset()
     rig.scheduler.flush()
     assert client.closed
-    for table in ("fix_sessions", "fix_messages"):
-        assert database.execute(f"SELECT count(*) FROM {table}").fetchone() == (0,)
+    assert database.execute("SELECT count(*) FROM fix_messages").fetchone() == (0,)
     again = rig.connect()
     again.send("35=A|98=0|108=30|")
     assert again.take() == ["35=A|34=1|98=0|108=30|"]

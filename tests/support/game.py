@@ -25,11 +25,7 @@ class StoredPlayer(Player):
         outcomes = super().play(line)
         for order_id in {report.order_id for report in self.reports}:
             order = self.engine.book_state.orders.get(order_id)
-            self._saved[order_id] = order and (
-                json.dumps(snapshot.save_handling(order.handling)),
-                snapshot.terms_json(order.terms),
-                snapshot.order_json(order),
-            )
+            self._saved[order_id] = order and f"{{{snapshot.order_json(order)}}}"
         return outcomes
 
     def restart(self):
@@ -38,9 +34,7 @@ class StoredPlayer(Player):
         new.market.venues = old.market.venues
         snapshot.load_market(new, json.loads(json.dumps(snapshot.save_market(old))))
         for order_id in sorted(order_id for order_id, saved in self._saved.items() if saved):
-            handling, terms, order = map(json.loads, self._saved[order_id])
-            terms = snapshot.load_terms(terms, snapshot.load_handling(handling))
-            snapshot.load_order(new, order_id, terms, order)
+            snapshot.load_order(new, order_id, json.loads(self._saved[order_id]))
         new.resume()
         shown = [old.state, *old.displayed_orders()]
         require(plain(new.take_events()) == plain(shown), "a restart publishes the same book")

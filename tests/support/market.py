@@ -5,9 +5,9 @@ from datetime import date, time
 
 import pytest
 
-from fixvenue.server.market import MarketService, always_open, starting_time
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
+from fixvenue.unit.market import MarketService, always_open, starting_time
 from fixvenue_exchange.commands import AwayQuote, AwayTrade, Enter
 from fixvenue_exchange.events import MarketState, Trade
 from fixvenue_exchange.exchange import Exchange

@@ -3,12 +3,19 @@
 import asyncio
 import sqlite3
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import simplefix
 
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.link.local import LocalLink
+from fixvenue_exchange.profiles import BZX
 from fixvenue_exchange.tasks import Inbox, Scheduler
-from fixvenue_gateway.archive import SCHEMA, Archive
-from fixvenue_gateway.gateway import Gateway, GatewayConfig
+from fixvenue_exchange.timetable import Timetable
+from fixvenue_gateway.config import GatewayConfig
+from fixvenue_gateway.gateway import Gateway
+from fixvenue_gateway.message_store import SCHEMA, MessageStore
+from fixvenue_marketdata.clock import Clock
 
 START_NS = 1_400_000_000 * 10**9
 ORDER = "55=ZVZZT|54=1|38=100|40=2|44=10.00|60=20140513-16:53:20|"
@@ -27,9 +34,14 @@ def stamp(time_ns):
 
 def new_database():
     database = sqlite3.connect(":memory:", isolation_level=None)
-    for statement in SCHEMA:
-        database.execute(statement)
+    database.execute(SCHEMA)
     return database
+
+
+def idle_link(scheduler, profile=BZX):
+    """To a unit with no symbols, whose barrier runs whatever waits in the scheduler."""
+    exchange = Exchange(profile, Timetable(True), Clock(scheduler, START_NS), scheduler, 1)
+    return LocalLink(SimpleNamespace(exchange=exchange))
 
 
 class Rig:
@@ -39,12 +51,14 @@ class Rig:
         self.now_ns = START_NS
         self.scheduler = Scheduler(self._on_flush)
         config = GatewayConfig("BATS", **config)
-        self.gateway = Gateway(config, self.scheduler, Archive(database), self._now, self._now)
+        link, store = idle_link(self.scheduler), MessageStore(database)
+        self.gateway = Gateway(config, self.scheduler, link, store, self._now, self._now)
+        self.sessions = self.gateway.sessions.by_comp_id
         self.requests = []
         self.notices = []
         self.inbox = Inbox(self.scheduler, "orders", self._acknowledge)
-        self.gateway.handlers.update(dict.fromkeys("DFGHV", self._on_request))
-        self.gateway.observers.append(self.notices.append)
+        self.gateway.sessions.handlers.update(dict.fromkeys("DFGHV", self._on_request))
+        self.gateway.monitor.observers.append(self.notices.append)
 
     def _now(self):
         return self.now_ns
@@ -74,8 +88,8 @@ class Rig:
     def advance(self, seconds):
         """Lets time pass, with the gateway's timer going off punctually."""
         until_ns = self.now_ns + int(seconds * 10**9)
-        while self.gateway.alarm_ns <= until_ns:
-            self.now_ns = max(self.now_ns, self.gateway.alarm_ns)
+        while self.gateway.alarm.due_ns <= until_ns:
+            self.now_ns = max(self.now_ns, self.gateway.alarm.due_ns)
             self.gateway.tick()
             self.scheduler.flush()
         self.now_ns = until_ns
@@ -89,7 +103,7 @@ class Rig:
 
 
 class Client:
-    """Also the gateway's `Link`."""
+    """Also the gateway's `Transport`."""
 
     def __init__(self, rig, comp_id, version, header):
         self.rig, self.comp_id, self.version, self.header = rig, comp_id, version, header
@@ -141,7 +155,7 @@ class Client:
 
     def drop(self):
         self.closed = True
-        self.connection.lost()
+        self.rig.gateway.lose(self.connection)
         self.rig.scheduler.flush()
 
     def take(self, hide=(49, 56, 52, 58, 122)):

@@ -10,10 +10,10 @@ from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.routes.venue import Done
 from fixvenue.certification.progress import Progress
 from fixvenue.settings.base import Section
+from fixvenue.venue.venue import Venue
 
 if TYPE_CHECKING:
     from fixvenue.certification.board import Board
-    from fixvenue.server.venue import Venue
 
 router = APIRouter(tags=["Certification"])
 
@@ -63,7 +63,7 @@ async def skip_case(venue: VenueDep, body: StepBody) -> Done:
     return Done()
 
 
-def _board(venue: "Venue") -> "Board":
+def _board(venue: Venue) -> "Board":
     if venue.certification is None:
         raise HTTPException(404, "no certification is running: start one with `fixvenue certify`")
     return cast("Board", venue.certification)

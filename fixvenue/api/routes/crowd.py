@@ -7,8 +7,9 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import BaseModel, Field
 
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.api.symbol_state import find_symbol
+from fixvenue.api.lookup import find_symbol
 from fixvenue.settings.base import Section
+from fixvenue.unit.queries.market import SetCrowd, ShowCrowd
 from fixvenue_exchange.terms import MAX_QUANTITY
 from fixvenue_marketdata.members.crowd import CrowdPlan
 
@@ -50,22 +51,22 @@ async def start_crowd(terms: CrowdTerms, venue: VenueDep, request: Request) -> C
 
     They trade among themselves, and fill users' resting orders in small pieces.
     """
-    named = terms.symbols or venue.exchange.listings
+    named = terms.symbols or venue.link.listings
     symbols = tuple(sorted({find_symbol(venue, name) for name in named}))
     if not symbols:
         raise HTTPException(409, "no symbol is listed, so the crowd has nothing to trade")
     seed = venue.settings.seed if terms.seed is None else terms.seed
-    venue.market.start_crowd(
-        CrowdPlan(symbols, terms.rate, terms.max_piece, terms.duration_s, seed)
-    )
     request.app.state.crowd_terms = terms
+    await venue.ask(
+        SetCrowd(CrowdPlan(symbols, terms.rate, terms.max_piece, terms.duration_s, seed))
+    )
     return await get_crowd(venue, request)
 
 
 @router.get("/api/crowd")
 async def get_crowd(venue: VenueDep, request: Request) -> CrowdState:
     """What the latest crowd has done."""
-    progress = venue.market.crowd_progress()
+    progress = await venue.ask(ShowCrowd())
     if progress is None:
         return CrowdState()
     return CrowdState(terms=request.app.state.crowd_terms, **asdict(progress))
@@ -74,5 +75,5 @@ async def get_crowd(venue: VenueDep, request: Request) -> CrowdState:
 @router.delete("/api/crowd")
 async def stop_crowd(venue: VenueDep, request: Request) -> CrowdState:
     """Stops the crowd, and cancels its resting orders."""
-    venue.market.stop_crowd()
+    await venue.ask(SetCrowd(None))
     return await get_crowd(venue, request)

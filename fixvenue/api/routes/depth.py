@@ -5,8 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.api.depth import USUAL_LEVELS, Depth, depth_of
-from fixvenue.api.symbol_state import find_symbol
+from fixvenue.api.lookup import find_symbol
+from fixvenue.unit.depth import USUAL_LEVELS, Depth
+from fixvenue.unit.queries.symbols import ShowDepth
 
 router = APIRouter(tags=["Symbols"])
 
@@ -20,6 +21,4 @@ async def get_depth(
     ] = USUAL_LEVELS,
 ) -> Depth:
     """Displayed, hidden, reserve and pegged size at the best prices, and the waiting stops."""
-    engine = venue.exchange.activate(find_symbol(venue, symbol))
-    venue.scheduler.flush()
-    return depth_of(engine, levels)
+    return await venue.ask(ShowDepth(find_symbol(venue, symbol), levels))

@@ -6,8 +6,9 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import Response
 
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.api.stream import EventStream, FixFrame, Frames, MarketFrame
-from fixvenue.api.symbol_state import find_symbol
+from fixvenue.api.lookup import find_symbol
+from fixvenue.api.stream import EventStream, FixFrame, Frames
+from fixvenue.unit.queries.symbols import MarketFrame
 
 router = APIRouter(tags=["Venue"])
 

@@ -1,7 +1,7 @@
 """Faults: things that go wrong on purpose, for one session or all, once or until cleared."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Final, Self
+from typing import Final, Self
 
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field, model_validator
@@ -10,12 +10,10 @@ from fixvenue.api.dependencies import VenueDep
 from fixvenue.scenarios.fault_names import FaultName
 from fixvenue.settings.base import Section
 from fixvenue.settings.fix import CompId
+from fixvenue.venue.venue import Venue
 from fixvenue_gateway.dictionary import FIX44, load_dictionary
 from fixvenue_gateway.faults import FAULT_LIMIT, Fault, FaultKind
-from fixvenue_gateway.session import HOUSE
-
-if TYPE_CHECKING:
-    from fixvenue.server.venue import Venue
+from fixvenue_gateway.orders.members import HOUSE
 
 router = APIRouter(tags=["Faults"])
 
@@ -71,17 +69,15 @@ def _state(*terms: object) -> FaultState:
 @router.get("/api/faults")
 async def list_faults(venue: VenueDep) -> FaultList:
     """The faults in force. One whose count is spent is gone, but a hold stays until cleared."""
-    faults = [
-        _state(fault.kind.value, fault.session, fault.count, fault.delay_ms, fault.msg_types, "")
-        for fault in venue.fix.gateway.faults.active
-    ]
-    faults += [
-        _state("reject_orders", each.comp_id, each.count, 0, (), each.text)
-        for each in venue.desk.rejections.active()
-    ]
-    if (datagrams := venue.feed.datagrams_to_drop) != 0:
-        faults.append(FaultState(kind="drop_datagrams", count=datagrams))
-    return FaultList(faults=faults)
+    await venue.sync()
+    return FaultList(
+        faults=[
+            _state(
+                each.kind.value, each.session, each.count, each.delay_ms, each.msg_types, each.text
+            )
+            for each in venue.gateway.faults.active
+        ]
+    )
 
 
 @router.post("/api/faults")
@@ -89,20 +85,13 @@ async def set_fault(venue: VenueDep, body: FaultBody) -> FaultList:
     """Sets a fault. It strikes nothing that came before it, and may name a session not yet seen."""
     _check_aim(venue, body)
     count = None if body.until_cleared else body.count or 1
-    venue.scheduler.flush()
+    kind = FaultKind(body.kind)
     try:
-        if body.kind == "drop_datagrams":
-            venue.feed.drop_datagrams(count)
-        elif body.kind == "reject_orders":
-            if len(venue.desk.rejections.pending) >= FAULT_LIMIT:
-                raise ValueError(f"{FAULT_LIMIT} faults are in force already: clear some")
-            venue.desk.rejections.add(body.session, count, body.text)
-        else:
-            fault = Fault(FaultKind(body.kind), body.session, count, body.delay_ms, body.msg_types)
-            venue.fix.gateway.faults.add(fault)
+        await venue.add_fault(
+            Fault(kind, body.session, count, body.delay_ms, body.msg_types, body.text)
+        )
     except ValueError as error:
         raise HTTPException(422, str(error)) from None
-    venue.scheduler.flush()
     return await list_faults(venue)
 
 
@@ -111,22 +100,13 @@ async def clear_faults(
     venue: VenueDep, kind: FaultName | None = None, session: str | None = None
 ) -> FaultList:
     """Clears all faults, or those of a kind or set for a session, and lets go what they held."""
-    faults, rejections = venue.fix.gateway.faults, venue.desk.rejections
-    if kind in (None, "reject_orders"):
-        if session is None:
-            rejections.clear()
-        else:
-            rejections.remove(session)
-    if kind in (None, "drop_datagrams") and session is None:
-        venue.feed.clear_faults()
-    faults.clear(session=session, kind=kind)
-    venue.scheduler.flush()
+    await venue.clear_faults(session, kind)
     return await list_faults(venue)
 
 
-def _check_aim(venue: "Venue", body: FaultBody) -> None:
+def _check_aim(venue: Venue, body: FaultBody) -> None:
     """A fault that could never strike is a mistake."""
-    listed = venue.fix.gateway.config.listed
+    listed = venue.gateway.config.listed
     if body.session == HOUSE:
         raise HTTPException(422, f"{HOUSE} has no FIX session for a fault to strike")
     if listed and body.session is not None and body.session not in listed:

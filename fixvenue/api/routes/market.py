@@ -1,18 +1,24 @@
 """What touches the whole market: away venues, the circuit breaker and ready-made events."""
 
-from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
 from typing import Final, Self
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import BaseModel, Field, model_validator
 
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.api.symbol_state import find_away_venue, find_symbol
+from fixvenue.api.lookup import find_symbol
 from fixvenue.settings.base import Section
+from fixvenue.unit.queries.market import (
+    ChangeAwayVenue,
+    ListAwayVenues,
+    ListEvents,
+    StartEvent,
+    TripBreaker,
+)
 from fixvenue_exchange.commands import WHOLE, AwayVenue
 from fixvenue_exchange.timetable import SECOND, to_datetime
-from fixvenue_marketdata.market_events import MOVES_THE_PRICE, EventKind, EventRefused, MarketEvent
+from fixvenue_marketdata.market_events import MOVES_THE_PRICE, EventKind, MarketEvent
 
 router = APIRouter(tags=["Market"])
 
@@ -81,76 +87,56 @@ class EventBody(Section):
 @router.get("/api/away-venues")
 async def list_away_venues(venue: VenueDep) -> list[AwayVenueState]:
     """The other exchanges, and how each treats what is routed to it."""
-    return [_show_venue(venue, name) for name in sorted(venue.exchange.away_venues)]
+    return [_show_venue(venue, away) for away in await venue.ask(ListAwayVenues())]
 
 
 @router.put("/api/away-venues/{name}")
 async def put_away_venue(venue: VenueDep, name: str, body: AwayVenueBody) -> AwayVenueState:
     """Changes an away venue. Whatever is left out stays as it is."""
-    away: AwayVenue = venue.exchange.away_venues[find_away_venue(venue, name)]
     changes = body.model_dump(exclude_none=True, exclude={"fill_ratio"})
     if body.fill_ratio is not None:  # rounded up, so that a third of 300 shares is still 100
         parts = (Decimal(str(body.fill_ratio)) * WHOLE).to_integral_value(ROUND_CEILING)
         changes["fill_ppm"] = int(parts)
-    venue.exchange.set_away_venue(replace(away, **changes))
-    venue.scheduler.flush()
-    return _show_venue(venue, name)
+    return _show_venue(venue, await venue.ask(ChangeAwayVenue(name, changes)))
 
 
 @router.post("/api/circuit-breaker")
 async def post_circuit_breaker(venue: VenueDep, body: BreakerBody) -> BreakerState:
     """Halts every symbol. A level that does not apply is accepted, and does nothing."""
-    sip = venue.market.sip
-    why_not = sip.trip_breaker(body.level)
-    venue.scheduler.flush()
-    until = to_datetime(sip.breaker_ends_ns).isoformat() if sip.breaker_ends_ns else None
+    why_not, ends_ns = await venue.ask(TripBreaker(body.level))
+    until = to_datetime(ends_ns).isoformat() if ends_ns else None
     return BreakerState(applied=not why_not, detail=why_not or None, halted_until=until)
 
 
 @router.get("/api/market-events")
 async def list_market_events(venue: VenueDep) -> list[EventBody]:
     """The events under way."""
-    return [_show_event(event) for event in venue.market.events.running]
+    return [_show_event(event) for event in await venue.ask(ListEvents())]
 
 
 @router.post("/api/market-events")
 async def post_market_event(venue: VenueDep, body: EventBody) -> EventBody:
     """Starts a ready-made event, in place of any that its symbol or venue already has."""
-    market, moves = venue.market, body.kind in MOVES_THE_PRICE
-    if body.symbol is None:
-        target = find_away_venue(venue, body.venue or "")
-    else:
-        target = find_symbol(venue, body.symbol)
-    if moves and market.replay is not None and not market.replay.done:
-        raise HTTPException(
-            409, f"{body.kind} cannot run until the replay, which sets prices, ends"
-        )
+    moves = body.kind in MOVES_THE_PRICE
+    target = body.venue or "" if body.symbol is None else find_symbol(venue, body.symbol)
     duration_s = body.duration_s or (0 if moves else _USUAL_DURATION_S)
     rate = body.rate or _USUAL_RATE if body.kind is EventKind.STORM else 0
     event = MarketEvent(body.kind, target, max(round(duration_s * SECOND), not moves), rate)
-    try:
-        market.events.start(event)
-    except EventRefused as refusal:
-        raise HTTPException(409, str(refusal)) from None
-    venue.scheduler.flush()
+    await venue.ask(StartEvent(event))
     return _show_event(event)
 
 
 @router.delete("/api/market-events")
 async def end_market_events(venue: VenueDep) -> list[EventBody]:
     """Ends every event now, and answers with those that were under way."""
-    ended = await list_market_events(venue)
-    venue.market.events.end_all()
-    venue.scheduler.flush()
-    return ended
+    return [_show_event(event) for event in await venue.ask(ListEvents(then_end=True))]
 
 
-def _show_venue(venue: VenueDep, name: str) -> AwayVenueState:
-    away = venue.exchange.away_venues[name]
-    letters = {other: letter for letter, other in venue.exchange.profile.away_venues.items()}
+def _show_venue(venue: VenueDep, away: AwayVenue) -> AwayVenueState:
+    letters = {other: letter for letter, other in venue.link.profile.away_venues.items()}
     return AwayVenueState(
-        name=name,
-        letter=letters.get(name),
+        name=away.name,
+        letter=letters.get(away.name),
         latency_ms=away.latency_ms,
         fill_ratio=away.fill_ppm / WHOLE,
         accessible=away.accessible,

@@ -35,15 +35,15 @@ async def list_sent_messages(
 
     They include those numbered while the client was away. What a client sends is not kept.
     """
-    gateway = venue.gateway
-    if session not in gateway.sessions:
+    await venue.sync()
+    sessions = venue.gateway.sessions.by_comp_id
+    if session not in sessions:
         raise HTTPException(404, f"there is no session {session!r}")
-    venue.scheduler.flush()
-    next_out = gateway.sessions[session].next_out
+    next_out = sessions[session].next_out
     number = max(next_out - limit, 1)
     messages: list[bytes] = []
     while number < next_out:
-        number, run = gateway.archive.read(session, number)
+        number, run = venue.gateway.store.read(session, number)
         if not run:
             break
         messages += run

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
 from fixvenue.api.dependencies import VenueDep
+from fixvenue.unit.queries.status import ShowCounters
 
 router = APIRouter(tags=["Venue"])
 
@@ -13,4 +14,6 @@ async def get_metrics(venue: VenueDep) -> Response:
     """Messages, rejections, queues, processing time and sessions, in Prometheus's text format."""
     from fixvenue.api.collector import exposition
 
-    return Response(exposition(venue), media_type="text/plain; version=0.0.4")
+    return Response(
+        exposition(venue, await venue.ask(ShowCounters())), media_type="text/plain; version=0.0.4"
+    )

@@ -7,11 +7,10 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from fixvenue.api.dependencies import VenueDep
+from fixvenue.venue.venue import Venue
 from fixvenue_exchange.reasons import Reason
 from fixvenue_gateway.codec import SECOND_NS
-from fixvenue_gateway.gateway import Gateway
-from fixvenue_gateway.orders.desk import Desk
-from fixvenue_gateway.session import HOUSE, Session
+from fixvenue_gateway.session import Session
 
 router = APIRouter(tags=["sessions"])
 
@@ -59,17 +58,17 @@ class SequenceNumbers(BaseModel):
 @router.get("/api/sessions")
 async def list_sessions(venue: VenueDep) -> Sessions:
     """Every session that is configured or has logged on, and the logons that were refused."""
-    venue.scheduler.flush()
-    gateway = venue.fix.gateway
+    await venue.sync()
+    gateway = venue.gateway
     return Sessions(
-        sessions=[_state(each) for name, each in sorted(gateway.sessions.items()) if name != HOUSE],
+        sessions=[_state(each) for _, each in sorted(gateway.sessions.by_comp_id.items())],
         refused_logons=[
             Refusal(
                 time=datetime.fromtimestamp(notice.time_ns / SECOND_NS, UTC),
                 comp_id=notice.comp_id or None,
                 reason=notice.text,
             )
-            for notice in reversed(gateway.refusals)
+            for notice in reversed(gateway.monitor.refusals)
         ],
     )
 
@@ -79,10 +78,9 @@ async def set_sequence_numbers(
     comp_id: str, numbers: SequenceNumbers, venue: VenueDep
 ) -> SessionState:
     """Set either number, connected or not. Lowering `next_out` forgets the messages from it on."""
-    gateway = venue.fix.gateway
-    session = _find(gateway, comp_id)
-    gateway.set_sequence_numbers(session, numbers.next_in, numbers.next_out)
-    venue.scheduler.flush()
+    session = await _find(venue, comp_id)
+    session.renumber(numbers.next_in, numbers.next_out)
+    await venue.sync()
     return _state(session)
 
 
@@ -92,20 +90,18 @@ async def reset_session(comp_id: str, venue: VenueDep) -> SessionState:
 
     Orders stay, unless the session cancels on disconnect.
     """
-    gateway = venue.fix.gateway
-    session = _find(gateway, comp_id)
-    if session.connection is not None:
-        gateway.disconnect(session)
-    gateway.set_sequence_numbers(session, 1, 1)
-    venue.scheduler.flush()
+    session = await _find(venue, comp_id)
+    venue.gateway.disconnect(session)
+    await venue.sync()
+    session.renumber(1, 1)
+    await venue.sync()
     return _state(session)
 
 
 @router.get("/api/sessions/{comp_id:path}")
 async def get_session(comp_id: str, venue: VenueDep) -> SessionState:
     """One session."""
-    venue.scheduler.flush()
-    return _state(_find(venue.fix.gateway, comp_id))
+    return _state(await _find(venue, comp_id))
 
 
 @router.delete("/api/sessions/{comp_id:path}")
@@ -115,50 +111,53 @@ async def delete_session(comp_id: str, venue: VenueDep) -> SessionState:
     The answer is its last state. A session in the settings stays listed, as if it had never
     logged on.
     """
-    gateway, desk = venue.fix.gateway, venue.desk
-    session = _find(gateway, comp_id)
-    gateway.faults.clear(session=comp_id)
-    _cancel_open_orders(desk, comp_id)
-    if session.connection is not None and session.connection.conversation is not None:
-        session.connection.conversation.log_out("the session has been deleted", wait=False)
-        _cancel_open_orders(desk, comp_id)  # those of requests that a fault was holding
-    if desk.has_open_orders(session):
-        venue.scheduler.flush()
+    session = await _find(venue, comp_id)
+    await venue.clear_faults(comp_id, None)
+    await _cancel_open_orders(venue, comp_id)
+    venue.gateway.log_out(session, "the session has been deleted", wait=False)
+    await _cancel_open_orders(venue, comp_id)  # those of requests that a fault was holding
+    if venue.orders.has_open_orders(comp_id):
         raise HTTPException(
             409, f"{comp_id} has shares at another venue: delete it again when they are back"
         )
+    session = await _find(venue, comp_id)
+    if session.protocol is not None or venue.orders.has_open_orders(comp_id):
+        raise HTTPException(409, f"{comp_id} has logged on again: stop its client first")
     state = _state(session)
-    gateway.forget(session, "by the venue's operator")
-    venue.scheduler.flush()
+    venue.gateway.sessions.forget(session, "by the venue's operator")
+    await venue.sync()
     return state
 
 
-def _cancel_open_orders(desk: Desk, comp_id: str) -> None:
-    desk.exchange.scheduler.drain()
-    for ticket in desk.member(comp_id).open_tickets():
-        desk.cancel_unasked(ticket, Reason.ADMIN)
-    desk.exchange.scheduler.drain()
+async def _cancel_open_orders(venue: Venue, comp_id: str) -> None:
+    await venue.sync()
+    if member := venue.orders.members.get(comp_id):
+        venue.orders.cancel_all(member, Reason.ADMIN)
+        await venue.sync()
 
 
-def _find(gateway: Gateway, comp_id: str) -> Session:
-    if comp_id not in gateway.sessions or comp_id == HOUSE:
+async def _find(venue: Venue, comp_id: str) -> Session:
+    """As it is once all that is under way has been done."""
+    await venue.sync()
+    session = venue.gateway.sessions.by_comp_id.get(comp_id)
+    if session is None:
         raise HTTPException(404, f"no session {comp_id!r} is configured or has logged on")
-    return gateway.sessions[comp_id]
+    return session
 
 
 def _state(session: Session) -> SessionState:
-    connection = session.connection
+    protocol = session.protocol
     state: Literal["logged_on", "logging_out", "disconnected"] = "disconnected"
-    if connection is not None:
-        state = "logging_out" if connection.logging_out else "logged_on"
+    if protocol is not None:
+        state = "logging_out" if protocol.logging_out else "logged_on"
     return SessionState(
         comp_id=session.comp_id,
         state=state,
         begin_string=session.begin_string,
         next_in=session.next_in,
         next_out=session.next_out,
-        peer=connection.peer if connection else None,
-        heartbeat_s=connection.heartbeat_ns // SECOND_NS if connection else None,
+        peer=session.peer if protocol else None,
+        heartbeat_s=protocol.heartbeat_ns // SECOND_NS if protocol else None,
         last_disconnect=session.last_disconnect or None,
         firm=session.config.firm,
         cancel_on_disconnect=session.config.cancel_on_disconnect,

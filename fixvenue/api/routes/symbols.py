@@ -7,21 +7,15 @@ from fastapi import APIRouter, HTTPException, Query
 from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.api.symbol_state import (
-    SymbolListing,
-    SymbolState,
-    find_away_venue,
-    find_symbol,
-    settled_state,
-    show_listing,
-)
-from fixvenue.files.names import check_symbol
+from fixvenue.api.lookup import find_symbol
 from fixvenue.files.numbers import MAX_SIZE
 from fixvenue.files.tape_rows import read_conditions
 from fixvenue.files.venues import TRADE_REPORTING
-from fixvenue.server.catalog import DYNAMIC_TERMS
 from fixvenue.settings.base import Price, Section
 from fixvenue.settings.market import SymbolTerms
+from fixvenue.unit.catalog import DYNAMIC_TERMS
+from fixvenue.unit.queries import symbols as queries
+from fixvenue.unit.symbol_state import SymbolListing, SymbolState, show_listing
 from fixvenue_exchange.commands import AwayQuote, AwayTrade
 
 router = APIRouter(tags=["Symbols"])
@@ -81,7 +75,7 @@ async def list_symbols(
     limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
 ) -> SymbolPage:
     """The listed symbols, in name order."""
-    listings = venue.exchange.listings
+    listings = venue.link.listings
     matching = [symbol for symbol in listings if symbol.startswith(prefix)]
     page = heapq.nsmallest(limit + 1, (symbol for symbol in matching if symbol > after))
     return SymbolPage(
@@ -94,70 +88,56 @@ async def list_symbols(
 @router.get("/api/symbols/{symbol}")
 async def get_symbol(venue: VenueDep, symbol: str) -> SymbolState:
     """The NBBO, last sale, bands, halts, displayed book and away quotes."""
-    return settled_state(venue, find_symbol(venue, symbol, or_underlying=True))
+    return await venue.ask(queries.ShowSymbol(find_symbol(venue, symbol, or_underlying=True)))
 
 
 @router.put("/api/symbols/{symbol}")
 async def put_symbol(venue: VenueDep, symbol: str, terms: SymbolTerms) -> SymbolListing:
     """Lists a symbol or changes it. `automatic: true` also ends any overrides."""
-    market = venue.market
+    mode = venue.settings.market.mode
     unused = sorted(term for term in DYNAMIC_TERMS if getattr(terms, term) is not None)
-    if unused and market.mode != "random":
-        raise HTTPException(409, f"{unused[0]} is for the random market, and this is {market.mode}")
-    try:
-        if not market.catalog.has_underlying(symbol):
-            symbol = check_symbol(symbol, venue.exchange.profile)
-        market.change_symbol(symbol, terms)
-    except ValueError as error:
-        raise HTTPException(422, str(error)) from None
-    venue.scheduler.flush()
-    listing = venue.exchange.listings.get(symbol)
-    return show_listing(listing) if listing else SymbolListing(symbol=symbol)
+    if unused and mode != "random":
+        raise HTTPException(409, f"{unused[0]} is for the random market, and this is {mode}")
+    return await venue.ask(queries.ChangeSymbol(symbol, terms))
 
 
 @router.post("/api/symbols/{symbol}/quote")
 async def post_quote(venue: VenueDep, symbol: str, quote: QuoteBody) -> SymbolState:
     """Replaces one away venue's quote. A random market then leaves the symbol for a minute."""
-    symbol, away = find_symbol(venue, symbol), find_away_venue(venue, quote.venue)
-    round_lot = venue.exchange.listings[symbol].round_lot
+    symbol = find_symbol(venue, symbol)
+    round_lot = venue.link.listings[symbol].round_lot
 
     def side(price: int | None, size: int | None) -> tuple[int, int]:
         return (price, size or round_lot) if price and size != 0 else (0, 0)
 
     bid, ask = side(quote.bid, quote.bid_size), side(quote.ask, quote.ask_size)
-    venue.market.quote(symbol, AwayQuote(away, *bid, *ask))
-    return settled_state(venue, symbol)
+    return await venue.ask(queries.PutQuote(symbol, AwayQuote(quote.venue, *bid, *ask)))
 
 
 @router.post("/api/symbols/{symbol}/trade")
 async def post_trade(venue: VenueDep, symbol: str, trade: TradeBody) -> SymbolState:
     """Prints another venue's trade on the tape."""
     symbol = find_symbol(venue, symbol)
-    if trade.venue != TRADE_REPORTING:
-        find_away_venue(venue, trade.venue)
     printed = AwayTrade(trade.venue, trade.price, trade.size, trade.conditions or "")
-    venue.exchange.submit(symbol, printed)
-    return settled_state(venue, symbol)
+    return await venue.ask(queries.PrintTrade(symbol, printed))
 
 
 @router.put("/api/symbols/{symbol}/bands")
 async def put_bands(venue: VenueDep, symbol: str, bands: BandsBody) -> SymbolState:
     """Sets or removes the price bands. On an automatic symbol this overrides the SIP."""
     symbol = find_symbol(venue, symbol)
-    if bands.upper and not venue.exchange.profile.price_bands:
+    if bands.upper and not venue.link.profile.price_bands:
         raise HTTPException(422, "options have no price bands")
-    venue.market.sip.set_bands(symbol, bands.lower or 0, bands.upper or 0)
-    return settled_state(venue, symbol)
+    return await venue.ask(queries.PutBands(symbol, bands.lower or 0, bands.upper or 0))
 
 
 @router.put("/api/symbols/{symbol}/short-sale-restriction")
 async def put_restriction(venue: VenueDep, symbol: str, body: RestrictionBody) -> SymbolState:
     """Turns the restriction on or off. On an automatic symbol this overrides the SIP."""
     symbol = find_symbol(venue, symbol)
-    if body.active and not venue.exchange.profile.short_sales:
+    if body.active and not venue.link.profile.short_sales:
         raise HTTPException(422, "options have no short sales")
-    venue.market.sip.set_restriction(symbol, body.active)
-    return settled_state(venue, symbol)
+    return await venue.ask(queries.PutRestriction(symbol, body.active))
 
 
 @router.put("/api/symbols/{symbol}/halt")
@@ -168,5 +148,4 @@ async def put_halt(venue: VenueDep, symbol: str, body: HaltBody) -> SymbolState:
     still holds the symbol.
     """
     name = find_symbol(venue, symbol, or_underlying=True)
-    venue.market.sip.set_halt(name, body.halted)
-    return settled_state(venue, name)
+    return await venue.ask(queries.PutHalt(name, body.halted))

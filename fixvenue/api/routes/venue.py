@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 import fixvenue
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.server.build import is_compiled
+from fixvenue.build import is_compiled
 from fixvenue_exchange.profiles import PROFILES
 
 router = APIRouter(tags=["Venue"])
@@ -57,6 +57,5 @@ async def reset(venue: VenueDep) -> Done:
 
     FIX connections close, and sequence numbers return to 1.
     """
-    venue.reset()
-    venue.scheduler.flush()
+    await venue.reset()
     return Done()

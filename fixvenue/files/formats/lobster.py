@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Final
 
 from fixvenue.files.numbers import Ambiguous, read_decimal
-from fixvenue.files.packing import exists
 from fixvenue.files.table import Layout, spellings
 from fixvenue.files.tape_rows import Cause, RowReader, Skip, Source, cell_reader, read_order_id
 from fixvenue.files.tape_symbols import Selection
-from fixvenue.files.text import open_text
+from fixvenue.opening.packing import exists
+from fixvenue.opening.text import open_text
 from fixvenue_exchange.prices import ABSENT
 from fixvenue_marketdata.depth_book import DepthBook
 from fixvenue_marketdata.tape import ADD, CLEAR, EXECUTION, HALT, HIDDEN_EXECUTION, REDUCE, Row

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Final
 
-from fixvenue_exchange.exchange import Exchange
-from fixvenue_gateway.codec import quoted
+from fixvenue_exchange.link.link import Link
 from fixvenue_gateway.message import Message
-from fixvenue_gateway.orders.instruments import find_instrument
-from fixvenue_gateway.orders.refusal import Refusal
+from fixvenue_gateway.order_entry.echoes import naming_text
+from fixvenue_gateway.order_entry.instruments import find_instrument
+from fixvenue_gateway.order_entry.refusal import reason_text
+from fixvenue_gateway.orders.requests import Refusal
+from fixvenue_gateway.quoting import quoted
+from fixvenue_gateway.tags import Tag
 
 BID: Final = "0"
 OFFER: Final = "1"
@@ -52,28 +55,28 @@ class Request:
     instruments: list[Instrument]
 
 
-def read_request(message: Message, exchange: Exchange, now_ns: int, fix44: bool) -> Request:
+def read_request(message: Message, link: Link, fix44: bool) -> Request:
     """Raises Rejection if any part of it cannot be served."""
     entry_types: set[str] = set()
     groups: list[dict[int, str]] = []
     for tag, value in message.pairs():
-        if tag == 269:
+        if tag == Tag.MDEntryType:
             entry_types.add(value)
-        elif tag == 55:
+        elif tag == Tag.Symbol:
             groups.append({tag: value})
         elif groups and tag in _INSTRUMENT_TAGS:
             groups[-1][tag] = value
 
-    depth = int(message.get(264) or "0")
+    depth = int(message.get(Tag.MarketDepth) or "0")
     if depth < 0:
         text = "MarketDepth(264) must be 1 for the NBBO, 0 for this venue's book, or its levels"
         raise Rejection(_BAD_DEPTH, text)
     if not entry_types or not entry_types <= {BID, OFFER, TRADE}:
         raise Rejection(_BAD_ENTRY_TYPE, "MDEntryType(269) may be 0 bid, 1 offer and 2 trade")
-    if message.get(266) == "N":
+    if message.get(Tag.AggregatedBook) == "N":
         text = "AggregatedBook(266) must be Y: single orders are on the PITCH feed"
         raise Rejection(_BAD_AGGREGATION, text)
-    if message.get(547) == "Y":
+    if message.get(Tag.MDImplicitDelete) == "Y":
         raise Rejection("C", "MDImplicitDelete(547) must be N: every deletion is sent")
     for tag, reason, name in _UNSERVED:
         if message.get(tag) is not None:
@@ -81,21 +84,21 @@ def read_request(message: Message, exchange: Exchange, now_ns: int, fix44: bool)
     if not groups:
         raise Rejection(UNKNOWN_SYMBOL, "NoRelatedSym(146) must name at least one Symbol(55)")
 
-    named = [read_instrument(group, exchange, now_ns, fix44) for group in groups]
-    incremental = message.get(265) != "0"
+    named = [read_instrument(group, link, fix44) for group in groups]
+    incremental = message.get(Tag.MDUpdateType) != "0"
     once_each = list(dict.fromkeys(named))
-    return Request(message.get(262) or "", frozenset(entry_types), depth, incremental, once_each)
+    return Request(
+        message.get(Tag.MDReqID) or "", frozenset(entry_types), depth, incremental, once_each
+    )
 
 
-def read_instrument(
-    given: dict[int, str], exchange: Exchange, now_ns: int, fix44: bool
-) -> Instrument:
+def read_instrument(given: dict[int, str], link: Link, fix44: bool) -> Instrument:
     try:
-        found = find_instrument(given.get, exchange, now_ns)
+        found = find_instrument(given.get, link)
     except Refusal as refusal:
-        raise Rejection(UNKNOWN_SYMBOL, refusal.text) from None
-    fields = found.fields44 if fix44 else found.fields
-    market, venue = given.get(207), exchange.profile.venue
+        raise Rejection(UNKNOWN_SYMBOL, reason_text(refusal.reason, refusal.detail)) from None
+    fields = naming_text(found.naming, fix44)
+    market, venue = given.get(Tag.SecurityExchange), link.profile.venue
     if market is None:
         return Instrument(found.symbol, fields, False)
     if market != venue:

@@ -2,12 +2,14 @@
 
 from typing import Final
 
-from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.events import Event, MarketState, Trade
+from fixvenue_exchange.link.views import SymbolView
 from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.timetable import Phase
 from fixvenue_gateway.market_data.requests import BID, OFFER, TRADE, Instrument, Request
 from fixvenue_gateway.session import Session
+from fixvenue_gateway.tags import MsgType
 
 # MDUpdateAction(279)
 _NEW: Final = "0"
@@ -17,34 +19,18 @@ _DELETE: Final = "2"
 _CONSOLIDATED_BEST: Final = "276=D\x01"
 
 
-class Prices:
-    """An engine's prices at one moment, each read once however many subscribers want it."""
-
-    def __init__(self, engine: Engine) -> None:
-        self.engine = engine
-        self.nbbo_sizes = {BID: engine.nbbo_size(True), OFFER: engine.nbbo_size(False)}
-        self._displayed: dict[str, list[tuple[int, int]]] = {}
-
-    def national(self, side: str) -> dict[int, int]:
-        price = self.engine.state.bid if side == BID else self.engine.state.ask
-        return {price: self.nbbo_sizes[side]} if price else {}
-
-    def displayed(self, side: str, depth: int) -> dict[int, int]:
-        if side not in self._displayed:
-            self._displayed[side] = self.engine.displayed_levels(side == BID)
-        return dict(self._displayed[side][: depth or None])
-
-
 class Subscription:
+    needs_depth = False
+
     def __init__(self, session: Session, reply_header: str, instrument: Instrument) -> None:
         self.session = session
         self.reply_header = reply_header
         self.instrument = instrument
 
-    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
+    def send_snapshot(self, view: SymbolView) -> None:
         raise NotImplementedError
 
-    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
+    def update(self, view: SymbolView) -> None:
         """Called after each of the engine's batches that may have changed something."""
         raise NotImplementedError
 
@@ -53,47 +39,51 @@ class PriceSubscription(Subscription):
     """An entry is known by its side and price, so one client routine serves the NBBO and depth."""
 
     def __init__(
-        self, session: Session, reply_header: str, instrument: Instrument, request: Request
+        self,
+        session: Session,
+        reply_header: str,
+        instrument: Instrument,
+        request: Request,
+        profile: Profile,
     ) -> None:
         super().__init__(session, reply_header, instrument)
         self._request = request
-        self._national = request.depth == 1 and not instrument.this_venue_only
+        self.needs_depth = request.depth != 1 or instrument.this_venue_only
+        self._source = f"275={profile.venue}\x01" if self.needs_depth else _CONSOLIDATED_BEST
         self._sides = [side for side in (BID, OFFER) if side in request.entry_types]
         self._told: dict[str, dict[int, int]] = {}  # by side: price to size, best first
 
-    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
-        engine = prices.engine
-        self._told = {side: self._levels(prices, side) for side in self._sides}
-        source = self._source(engine)
+    def send_snapshot(self, view: SymbolView) -> None:
+        self._told = {side: self._levels(view, side) for side in self._sides}
+        source = self._source
         entries = [
             f"269={side}\x01{_amounts(price, size)}{source}290={position}\x01"
             for side, levels in self._told.items()
             for position, (price, size) in enumerate(levels.items(), 1)
         ]
-        market = engine.market
-        if TRADE in self._request.entry_types and market.last_sale:
-            entries.append(f"269={TRADE}\x01{_amounts(market.last_sale, market.last_sale_size)}")
-        self._send("W", self.instrument.fields, entries)
+        if TRADE in self._request.entry_types and view.last_sale:
+            entries.append(f"269={TRADE}\x01{_amounts(view.last_sale, view.last_sale_size)}")
+        self._send(MsgType.MarketDataSnapshotFullRefresh, self.instrument.fields, entries)
 
-    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
-        entries = self._sales(now_ns, events) if TRADE in self._request.entry_types else []
+    def update(self, view: SymbolView) -> None:
+        entries = (
+            self._sales(view.time_ns, view.events) if TRADE in self._request.entry_types else []
+        )
         for side in self._sides:
-            levels = self._levels(prices, side)
+            levels = self._levels(view, side)
             if levels != self._told[side]:
-                entries += self._changes(side, levels, self._source(prices.engine))
+                entries += self._changes(side, levels, self._source)
                 self._told[side] = levels
         if entries and self._request.incremental:
-            self._send("X", "", entries)
+            self._send(MsgType.MarketDataIncrementalRefresh, "", entries)
         elif entries:
-            self.send_snapshot(prices, now_ns)
+            self.send_snapshot(view)
 
-    def _levels(self, prices: Prices, side: str) -> dict[int, int]:
-        if self._national:
-            return prices.national(side)
-        return prices.displayed(side, self._request.depth)
-
-    def _source(self, engine: Engine) -> str:
-        return _CONSOLIDATED_BEST if self._national else f"275={engine.market.profile.venue}\x01"
+    def _levels(self, view: SymbolView, side: str) -> dict[int, int]:
+        if self.needs_depth:
+            return dict((view.bids if side == BID else view.asks)[: self._request.depth or None])
+        price = view.state.bid if side == BID else view.state.ask
+        return {price: view.bid_size if side == BID else view.ask_size} if price else {}
 
     def _changes(self, side: str, levels: dict[int, int], source: str) -> list[str]:
         told = self._told[side]
@@ -132,43 +122,49 @@ def _amounts(price: int, size: int) -> str:
 
 class StatusSubscription(Subscription):
     def __init__(
-        self, session: Session, reply_header: str, instrument: Instrument, request_id: str
+        self,
+        session: Session,
+        reply_header: str,
+        instrument: Instrument,
+        request_id: str,
+        profile: Profile,
     ) -> None:
         super().__init__(session, reply_header, instrument)
         self._request_id = request_id
+        self._queues_for_the_open = profile.opening_cross
         self._told = MarketState(0, 0, 0, 0, False, False, Phase.CLOSED)
 
-    def send_snapshot(self, prices: Prices, now_ns: int) -> None:
-        self._told = prices.engine.state
-        self._send(prices.engine, self._told, now_ns, unsolicited=False)
+    def send_snapshot(self, view: SymbolView) -> None:
+        self._told = view.state
+        self._send(view, self._told, unsolicited=False)
 
-    def update(self, prices: Prices, now_ns: int, events: list[Event]) -> None:
-        for event in events:
+    def update(self, view: SymbolView) -> None:
+        for event in view.events:
             if isinstance(event, MarketState) and _status_of(event) != _status_of(self._told):
-                self._send(prices.engine, event, now_ns, unsolicited=True)
+                self._send(view, event, unsolicited=True)
                 self._told = event
 
-    def _send(self, engine: Engine, state: MarketState, now_ns: int, unsolicited: bool) -> None:
+    def _send(self, view: SymbolView, state: MarketState, unsolicited: bool) -> None:
         # FIX 4.2 has no field for the restriction, and no Text here; TradingSessionID is free text.
         session_id = f"{state.phase.name}{'_SSR' if state.restricted else ''}"
         body = (
             f"324={self._request_id}\x01{self.instrument.fields}336={session_id}\x01"
-            f"325={'Y' if unsolicited else 'N'}\x01326={self._trading_status(engine, state)}\x01"
+            f"325={'Y' if unsolicited else 'N'}\x01326={self._trading_status(state)}\x01"
         )
-        for tag, price in ((332, state.upper), (333, state.lower), (31, engine.market.last_sale)):
+        for tag, price in ((332, state.upper), (333, state.lower), (31, view.last_sale)):
             if price:
                 body += f"{tag}={format_price(price)}\x01"
-        body += f"60={self.session.timestamp(now_ns)}\x01"
+        body += f"60={self.session.timestamp(view.time_ns)}\x01"
         if self.session.fix44 and state.restricted:
             body += "58=The short sale restriction is in effect\x01"
-        self.session.send("f", body, self.reply_header)
+        self.session.send(MsgType.SecurityStatus, body, self.reply_header)
 
-    def _trading_status(self, engine: Engine, state: MarketState) -> int:
+    def _trading_status(self, state: MarketState) -> int:
         if state.halted:
             return 2  # trading halt
         if state.phase is Phase.CLOSED:
             return 18  # not available for trading
-        if state.phase is Phase.PRE_OPENING and engine.market.profile.opening_cross:
+        if state.phase is Phase.PRE_OPENING and self._queues_for_the_open:
             return 21 if self.session.fix44 else 14  # each version's only word for pre-open
         return 3 if self._told.halted else 17  # resume, or ready to trade
 

@@ -1,1 +1,1 @@
-"""Order entry: FIX requests become commands, and the engine's reports become FIX messages."""
+"""The order manager: members, their orders and the rules for their requests, in no protocol."""

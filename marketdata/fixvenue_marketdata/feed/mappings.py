@@ -6,11 +6,10 @@ from typing import Final
 
 from fixvenue_exchange.ids import order_id_text
 from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.symbols.osi import AFTER_ROOT
 from fixvenue_marketdata.feed import layouts
 
 REPEATED_PER_SECOND: Final = 380  # ten full datagrams, however long the chain is
-
-_AFTER_ROOT: Final = 15  # an OSI symbol ends with YYMMDD, C or P, and eight digits of strike
 
 
 class Mappings:
@@ -61,5 +60,5 @@ def feed_symbol_in(mapping: bytes) -> bytes:
 
 def _mapping(number: int, symbol: str) -> bytes:
     text = symbol.encode()
-    root, rest = text[:-_AFTER_ROOT], text[-_AFTER_ROOT:]
+    root, rest = text[:-AFTER_ROOT], text[-AFTER_ROOT:]
     return layouts.symbol_mapping(order_id_text(number)[6:].encode(), root.ljust(6) + rest, root)

@@ -3,7 +3,7 @@
 import pytest
 
 from fixvenue import ControlError
-from fixvenue.api.depth import COUNTED_LIMIT
+from fixvenue.unit.depth import COUNTED_LIMIT
 
 HIDDEN = {9479: "I"}
 

@@ -7,9 +7,9 @@ from contextlib import ExitStack, closing
 import pytest
 
 from fixvenue import ControlError, FixError
+from fixvenue.api.fix_tap import NOTICE_BURST
 from fixvenue.api.routes.events import STREAM_LIMIT
 from fixvenue.api.stream import TEXT_LIMIT
-from fixvenue.api.taps import NOTICE_BURST
 
 
 class Stream:

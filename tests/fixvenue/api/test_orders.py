@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from fixvenue import ControlError
-from fixvenue_gateway.orders.tickets import HISTORY_LIMIT
+from fixvenue_gateway.orders.client_order import HISTORY_LIMIT
 from tests.support.reports import shown
 
 

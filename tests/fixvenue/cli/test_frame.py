@@ -45,7 +45,7 @@ def modules_after(code):
 
 def test_the_public_names_do_not_load_the_venue():
     loaded = modules_after("from fixvenue import *")
-    assert not {"fixvenue_exchange", "fixvenue_gateway", "fixvenue_marketdata"} & loaded
+    assert not {"fixvenue_exchange.listing", "fixvenue_gateway", "fixvenue_marketdata"} & loaded
 
 
 def test_serve_loads_no_library_that_it_may_not_need():

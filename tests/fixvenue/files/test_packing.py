@@ -79,6 +79,6 @@ def test_parquets_own_types(read):
 
 
 def test_parquet_without_its_library_names_the_extra(read, monkeypatch):
-    monkeypatch.setitem(sys.modules, "fixvenue.files.parquet", None)
+    monkeypatch.setitem(sys.modules, "fixvenue.opening.parquet", None)
     with pytest.raises(UserError, match=r"pip install 'fixvenue\[parquet\]'"):
         read(b"PAR1")

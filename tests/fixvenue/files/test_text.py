@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from fixvenue.errors import UserError
-from fixvenue.files.text import read_text
+from fixvenue.opening.text import read_text
 
 TEXT = 'name = "Société"\nprice = "€5"\n'
 

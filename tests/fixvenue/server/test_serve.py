@@ -18,7 +18,7 @@ import asyncio, os, signal, sys
 from fixvenue.server.serve import run
 from fixvenue.settings.loading import load_settings
 
-async def alongside(venue, ports):
+async def alongside(api, ports):
     reader, writer = await asyncio.open_connection("127.0.0.1", ports["http"])
     writer.write(b"GET /health HTTP/1.0\\r\\n\\r\\n")
     print((await reader.readline()).decode())
@@ -29,7 +29,7 @@ async def alongside(venue, ports):
     await asyncio.Future()
 
 flags = {"ephemeral_ports": True, "market.mode": "manual", "feed.address": sys.argv[1]}
-sys.exit(run(load_settings(flags=flags), alongside))
+sys.exit(run(load_settings(flags=flags), lambda venue: alongside))
 """
 
 

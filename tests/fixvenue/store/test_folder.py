@@ -9,7 +9,6 @@ import pytest
 from fixvenue import LocalVenue
 from fixvenue.errors import UserError
 from fixvenue.store.folder import FILE_NAME, FORMAT, Folder
-from fixvenue.store.saved import read_saved
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +35,9 @@ def contents(path):
 
 
 def read(path, profile="bzx"):
-    with closing(Folder(path, profile)) as folder, folder.reading() as database:
-        return read_saved(database)
+    """Gives the open orders."""
+    with closing(Folder(path, profile)) as folder:
+        return folder.unit.restored_under("order ")
 
 
 def assert_refused(path, words, profile="bzx"):
@@ -56,7 +56,7 @@ def change(path, statement):
 def test_another_profile(stores, tmp_path, kind):
     path = shutil.copytree(stores / kind, tmp_path / "data")
     assert_refused(path, "belongs to the profile bzx, not byx", "byx")
-    assert len(read(path).orders) == 1
+    assert len(read(path)) == 1
 
 
 def test_in_use(clean):
@@ -76,10 +76,10 @@ def test_a_newer_format(clean):
         lambda data: b"not a database" * 100,
         lambda data: data[: len(data) // 2],
         lambda data: data[:8192] + bytes(len(data) - 8192),
-        lambda data: data.replace(b'"limit",777', b'"limit",778'),
-        lambda data: data.replace(b'"limit",555', b'"limit",556'),
+        lambda data: data.replace(b'"quantity":777', b'"quantity":778'),
+        lambda data: data.replace(b'"quantity":555', b'"quantity":556'),
         lambda data: data.replace(b"38=555", b"38=556"),
-        lambda data: data.replace(b"SENDERFIX.4.2", b"SENDERFIX.4.4"),
+        lambda data: data.replace(b'"FIX.4.2"', b'"FIX.4.4"'),
     ],
 )
 def test_damaged(clean, damage):
@@ -88,26 +88,33 @@ def test_damaged(clean, damage):
     assert_refused(clean, "is damaged")
 
 
-@pytest.mark.parametrize("place", [0, 0.0001, 0.5])
-def test_a_damaged_log_does_not_pass_for_a_short_one(stores, tmp_path, place):
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda log: log[:-100],
+        lambda log: log[:-5000] + b"x" + log[-4999:],
+        lambda log: log + bytes(20_000),
+        lambda log: log + log[32 : 32 + 3 * 8216],
+    ],
+)
+def test_a_log_is_read_as_far_as_sqlite_finds_it_whole(stores, tmp_path, spoil):
     path = shutil.copytree(stores / "crashed", tmp_path / "data")
     log = path / f"{FILE_NAME}-wal"
-    data = bytearray(log.read_bytes())
-    data[int(len(data) * place)] ^= 0xFF
-    log.write_bytes(data)
-    assert_refused(path, "is damaged .*-wal")
+    log.write_bytes(spoil(log.read_bytes()))
+    assert len(read(path)) == 1
 
 
-def test_a_last_transaction_that_was_cut_short_is_no_damage(stores, tmp_path):
-    path = shutil.copytree(stores / "crashed", tmp_path / "data")
-    log = path / f"{FILE_NAME}-wal"
-    log.write_bytes(log.read_bytes()[:-100])
-    assert len(read(path).orders) == 1
+@pytest.mark.parametrize("log", [b"", bytes(4096), b"no log" * 100])
+def test_a_log_with_no_transaction_is_passed_over(clean, log):
+    (clean / f"{FILE_NAME}-wal").write_bytes(log)
+    assert len(read(clean)) == 1
 
 
-def test_an_order_has_gone_missing(clean):
-    change(clean, "DELETE FROM open_orders")
-    assert_refused(clean, "should hold 1 open orders")
+@pytest.mark.parametrize("table", ["gateway_journal", "unit_1_journal"])
+@pytest.mark.parametrize("rows", ["true", "lines LIKE '%777%'"])
+def test_records_have_gone_missing(clean, table, rows):
+    change(clean, f"DELETE FROM {table} WHERE {rows}")
+    assert_refused(clean, f"damaged .*{table}")
 
 
 def test_the_database_is_gone_but_its_log_is_there(stores, tmp_path):

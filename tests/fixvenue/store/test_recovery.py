@@ -11,9 +11,8 @@ from pathlib import Path
 import pytest
 
 from fixvenue import FixError
+from fixvenue.store.folder import FORMAT
 from tests.support.reports import reconnect, send_together, shown
-
-FORMAT_1 = Path(__file__).with_name("format-1.zip")
 
 
 def crash(venue):
@@ -22,7 +21,7 @@ def crash(venue):
 
 
 def set_up_every_kind_of_state(venue):
-    """Also what the stored fixture holds."""
+    """Also what the stored fixtures hold."""
     venue.set_clock("2030-01-15T10:00:00-05:00")
     venue.list_symbol("NEW", round_lot=10)
     venue.set_away_venue("NYSE", latency_ms=500)
@@ -84,8 +83,9 @@ def test_every_kind_of_state_comes_back(start_venue, tmp_path):
     check_every_kind_of_state(venue, reconnect(venue, broker))
 
 
-def test_a_folder_in_format_1_opens_whole(start_venue, tmp_path):
-    with zipfile.ZipFile(FORMAT_1) as archive:
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_a_folder_in_each_format_opens_whole(start_venue, tmp_path, number):
+    with zipfile.ZipFile(Path(__file__).with_name(f"format-{number}.zip")) as archive:
         archive.extractall(tmp_path)
     venue = start_venue("--data-dir", tmp_path)
     broker = venue.connect(logon=False)
@@ -94,6 +94,18 @@ def test_a_folder_in_format_1_opens_whole(start_venue, tmp_path):
     resent = broker.settle()
     assert (len(resent), resent[0][11], resent[-1][11]) == (11, "first", "less")
     check_every_kind_of_state(venue, broker)
+
+
+def test_a_session_keeps_its_version_and_sub_ids(start_venue, tmp_path):
+    venue = start_venue("--data-dir", tmp_path)
+    broker = venue.connect(logon=False, version="FIX.4.4")
+    broker.logon(tags={50: "DESK"})
+    broker.order("buy", 100, "ZVZZT", "10.00", tags={50: "DESK"})
+    broker.settle()
+    crash(venue)
+    venue.house_order("sell", 100, "ZVZZT", "10.00")
+    fill = venue.request("GET", "/api/sent-messages?session=BROKER1")["messages"][-1]
+    assert fill.startswith("8=FIX.4.4") and "\x0157=DESK\x01" in fill and "150=F" in fill
 
 
 def test_a_reset_is_stored_too(start_venue, tmp_path):

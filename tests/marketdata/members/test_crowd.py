@@ -2,12 +2,16 @@
 
 import pytest
 
-from fixvenue.server.venue import Venue
 from fixvenue.settings.model import Settings
+from fixvenue.unit.unit import MatchingUnit
 from fixvenue_exchange.commands import AwayQuote, SetHalt, Tick
+from fixvenue_exchange.link.local import LocalLink
 from fixvenue_exchange.reports import Fill, Liquidity
-from fixvenue_exchange.tasks import INBOX_LIMIT
-from fixvenue_gateway.message import Layout, Message
+from fixvenue_exchange.tasks import INBOX_LIMIT, Scheduler
+from fixvenue_gateway.faults import Faults
+from fixvenue_gateway.order_entry.refusal import FIELD_NAMES
+from fixvenue_gateway.order_entry.translation import Translator
+from fixvenue_gateway.orders.manager import OrderManager
 from fixvenue_marketdata.members.orders import MemberOrders
 from fixvenue_marketdata.members.pace import BATCH_LIMIT, Pace
 from fixvenue_marketdata.members.traders import RESTING_PER_SYMBOL, Traders
@@ -17,18 +21,21 @@ SETTINGS = {"market": {"mode": "manual"}, "feed": {"address": "127.0.0.1:9"}}
 
 @pytest.fixture
 async def house():
-    venue = Venue(Settings.model_validate(SETTINGS), stop=print)
-    await venue.market.start()
-    yield venue
-    await venue.close()
+    scheduler = Scheduler(lambda: None)
+    unit = MatchingUnit(Settings.model_validate(SETTINGS), scheduler)
+    unit.scheduler, unit.link = scheduler, LocalLink(unit)
+    unit.orders = OrderManager(unit.link, Faults(), FIELD_NAMES, 100, 100)
+    await unit.start()
+    yield unit
+    await unit.close()
 
 
 def rest(venue, side, price, more=None):
     fields = {11: "mine", 55: "ZVZZT", 54: side, 38: "100000", 40: "2", 44: price} | (more or {})
-    message = Message(Layout("D", tuple(fields), set(), {}, None), tuple(fields.values()), 0)
-    ticket = venue.desk.enter(venue.desk.member("USER"), message)
+    request = Translator(venue.link).trial_order(fields)
+    order = venue.orders.enter(venue.orders.member("USER"), request)
     venue.scheduler.drain()
-    return ticket
+    return order
 
 
 def quote(venue, bid, ask):
@@ -43,8 +50,8 @@ def trade(venue, turns=500, symbols=("ZVZZT",), seed=1, orders=None):
     return traders
 
 
-def fills(*tickets):
-    return [step for ticket in tickets for step in ticket.history() if isinstance(step, Fill)]
+def fills(*orders):
+    return [step for order in orders for step in order.steps() if isinstance(step, Fill)]
 
 
 def all_fills(venue, seed=1):
@@ -59,7 +66,7 @@ async def test_alone_it_trades_with_itself_within_its_bound_and_leaves_nothing(h
     traders = trade(house, orders=orders)
     assert (traders.requests, traders.rejected) == (500, 0) and traders.shares_taken > 500
     book_state = house.exchange.activate("ZVZZT").book_state
-    assert 0 < len(book_state.orders) <= RESTING_PER_SYMBOL and not house.desk.blotter.tickets
+    assert 0 < len(book_state.orders) <= RESTING_PER_SYMBOL and not house.orders.blotter.orders
     orders.withdraw()
     house.scheduler.drain()
     assert not book_state.orders

@@ -1,6 +1,5 @@
 """Games under the referee, in which the market plays too: members, sweeps, events and tapes."""
 
-from dataclasses import replace
 from itertools import count
 from random import Random
 
@@ -63,7 +62,8 @@ class MarketGame:
             if isinstance(command, commands.Cancel):  # the referee pairs answers by their request
                 command = commands.Cancel(command.order_id, next(self._requests), Reason.USER)
             elif isinstance(command, commands.Replace):
-                command = replace(command, request=next(self._requests))
+                change = {"quantity": command.quantity, "limit": command.limit}
+                command = commands.Replace(command.order_id, next(self._requests), **change)
             elif isinstance(command, commands.AwayTrade):
                 self._check_sale(command)
             self._inbox.items.append(command)

@@ -1,0 +1,53 @@
+"""The queries that a gateway asks on behalf of its clients. Uncompiled, as `values.py` is."""
+
+from dataclasses import dataclass
+
+from fixvenue_exchange.admission import Violation, check_order
+from fixvenue_exchange.link.link import Unit
+from fixvenue_exchange.link.values import Objection, Query, QueryRefused
+from fixvenue_exchange.link.views import SymbolView
+from fixvenue_exchange.order import Order
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.terms import Terms
+
+
+@dataclass(frozen=True)
+class CheckOrders(Query[list[Violation | None]]):
+    """Why each of these orders, given with its symbol, would be rejected now."""
+
+    orders: tuple[tuple[str, Terms], ...]
+
+    def answer(self, unit: Unit) -> list[Violation | None]:
+        exchange = unit.exchange
+        now_ns = exchange.clock.now_ns()
+        return [
+            check_order(Order(0, terms, 0), exchange.activate(symbol).market, now_ns)
+            if symbol in exchange.listings
+            else Violation(Reason.UNKNOWN_SYMBOL)
+            for symbol, terms in self.orders
+        ]
+
+
+@dataclass(frozen=True)
+class Look(Query[list[SymbolView]]):
+    """With `watch`, a view of each symbol then follows as a notice whenever it changes."""
+
+    wanted: tuple[tuple[str, bool], ...]  # each symbol, and whether its displayed book is wanted
+    watch: bool
+
+    def answer(self, unit: Unit) -> list[SymbolView]:
+        for symbol, _ in self.wanted:
+            if symbol not in unit.exchange.listings:
+                raise QueryRefused(Objection.NOT_FOUND, f"{symbol} is no longer listed")
+        return unit.watchers.look(list(self.wanted), self.watch)
+
+
+@dataclass(frozen=True)
+class Unwatch(Query[None]):
+    """Undoes one `Look` that watched."""
+
+    wanted: tuple[tuple[str, bool], ...]
+
+    def answer(self, unit: Unit) -> None:
+        for symbol, depth in self.wanted:
+            unit.watchers.unwatch(symbol, depth)

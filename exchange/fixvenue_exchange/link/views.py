@@ -1,0 +1,94 @@
+"""Pictures of a symbol's public state, for market data that is served outside the unit."""
+
+from dataclasses import dataclass
+
+from fixvenue_exchange.commands import Tick
+from fixvenue_exchange.events import Event, MarketState, Trade
+from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.link.values import UnitNotice
+
+
+@dataclass(frozen=True)
+class SymbolView(UnitNotice):
+    symbol: str
+    time_ns: int
+    state: MarketState
+    bid_size: int  # at the NBBO, on all venues together
+    ask_size: int
+    last_sale: int
+    last_sale_size: int
+    bids: list[tuple[int, int]]  # displayed here, best first; empty unless depth was asked for
+    asks: list[tuple[int, int]]
+    events: list[Event]  # the trades and changes of state since the last view
+
+
+@dataclass
+class _Watch:
+    sizes: tuple[int, int]  # at the NBBO, in the last view
+    count: int = 0
+    depth_count: int = 0
+
+
+class Watchers:
+    """Views are made as each batch of an engine ends, so a barrier covers them too."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._watches: dict[str, _Watch] = {}
+
+    def look(self, wanted: list[tuple[str, bool]], watch: bool) -> list[SymbolView]:
+        exchange = self._exchange
+        for symbol, _ in wanted:
+            exchange.submit(symbol, Tick())  # an idle symbol has no engine
+        exchange.scheduler.drain()
+        now_ns = exchange.clock.now_ns()
+        views = [self._view(symbol, now_ns, depth, []) for symbol, depth in wanted]
+        if watch:
+            if not self._watches:
+                exchange.observers.append(self._observe)
+            for view, (symbol, depth) in zip(views, wanted, strict=True):
+                watched = self._watches.setdefault(symbol, _Watch((view.bid_size, view.ask_size)))
+                watched.count += 1
+                watched.depth_count += depth
+        return views
+
+    def unwatch(self, symbol: str, depth: bool) -> None:
+        if watched := self._watches.get(symbol):
+            watched.count -= 1
+            watched.depth_count -= depth
+            if not watched.count:
+                del self._watches[symbol]
+            if not self._watches:
+                self._exchange.observers.remove(self._observe)
+
+    def clear(self) -> None:
+        if self._watches:
+            self._watches.clear()
+            self._exchange.observers.remove(self._observe)
+
+    def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
+        watched = self._watches.get(symbol)
+        if watched is None:
+            return
+        engine = self._exchange.engines[symbol]
+        sizes = (engine.nbbo_size(True), engine.nbbo_size(False))
+        # An away venue can change the size at the NBBO with no event; nothing else can change.
+        if events or sizes != watched.sizes:
+            watched.sizes = sizes
+            told: list[Event] = [each for each in events if isinstance(each, Trade | MarketState)]
+            self._exchange.notify(self._view(symbol, now_ns, watched.depth_count > 0, told))
+
+    def _view(self, symbol: str, now_ns: int, depth: bool, events: list[Event]) -> SymbolView:
+        engine = self._exchange.engines[symbol]
+        return SymbolView(
+            symbol,
+            now_ns,
+            engine.state,
+            engine.nbbo_size(True),
+            engine.nbbo_size(False),
+            engine.market.last_sale,
+            engine.market.last_sale_size,
+            engine.displayed_levels(True) if depth else [],
+            engine.displayed_levels(False) if depth else [],
+            events,
+        )

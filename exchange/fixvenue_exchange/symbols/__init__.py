@@ -1,0 +1,1 @@
+"""How symbols are spelt. Clients use this too, so it imports nothing and is not compiled."""

@@ -1,0 +1,1 @@
+"""Opens a user's file as text, whatever its compression, container or encoding."""

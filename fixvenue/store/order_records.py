@@ -1,0 +1,103 @@
+"""The gateway's record of an order, as a JSON object. What is rare is left out when it is empty."""
+
+from json.encoder import encode_basestring_ascii as quote
+from typing import Any, Final
+
+from fixvenue_exchange.events import NO_MARKET
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import Kind, OrderUpdate
+from fixvenue_exchange.snapshot import compact_json, load_terms, terms_json
+from fixvenue_gateway.orders.client_order import ClientOrder, Echo, PendingRequest, Status
+from fixvenue_gateway.orders.members import Member
+
+_CACHE_LIMIT: Final = 50_000
+_echo_texts: Final[dict[Echo, str]] = {}
+
+
+def encode(order: ClientOrder) -> str:
+    totals = ""
+    if order.status is not Status.PENDING_NEW:
+        last = order.last
+        totals = (
+            f',"time_ns":{last.time_ns},"leaves":{last.leaves},"filled":{last.filled},'
+            f'"notional":{last.notional}'
+        )
+    return (
+        f'{{"id":{order.order_id},"member":{quote(order.owner.name)},'
+        f'"cl_ord_id":{quote(order.cl_ord_id)},"symbol":{quote(order.symbol)},'
+        f'"status":"{order.status}",{terms_json(order.terms)}{totals},'
+        f'"naming":{_echo_json(order.naming)},"instructions":{_echo_json(order.instructions)}'
+        f"{_rarities(order)}}}"
+    )
+
+
+def _rarities(order: ClientOrder) -> str:
+    text, earlier, as_sent = "", order.used_ids(), order.as_sent()
+    if order.reply_to is not None:
+        text += f',"reply_to":{_echo_json(order.reply_to)}'
+    if earlier:
+        text += f',"earlier_ids":[{",".join([quote(name) for name in earlier])}]'
+    if as_sent is not None:
+        text += f',"as_sent":{compact_json(as_sent.fields)}'
+    if order.pending is not None and not order.done:
+        pending = [
+            {
+                "cl_ord_id": request.cl_ord_id,
+                "renames": request.renames,
+                "reply_to": None if request.reply_to is None else request.reply_to.fields,
+            }
+            for request in order.pending
+        ]
+        text += f',"pending":{compact_json(pending)}'
+    return text
+
+
+def _echo_json(echo: Echo) -> str:
+    text = _echo_texts.get(echo)
+    if text is None:
+        if len(_echo_texts) >= _CACHE_LIMIT:
+            _echo_texts.clear()
+        text = _echo_texts[echo] = compact_json(echo.fields)
+    return text
+
+
+class Decoder:
+    """The orders of one load share their echoes, as new ones do."""
+
+    def __init__(self) -> None:
+        self._echoes: dict[str, Echo] = {}
+
+    def decode(self, saved: dict[str, Any], member: Member) -> ClientOrder:
+        order_id, terms = saved["id"], load_terms(saved)
+        order = ClientOrder(
+            order_id,
+            member,
+            saved["cl_ord_id"],
+            saved["symbol"],
+            terms,
+            self._echo(saved["naming"]),
+            self._echo(saved["instructions"]),
+            self._optional(saved.get("reply_to")),
+        )
+        order.status = Status(saved["status"])
+        if order.status is not Status.PENDING_NEW:
+            order.last = OrderUpdate(
+                order_id, Kind.NOTED, Reason.RESTORED, saved["time_ns"], NO_MARKET,
+                terms, saved["leaves"], saved["filled"], saved["notional"],
+            )  # fmt: skip
+        if "earlier_ids" in saved or "as_sent" in saved:
+            order.history.earlier_ids = saved.get("earlier_ids")
+            order.history.as_sent = self._optional(saved.get("as_sent"))
+        for each in saved.get("pending", []):
+            reply_to = self._optional(each["reply_to"])
+            member.await_answer(order, PendingRequest(each["cl_ord_id"], each["renames"], reply_to))
+        return order
+
+    def _optional(self, fields: dict[str, str] | None) -> Echo | None:
+        return self._echo(fields) if fields else None
+
+    def _echo(self, fields: dict[str, str]) -> Echo:
+        key = repr(fields)
+        if key not in self._echoes:
+            self._echoes[key] = Echo({int(number): value for number, value in fields.items()})
+        return self._echoes[key]

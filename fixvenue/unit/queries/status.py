@@ -1,0 +1,101 @@
+"""The unit as a whole: its feed, its counters, and starting again."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel, Field
+
+from fixvenue.unit.unit import MatchingUnit
+from fixvenue_exchange.link.values import Query
+from fixvenue_marketdata.feed.blocks import UNIT
+
+
+class Feed(BaseModel):
+    address: str = Field(description="UDP destination of the feed, multicast or unicast.")
+    gap_address: str = Field(description="UDP destination of resent messages.")
+    interface: str = Field(description="Address of the interface that multicast leaves by.")
+    tcp_port: int = Field(description="Serves the same blocks over TCP, on the API's host.")
+    gap_port: int = Field(description="The gap request proxy.")
+    spin_port: int = Field(description="The spin server.")
+    unit: int = Field(description="The unit that carries every symbol.")
+    symbol_mapping: bool = Field(description="Symbols are feed symbols of options series.")
+    run_id: str = Field(description="Changes when sequence numbers start again from 1.")
+    sequence: int = Field(description="Sequence number of the last message sent.")
+    datagrams_dropped: int = Field(description="Dropped on purpose, since the last reset.")
+    send_failures: int = Field(description="Datagrams that the operating system would not send.")
+
+
+@dataclass(frozen=True)
+class ShowFeed(Query[Feed]):
+    def answer(self, unit: MatchingUnit) -> Feed:
+        unit.exchange.scheduler.flush()
+        feed = unit.feed
+        return Feed(
+            address="{}:{}".format(*feed.live.destination),
+            gap_address="{}:{}".format(*feed.resends.destination),
+            interface=unit.settings.feed.interface,
+            tcp_port=feed.ports["feed_tcp"],
+            gap_port=feed.ports["gap"],
+            spin_port=feed.ports["spin"],
+            unit=UNIT,
+            symbol_mapping=unit.exchange.profile.lists_series,
+            run_id=feed.run_id,
+            sequence=feed.last_sequence,
+            datagrams_dropped=feed.publisher.datagrams_dropped,
+            send_failures=feed.live.failures + feed.resends.failures,
+        )
+
+
+@dataclass(frozen=True)
+class DropDatagrams(Query[None]):
+    count: int | None  # None: all, until further notice
+
+    def answer(self, unit: MatchingUnit) -> None:
+        unit.exchange.scheduler.flush()  # so that it strikes nothing that came before it
+        unit.feed.drop_datagrams(self.count)
+
+
+@dataclass(frozen=True)
+class Counters:
+    queue_depth: int
+    largest_batch: int
+    items: int
+    batches: int
+    cycle_buckets: list[int]
+    cycle_total_ns: int
+    feed_messages: int
+    datagrams_dropped: int
+    send_failures: int
+    feed_readers: int
+
+
+@dataclass(frozen=True)
+class ShowCounters(Query[Counters]):
+    def answer(self, unit: MatchingUnit) -> Counters:
+        scheduler, feed = unit.exchange.scheduler, unit.feed
+        stats = scheduler.stats
+        return Counters(
+            queue_depth=stats.last_drained,
+            largest_batch=stats.largest_batch,
+            items=stats.items,
+            batches=stats.batches,
+            cycle_buckets=list(stats.cycle_buckets),
+            cycle_total_ns=stats.cycle_total_ns,
+            feed_messages=feed.last_sequence,
+            datagrams_dropped=feed.publisher.datagrams_dropped,
+            send_failures=feed.live.failures + feed.resends.failures,
+            feed_readers=len(feed.publisher.readers),
+        )
+
+
+@dataclass(frozen=True)
+class Describe(Query[list[str]]):
+    """Its lines of the start-up banner."""
+
+    def answer(self, unit: MatchingUnit) -> list[str]:
+        return [*unit.feed.describe(), *unit.market.describe()]
+
+
+@dataclass(frozen=True)
+class Reset(Query[None]):
+    def answer(self, unit: MatchingUnit) -> None:
+        unit.reset()

@@ -1,0 +1,1 @@
+"""The gateway, the link and the unit, wired together."""

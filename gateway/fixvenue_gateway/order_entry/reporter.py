@@ -1,0 +1,115 @@
+"""Tells one member's session, and its drop copies, what happens to its orders."""
+
+from fixvenue_exchange.commands import AmendFill
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Rejected
+from fixvenue_gateway.order_entry import messages
+from fixvenue_gateway.order_entry.echoes import plain_text
+from fixvenue_gateway.order_entry.messages import ExecType
+from fixvenue_gateway.order_entry.refusal import reason_text
+from fixvenue_gateway.orders.blotter import Blotter
+from fixvenue_gateway.orders.client_order import Booking, ClientOrder, Echo
+from fixvenue_gateway.orders.members import Listener
+from fixvenue_gateway.orders.trades import fill_exec_id
+from fixvenue_gateway.session import Session
+from fixvenue_gateway.tags import MsgType
+
+
+class Reporter(Listener):
+    def __init__(self, session: Session, drop_copies: list[Session], blotter: Blotter) -> None:
+        self._session = session
+        self._readers = [session, *drop_copies]
+        self._blotter = blotter
+
+    def order_changed(self, order: ClientOrder, update: OrderUpdate, reply_to: Echo | None) -> None:
+        kind = update.kind
+        if kind is Kind.ACCEPTED:
+            self._report(order, update, ExecType.NEW, "", reply_to)
+        elif isinstance(update, Fill):
+            self._filled(order, update)
+        elif kind is Kind.CANCELLED:
+            why = "" if update.request else f"58={reason_text(update.reason)}\x01"
+            self._report(order, update, ExecType.CANCELLED, why, reply_to)
+        elif kind is Kind.REPLACED:
+            self._report(order, update, ExecType.REPLACED, "", reply_to)
+        elif isinstance(update, Rejected):
+            why = messages.rejection_fields(update)
+            self._report(order, update, ExecType.REJECTED, why, reply_to)
+        elif kind is Kind.PENDING_CANCEL:
+            self._report(order, update, ExecType.PENDING_CANCEL, "", reply_to)
+        elif kind is Kind.PENDING_REPLACE:
+            self._report(order, update, ExecType.PENDING_REPLACE, "", reply_to)
+        elif _is_restatement(update):
+            self._restate(order, update)
+
+    def request_refused(
+        self,
+        order: ClientOrder | None,
+        report: CancelRejected,
+        orig_cl_ord_id: str | None,
+        reply_to: Echo | None,
+    ) -> None:
+        original = orig_cl_ord_id or ("NONE" if order is None else order.cl_ord_id)
+        body = messages.cancel_reject(self._session, order, report, original)
+        self._session.send(MsgType.OrderCancelReject, body, plain_text(reply_to))
+
+    def fill_amended(
+        self, order: ClientOrder, booking: Booking, amendment: AmendFill, exec_id: str
+    ) -> None:
+        for session in self._readers:
+            msg_type, body = messages.trade_amendment(session, order, booking, amendment, exec_id)
+            session.send(msg_type, body, self._header(session, order.reply_to))
+
+    def _filled(self, order: ClientOrder, fill: Fill) -> None:
+        exec_id = fill_exec_id(fill)
+        exec_type = ExecType.PARTIAL_FILL if fill.leaves else ExecType.FILL
+        for session in self._readers:
+            body = messages.execution_report(
+                session,
+                order,
+                exec_id,
+                ExecType.TRADE if session.fix44 else exec_type,
+                order.cl_ord_id,
+                messages.fill_fields(session, fill),
+            )
+            session.send(MsgType.ExecutionReport, body, self._header(session, order.reply_to))
+
+    def _restate(self, order: ClientOrder, update: OrderUpdate) -> None:
+        always, exec_id = update.kind is Kind.DECREMENTED, ""
+        for session in self._readers:
+            if always or session.config.restatements:
+                exec_id = exec_id or self._blotter.next_exec_id()
+                fields = messages.no_fill(session) + messages.restatement_fields(session, update)
+                body = messages.execution_report(
+                    session, order, exec_id, ExecType.RESTATED, order.cl_ord_id, fields
+                )
+                session.send(MsgType.ExecutionReport, body, self._header(session, order.reply_to))
+
+    def _report(
+        self,
+        order: ClientOrder,
+        update: OrderUpdate,
+        exec_type: str,
+        particulars: str,
+        reply_to: Echo | None,
+    ) -> None:
+        cl_ord_id, exec_id = order.cl_ord_id, self._blotter.next_exec_id()
+        if update.request:
+            cl_ord_id, particulars = update.request, f"41={cl_ord_id}\x01{particulars}"
+        for session in self._readers:
+            fields = messages.no_fill(session) + particulars
+            body = messages.execution_report(session, order, exec_id, exec_type, cl_ord_id, fields)
+            session.send(MsgType.ExecutionReport, body, self._header(session, reply_to))
+
+    def _header(self, session: Session, reply_to: Echo | None) -> str:
+        """A drop copy says whose report it is, in OnBehalfOfCompID(115)."""
+        if session is self._session:
+            return plain_text(reply_to)
+        return f"{session.sub_ids}115={self._session.comp_id}\x01"
+
+
+def _is_restatement(update: OrderUpdate) -> bool:
+    kind = update.kind
+    if kind is Kind.POSTED:
+        return update.reason is not Reason.AT_LIMIT and not update.terms.handling.pegged
+    return kind in (Kind.REPRICED, Kind.REFILLED, Kind.ELECTED, Kind.DECREMENTED)

@@ -1,0 +1,276 @@
+"""Decides what becomes of each new order, cancel and replace.
+
+What a request means can depend on one before it that the engine has yet to answer: whether a
+ClOrdID is still live, or which is an order's latest. And a refusal must keep its place among the
+reports. So a request that is not plainly good is judged again after a barrier, and the answer never
+depends on how the client's bytes happened to be split into reads.
+"""
+
+from collections.abc import Callable
+from time import monotonic
+from typing import Final
+
+from fixvenue_exchange.commands import Cancel, Enter, Replace
+from fixvenue_exchange.events import NO_MARKET
+from fixvenue_exchange.link.link import Link
+from fixvenue_exchange.link.values import BARRIER
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.reports import CancelRejected
+from fixvenue_exchange.timetable import SECOND, to_datetime
+from fixvenue_gateway.faults import FaultKind, Faults
+from fixvenue_gateway.orders.blotter import Blotter
+from fixvenue_gateway.orders.client_order import ClientOrder, PendingRequest, Status
+from fixvenue_gateway.orders.members import HOUSE, Listener, Member
+from fixvenue_gateway.orders.requests import Amendment, NewOrder, Refusal
+from fixvenue_gateway.orders.tracker import Tracker
+from fixvenue_gateway.quoting import quoted
+from fixvenue_gateway.steps import Steps
+
+_MIDNIGHT_GRACE_NS: Final = 300 * SECOND  # a resend may follow its original into the next day
+
+
+class OrderManager:
+    def __init__(
+        self,
+        link: Link,
+        faults: Faults,
+        field_names: dict[str, str],
+        open_limit: int,
+        remembered_limit: int,
+    ) -> None:
+        self.link = link
+        self.blotter = Blotter(remembered_limit)
+        self.tracker = Tracker(self.blotter, field_names)
+        self.members: dict[str, Member] = {}
+        self.on_new_member: list[Callable[[Member], None]] = []  # to give it limits and a listener
+        self._faults = faults
+        self._open_limit = open_limit
+        link.on_reports.append(self.tracker.deliver)
+
+    def reset(self) -> None:
+        self.members.clear()
+        self.blotter.clear()
+
+    def member(self, name: str) -> Member:
+        member = self.members.get(name)
+        if member is None:
+            member = self.members[name] = Member(name)
+            for set_up in self.on_new_member:
+                set_up(member)
+        return member
+
+    def has_open_orders(self, name: str) -> bool:
+        member = self.members.get(name)
+        return member is not None and any(not order.done for order in member.orders.values())
+
+    def forget(self, name: str) -> None:
+        """Its done orders stay on the blotter, with nobody to tell of them."""
+        member = self.members.pop(name, None)
+        if member is not None:
+            member.listener = Listener()
+            member.orders.clear()
+
+    def find(
+        self, member: Member, cl_ord_id: str | None, order_id: str | None
+    ) -> ClientOrder | None:
+        """By the ClOrdID if one is given, and otherwise by the OrderID."""
+        order = self._look_up(member, cl_ord_id, order_id)
+        if order is None and self.blotter.load_done is not None:
+            self.blotter.recall()
+            order = self._look_up(member, cl_ord_id, order_id)
+        return order
+
+    # New orders
+
+    def enter_at_once(self, member: Member, request: NewOrder) -> bool:
+        """Enters an order that is plainly good. Any other is for `enter`, after a barrier."""
+        if request.resent or request.refusal is not None:
+            return False
+        if self._faults.armed and self._faults.find(FaultKind.REJECT_ORDERS, member.name):
+            return False
+        try:
+            self._check_order(member, request)
+        except Refusal:
+            return False
+        if not self._admits(member):
+            return False
+        self._submit(member, request)
+        return True
+
+    def enter(self, member: Member, request: NewOrder) -> ClientOrder | None:
+        """Gives None for a resend that is ignored."""
+        if request.resent and self._has_seen(member, request.cl_ord_id, None):
+            return None
+        try:
+            self._count_against_rate_limit(member)
+            self._check_order(member, request)
+            fault = None
+            if member.name != HOUSE:
+                fault = self._faults.strike(FaultKind.REJECT_ORDERS, member.name)
+            if fault is not None:
+                raise Refusal(Reason.ADMIN, fault.text or "rejected by the exchange")
+        except Refusal as refusal:
+            return self._reject(member, request, refusal)
+        if request.refusal is not None:
+            return self._reject(member, request, request.refusal)
+        return self._submit(member, request)
+
+    def _check_order(self, member: Member, request: NewOrder) -> None:
+        self._check_cl_ord_id(member, request.cl_ord_id)
+        if self.blotter.open_count >= self._open_limit:
+            detail = f"the venue holds its limit of {self._open_limit} open orders"
+            raise Refusal(Reason.TOO_MANY_ORDERS, detail)
+
+    def _submit(self, member: Member, request: NewOrder) -> ClientOrder:
+        order = member.orders[request.cl_ord_id] = self._open(member, request)
+        self.blotter.touch(order)
+        self.link.send(order.symbol, Enter(order.order_id, order.terms))
+        return order
+
+    def _reject(self, member: Member, request: NewOrder, refusal: Refusal) -> ClientOrder:
+        order = self._open(member, request)
+        if not member.is_live(order.cl_ord_id):
+            member.orders[order.cl_ord_id] = order
+        now_ns = self.link.now_ns()
+        self.tracker.reject(
+            order, refusal.reason, refusal.detail, now_ns, NO_MARKET, request.as_sent
+        )
+        return order
+
+    def _open(self, member: Member, request: NewOrder) -> ClientOrder:
+        order = ClientOrder(
+            self.blotter.next_order_id(), member, request.cl_ord_id, request.symbol,
+            request.terms, request.naming, request.instructions, request.reply_to,
+        )  # fmt: skip
+        self.blotter.open(order)
+        return order
+
+    # Cancels and replaces
+
+    def cancel_unasked(self, order: ClientOrder, reason: Reason) -> None:
+        self.link.send(order.symbol, Cancel(order.order_id, "", reason))
+
+    def cancel_all(self, member: Member, reason: Reason) -> None:
+        for order in member.open_orders():
+            self.cancel_unasked(order, reason)
+
+    def amend(self, member: Member, request: Amendment) -> Steps | None:
+        order = self._look_up(member, request.orig_cl_ord_id, request.order_id)
+        if order is None or request.resent or order.awaits_replace():
+            return self._amend_with_care(member, request)
+        if request.is_replace and order.status is Status.PENDING_NEW:
+            return self._amend_with_care(member, request)
+        try:
+            self._check_names(member, request, order)
+            command = self._command(member, request, order)
+        except Refusal:
+            return self._amend_with_care(member, request)
+        if request.is_replace and not order.done and not self._admits(member):
+            return self._amend_with_care(member, request)
+        self._forward(member, request, order, command)
+        return None
+
+    def _amend_with_care(self, member: Member, request: Amendment) -> Steps:
+        yield BARRIER
+        found = self.find(member, request.orig_cl_ord_id, request.order_id)
+        if request.resent and self._has_seen(member, request.cl_ord_id, found):
+            return
+        order = None
+        try:
+            order = self._check_names(member, request, found)
+            if request.is_replace and not order.done:
+                self._count_against_rate_limit(member)
+            command = self._command(member, request, order)
+        except Refusal as refusal:
+            self._refuse(member, request, order, refusal)
+            return
+        self._forward(member, request, order, command)
+
+    def _check_names(
+        self, member: Member, request: Amendment, order: ClientOrder | None
+    ) -> ClientOrder:
+        named, order_id, worded = request.orig_cl_ord_id, request.order_id, self.tracker.worded
+        if order is None:
+            field = worded("{order_id}" if named is None else "{orig_cl_ord_id}")
+            detail = f"{field} {quoted(named or order_id or '')} names no order of this session"
+        elif named is not None and named != order.cl_ord_id and named not in member.awaited:
+            detail = worded("{orig_cl_ord_id} must be the order's latest, ")
+            detail += quoted(order.cl_ord_id)
+        elif order_id is not None and self.blotter.by_order_id(order_id) is not order:
+            detail = worded("{order_id} and {orig_cl_ord_id} must name the same order")
+        else:
+            return order
+        raise Refusal(Reason.UNKNOWN_ORDER, detail)
+
+    def _command(self, member: Member, request: Amendment, order: ClientOrder) -> Cancel | Replace:
+        if not order.done:
+            self._check_cl_ord_id(member, request.cl_ord_id)
+            return request.command(order)
+        if order.symbol not in self.link.listings:
+            raise Refusal(Reason.TOO_LATE)
+        # Its engine says "too late", so that the answer keeps its place in line.
+        if request.is_replace:
+            return Replace(order.order_id, request.cl_ord_id)
+        return Cancel(order.order_id, request.cl_ord_id, Reason.USER)
+
+    def _forward(
+        self, member: Member, request: Amendment, order: ClientOrder, command: Cancel | Replace
+    ) -> None:
+        renames = request.is_replace and not order.done
+        member.await_answer(order, PendingRequest(request.cl_ord_id, renames, request.reply_to))
+        if not order.done:
+            self.blotter.touch(order)
+        self.link.send(order.symbol, command)
+
+    def _refuse(
+        self, member: Member, request: Amendment, order: ClientOrder | None, refusal: Refusal
+    ) -> None:
+        report = CancelRejected(
+            0 if order is None else order.order_id, request.cl_ord_id, request.is_replace,
+            refusal.reason, refusal.detail, self.link.now_ns(), NO_MARKET,
+        )  # fmt: skip
+        self.tracker.refuse(member, order, report, request.orig_cl_ord_id, request.reply_to)
+        if order is not None and not order.done and request.cancel_if_refused:
+            self.cancel_unasked(order, Reason.REPLACE_REFUSED)
+
+    # What they share
+
+    def _look_up(
+        self, member: Member, cl_ord_id: str | None, order_id: str | None
+    ) -> ClientOrder | None:
+        if cl_ord_id is not None:
+            return member.awaited.get(cl_ord_id) or member.orders.get(cl_ord_id)
+        order = self.blotter.by_order_id(order_id or "")
+        return order if order is not None and order.owner is member else None
+
+    def _has_seen(self, member: Member, cl_ord_id: str, amended: ClientOrder | None) -> bool:
+        """A ClOrdID is unique only within its day."""
+        if member.is_live(cl_ord_id):
+            return True
+        orders, now_ns = [self.find(member, cl_ord_id, None), amended], self.link.now_ns()
+        uses = [order.used_ns(cl_ord_id) for order in orders if order is not None]
+        uses.append(member.strays.get(cl_ord_id))
+        return any(used_ns is not None and _is_today(used_ns, now_ns) for used_ns in uses)
+
+    def _admits(self, member: Member) -> bool:
+        return member.throttle is None or member.throttle.admits(monotonic())
+
+    def _count_against_rate_limit(self, member: Member) -> None:
+        if member.throttle is not None and not self._admits(member):
+            detail = f"the session's limit is {member.throttle.rate} orders and replaces a second"
+            raise Refusal(Reason.RATE_LIMIT, detail)
+
+    def _check_cl_ord_id(self, member: Member, cl_ord_id: str) -> None:
+        if len(cl_ord_id) > member.cl_ord_id_limit:
+            field = self.tracker.worded("{cl_ord_id}")
+            detail = f"{field} must be at most {member.cl_ord_id_limit} characters"
+            raise Refusal(Reason.INVALID, detail)
+        if member.is_live(cl_ord_id):
+            field = self.tracker.worded("{cl_ord_id}")
+            detail = f"{field} {quoted(cl_ord_id)} belongs to a live order; use a new one"
+            raise Refusal(Reason.DUPLICATE, detail)
+
+
+def _is_today(time_ns: int, now_ns: int) -> bool:
+    recent = 0 <= now_ns - time_ns < _MIDNIGHT_GRACE_NS
+    return recent or to_datetime(time_ns).date() == to_datetime(now_ns).date()

@@ -1,0 +1,97 @@
+"""FIX's names for the tags and message types that the code reads. A test checks each one."""
+
+from typing import Final
+
+
+class MsgType:
+    Heartbeat: Final = "0"
+    TestRequest: Final = "1"
+    ResendRequest: Final = "2"
+    Reject: Final = "3"
+    SequenceReset: Final = "4"
+    Logout: Final = "5"
+    ExecutionReport: Final = "8"
+    OrderCancelReject: Final = "9"
+    Logon: Final = "A"
+    NewOrderSingle: Final = "D"
+    OrderCancelRequest: Final = "F"
+    OrderCancelReplaceRequest: Final = "G"
+    OrderStatusRequest: Final = "H"
+    MarketDataRequest: Final = "V"
+    MarketDataSnapshotFullRefresh: Final = "W"
+    MarketDataIncrementalRefresh: Final = "X"
+    MarketDataRequestReject: Final = "Y"
+    SecurityStatusRequest: Final = "e"
+    SecurityStatus: Final = "f"
+    BusinessMessageReject: Final = "j"
+    TradeCancelCorrect: Final = "UCC"
+
+
+class Tag:
+    Account: Final = 1
+    BeginSeqNo: Final = 7
+    ClOrdID: Final = 11
+    EndSeqNo: Final = 16
+    ExecInst: Final = 18
+    MsgSeqNum: Final = 34
+    NewSeqNo: Final = 36
+    OrderID: Final = 37
+    OrderQty: Final = 38
+    OrdType: Final = 40
+    OrigClOrdID: Final = 41
+    PossDupFlag: Final = 43
+    Price: Final = 44
+    RefSeqNum: Final = 45
+    Rule80A: Final = 47
+    SenderCompID: Final = 49
+    SendingTime: Final = 52
+    Side: Final = 54
+    Symbol: Final = 55
+    TargetCompID: Final = 56
+    Text: Final = 58
+    TimeInForce: Final = 59
+    SymbolSfx: Final = 65
+    PositionEffect: Final = 77
+    RawData: Final = 96
+    PossResend: Final = 97
+    EncryptMethod: Final = 98
+    StopPx: Final = 99
+    ExDestination: Final = 100
+    HeartBtInt: Final = 108
+    MinQty: Final = 110
+    MaxFloor: Final = 111
+    TestReqID: Final = 112
+    LocateReqd: Final = 114
+    OrigSendingTime: Final = 122
+    GapFillFlag: Final = 123
+    ExpireTime: Final = 126
+    ResetSeqNumFlag: Final = 141
+    SecurityType: Final = 167
+    MaturityMonthYear: Final = 200
+    PutOrCall: Final = 201
+    StrikePrice: Final = 202
+    MaturityDay: Final = 205
+    SecurityExchange: Final = 207
+    PegDifference: Final = 211
+    MDReqID: Final = 262
+    SubscriptionRequestType: Final = 263
+    MarketDepth: Final = 264
+    MDUpdateType: Final = 265
+    AggregatedBook: Final = 266
+    MDEntryType: Final = 269
+    SecurityStatusReqID: Final = 324
+    RefTagID: Final = 371
+    ExpireDate: Final = 432
+    OrderCapacity: Final = 528
+    MaturityDate: Final = 541
+    MDImplicitDelete: Final = 547
+    Password: Final = 554
+    NextExpectedMsgSeqNum: Final = 789
+    OrdStatusReqID: Final = 790
+    PreventMemberMatch: Final = 7928
+    DisplayRange: Final = 8020
+    RoutingInst: Final = 9303
+    RoutStrategy: Final = 9400
+    DisplayIndicator: Final = 9479
+    MaxRemovePct: Final = 9618
+    CancelOrigOnReject: Final = 9619
