@@ -12,7 +12,8 @@ from collections import deque
 from typing import Any, Final
 from zlib import crc32
 
-_SLACK_LINES: Final = 2000  # out of date, before any are cleared away
+_SLACK_LINES: Final = 400  # out of date, before any are cleared away
+_LINE_CHARACTERS: Final = 512  # a longer line counts as several
 
 
 class Damage(Exception):
@@ -30,7 +31,7 @@ class Journal:
         self._insert = f"INSERT INTO {table} VALUES (?, ?, ?, ?)"
         self._changes: dict[str, str] = {}
         self._row_of: dict[str, int] = {}  # the latest, of each record that counts
-        self._rows: deque[tuple[int, list[str]]] = deque()  # each one's number and keys
+        self._rows: deque[tuple[int, list[str], int]] = deque()  # number, keys and lines of each
         self._lines = 0
 
     def create(self, database: sqlite3.Connection) -> None:
@@ -51,7 +52,7 @@ class Journal:
             if self._rows and number != self._rows[-1][0] + 1:
                 raise Damage(f"row {number - 1} of {self.table} is missing")
             changes = _parse(lines)
-            self._note_row(number, changes)
+            self._note_row(number, changes, lines)
             texts.update(changes)
         if len(self._row_of) != expected:
             raise Damage(f"{self.table} has lost some of its records")
@@ -87,26 +88,27 @@ class Journal:
         number = self._rows[-1][0] + 1 if self._rows else 1
         if self._lines > 2 * len(self._row_of) + _SLACK_LINES:
             self._clear_oldest(database, changes)
-        self._note_row(number, changes)
         lines = "".join([f"{key}\t{value}\n" for key, value in changes.items()])
+        self._note_row(number, changes, lines)
         database.execute(self._insert, (number, lines, len(self._row_of), checksum(number, lines)))
 
-    def _note_row(self, number: int, changes: dict[str, str]) -> None:
+    def _note_row(self, number: int, changes: dict[str, str], lines: str) -> None:
         row_of = self._row_of
         for key, value in changes.items():
             if value:
                 row_of[key] = number
             else:
                 row_of.pop(key, None)
-        self._rows.append((number, list(changes)))
-        self._lines += len(changes)
+        count = max(len(changes), len(lines) // _LINE_CHARACTERS)
+        self._rows.append((number, list(changes), count))
+        self._lines += count
 
     def _clear_oldest(self, database: sqlite3.Connection, changes: dict[str, str]) -> None:
         """Does a few times the work of this commit, so that no commit pauses the venue for long."""
-        budget, number = 4 * len(changes) + _SLACK_LINES // 2, 0
+        budget, number = 4 * len(changes) + _SLACK_LINES, 0
         while budget > 0 and self._rows:
-            number, keys = self._rows.popleft()
-            self._lines -= len(keys)
+            number, keys, count = self._rows.popleft()
+            self._lines -= count
             budget -= len(keys) or 1
             live = [key for key in keys if self._row_of.get(key) == number and key not in changes]
             if live:

@@ -29,7 +29,7 @@ class End:
         self.stream.items.append(self.said)
 
     def commit(self):
-        self.stream.save(SimpleNamespace(put=self.disk.__setitem__, drop=self.disk.pop))
+        self.stream.save(SimpleNamespace(put=self.disk.__setitem__, drop=self.disk.__delitem__))
         self.disk |= {"said": self.said, "heard": list(self.heard)}
 
     def flush(self):

@@ -3,6 +3,8 @@
 Keep each entry as narrow as the fault, and give the right result a test of its own.
 """
 
+import re
+
 # One different trade changes all that follows it. So no random script has all the features of any
 # one entry, though each feature is tried with the others.
 NOT_TOGETHER = {
@@ -54,3 +56,22 @@ def order(summary):
     if summary["status"] == "rejected":
         private += ["quantity", "price", "stop_price"]
     return {key: value for key, value in summary.items() if key not in private}
+
+
+class Ids:
+    """Order ids are only names, and a refill no longer takes one from the orders' own series.
+
+    So both transcripts are compared with each id replaced by its place in order of appearance.
+    """
+
+    def __init__(self):
+        self._places = {}
+
+    def rename(self, value):
+        if isinstance(value, dict):
+            return {key: self.rename(part) for key, part in value.items()}
+        if isinstance(value, list | tuple):
+            return type(value)(map(self.rename, value))
+        if isinstance(value, str) and re.fullmatch(r"10[0-9A-Z]{10}", value):
+            return f"order id {self._places.setdefault(value, len(self._places))}"
+        return value

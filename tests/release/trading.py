@@ -73,6 +73,7 @@ class Recorder:
 
 def assert_same(old, new, context=""):
     """Shows the first step that differs, after those that led to it."""
+    old, new = corrections.Ids().rename(old), corrections.Ids().rename(new)
     for place, (was, now) in enumerate(zip(old, new, strict=False)):
         story = "\n".join([context, *(step for step, _ in old[: place + 1])])
         assert now == was, f"{story}\nthe release:      {was[1]}\nthe working tree: {now[1]}"

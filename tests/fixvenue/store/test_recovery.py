@@ -97,15 +97,14 @@ def test_a_folder_in_each_format_opens_whole(start_venue, tmp_path, number):
 
 
 def test_a_session_keeps_its_version_and_sub_ids(start_venue, tmp_path):
-    venue = start_venue("--data-dir", tmp_path)
-    broker = venue.connect(logon=False, version="FIX.4.4")
-    broker.logon(tags={50: "DESK"})
-    broker.order("buy", 100, "ZVZZT", "10.00", tags={50: "DESK"})
+    venue = start_venue("--data-dir", tmp_path, "--dialect", "bats")
+    broker = venue.connect(version="FIX.4.4")
+    broker.order("buy", 100, "ZVZZT", "10.00")
     broker.settle()
     crash(venue)
     venue.house_order("sell", 100, "ZVZZT", "10.00")
     fill = venue.request("GET", "/api/sent-messages?session=BROKER1")["messages"][-1]
-    assert fill.startswith("8=FIX.4.4") and "\x0157=DESK\x01" in fill and "150=F" in fill
+    assert fill.startswith("8=FIX.4.4") and "\x0157=0001\x01" in fill and "150=F" in fill
 
 
 def test_a_reset_is_stored_too(start_venue, tmp_path):
