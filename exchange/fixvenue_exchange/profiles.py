@@ -28,6 +28,7 @@ class Profile:
     ticks: Ticks
     penny_ticks: Ticks
     round_lot: int
+    year: int = 2014  # of its rulebook
     lists_series: bool = False
     hidden_orders: bool = True  # and with them pegs
     short_sales: bool = True
@@ -63,3 +64,12 @@ OPTIONS: Final = replace(
     opening_cross=True,
 )
 PROFILES: Final = {profile.name: profile for profile in (BZX, BYX, OPTIONS)}
+
+
+def _in_2026(profile: Profile) -> Profile:
+    return replace(profile, year=2026)
+
+
+BZX_2026: Final = _in_2026(BZX)
+BYX_2026: Final = _in_2026(BYX)
+PROFILES_BY_YEAR: Final = {2014: PROFILES, 2026: {"bzx": BZX_2026, "byx": BYX_2026}}

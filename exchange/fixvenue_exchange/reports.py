@@ -35,6 +35,7 @@ class Liquidity(StrEnum):
     ADDED = "added"
     REMOVED = "removed"
     ROUTED = "routed"
+    AUCTION = "auction"
 
 
 class Report:

@@ -92,6 +92,7 @@ class Handling:
     prevention_level: str = ""
     prevention_group: str = ""
     firm: str = ""
+    survives_halt: bool = False
     simulated: str = ""  # for an order of the simulated market, who the other side is told sent it
 
     # What follows from the above, worked out once.

@@ -18,6 +18,7 @@ class VenueInfo(Answer):
     market: str
     compiled: bool
     ports: dict[str, int]
+    rules: int = 2014
 
 
 class Nbbo(Answer):

@@ -15,6 +15,7 @@ PREFIX: Final = "FIXVENUE_"
 # A key's flag, and what stands for its value in --help. A switch has no value.
 FLAGS: Final = {
     "venue": ("--venue", "bzx|byx|options"),
+    "rules": ("--rules", "2014|2026"),
     "market.mode": ("--market", "random|manual|replay"),
     "market.members": ("--members", ""),
     "market.symbols_file": ("--symbols-file", "FILE"),

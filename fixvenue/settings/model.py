@@ -1,8 +1,8 @@
 """All of the settings, as one value."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from fixvenue.settings.base import Amount, FilePath, Section
 from fixvenue.settings.feed import FeedSettings
@@ -44,6 +44,9 @@ class Settings(Section):
     venue: Literal["bzx", "byx", "options"] = Field(
         default="bzx", description="The exchange to simulate."
     )
+    rules: Literal[2014, 2026] = Field(
+        default=2014, description="The rulebook's year. 2026 is for `bzx` and `byx`."
+    )
     seed: int = Field(default=1, ge=0, lt=1 << 63, description="The seed of all randomness.")
     host: str = Field(
         default="127.0.0.1", min_length=1, description="The address of every listener."
@@ -70,3 +73,16 @@ class Settings(Section):
     symbols: tuple[SymbolSettings, ...] = Field(
         default=(), description="Symbols to list, or changes to built-in ones."
     )
+
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _year_as_a_number(cls, year: object) -> object:
+        return int(year) if year in ("2014", "2026") else year
+
+    @model_validator(mode="after")
+    def _has_such_rules(self) -> Self:
+        if self.venue == "options" and self.rules != 2014:
+            raise ValueError(
+                f"the rules of {self.rules} are for bzx and byx; options has only 2014"
+            )
+        return self

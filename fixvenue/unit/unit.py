@@ -14,7 +14,7 @@ from fixvenue.unit.symbol_tap import SymbolTap
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.link.values import DailyTime, UnitProblem, UnitReset
 from fixvenue_exchange.link.views import Watchers
-from fixvenue_exchange.profiles import PROFILES, Profile
+from fixvenue_exchange.profiles import PROFILES_BY_YEAR, Profile
 from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.timetable import Timetable
 from fixvenue_marketdata.clock import Clock
@@ -25,7 +25,7 @@ MIDNIGHT = time(0)
 
 
 def profile_of(settings: Settings) -> Profile:
-    profile, fees = PROFILES[settings.venue], settings.fees
+    profile, fees = PROFILES_BY_YEAR[settings.rules][settings.venue], settings.fees
     return replace(
         profile,
         remove_fee=profile.remove_fee if fees.remove is None else fees.remove,

@@ -20,6 +20,7 @@ class Done(BaseModel):
 class VenueInfo(BaseModel):
     version: str
     profile: str = Field(description="bzx, byx or options.")
+    rules: int = Field(description="The rulebook's year: 2014 or 2026.")
     comp_id: str = Field(description="What clients send as TargetCompID(56).")
     dialect: str = Field(description="standard or bats.")
     market: str = Field(description="random, manual or replay.")
@@ -43,6 +44,7 @@ async def describe_venue(venue: VenueDep, request: Request) -> VenueInfo:
     return VenueInfo(
         version=fixvenue.__version__,
         profile=settings.venue,
+        rules=settings.rules,
         comp_id=settings.fix.comp_id or PROFILES[settings.venue].venue,
         dialect=settings.fix.dialect,
         market=settings.market.mode,
