@@ -28,6 +28,7 @@ from fixvenue_exchange.link.values import (
 from fixvenue_gateway.faults import Fault, FaultKind
 from fixvenue_gateway.market_data.server import MarketDataServer
 from fixvenue_gateway.order_entry.entry import OrderEntry
+from fixvenue_gateway.order_entry.mass import MassRequests
 from fixvenue_gateway.order_entry.refusal import FIELD_NAMES
 from fixvenue_gateway.orders.manager import OrderManager
 
@@ -67,6 +68,7 @@ class Venue:
             self.link, gateway.faults, FIELD_NAMES, limits.open_orders, limits.remembered_orders
         )
         self._order_entry = OrderEntry(gateway.sessions, self.orders)
+        MassRequests(gateway.sessions, self.orders)
         self._market_data = MarketDataServer(gateway.sessions, self.link)
         cycle.after_commit[:0] = [gateway.release, self.orders.blotter.forget_oldest]
         if folder is None:

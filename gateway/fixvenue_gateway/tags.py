@@ -21,9 +21,18 @@ class MsgType:
     MarketDataSnapshotFullRefresh: Final = "W"
     MarketDataIncrementalRefresh: Final = "X"
     MarketDataRequestReject: Final = "Y"
+    SecurityDefinitionRequest: Final = "c"
+    SecurityDefinition: Final = "d"
     SecurityStatusRequest: Final = "e"
     SecurityStatus: Final = "f"
+    TradingSessionStatusRequest: Final = "g"
+    TradingSessionStatus: Final = "h"
     BusinessMessageReject: Final = "j"
+    OrderMassCancelRequest: Final = "q"
+    OrderMassCancelReport: Final = "r"
+    SecurityListRequest: Final = "x"
+    SecurityList: Final = "y"
+    OrderMassStatusRequest: Final = "AF"
     TradeCancelCorrect: Final = "UCC"
 
 
@@ -31,8 +40,10 @@ class Tag:
     Account: Final = 1
     BeginSeqNo: Final = 7
     ClOrdID: Final = 11
+    Currency: Final = 15
     EndSeqNo: Final = 16
     ExecInst: Final = 18
+    SecurityIDSource: Final = 22
     MsgSeqNum: Final = 34
     NewSeqNo: Final = 36
     OrderID: Final = 37
@@ -43,6 +54,7 @@ class Tag:
     Price: Final = 44
     RefSeqNum: Final = 45
     Rule80A: Final = 47
+    SecurityID: Final = 48
     SenderCompID: Final = 49
     SendingTime: Final = 52
     Side: Final = 54
@@ -58,6 +70,7 @@ class Tag:
     StopPx: Final = 99
     ExDestination: Final = 100
     HeartBtInt: Final = 108
+    ClientID: Final = 109
     MinQty: Final = 110
     MaxFloor: Final = 111
     TestReqID: Final = 112
@@ -79,13 +92,25 @@ class Tag:
     MDUpdateType: Final = 265
     AggregatedBook: Final = 266
     MDEntryType: Final = 269
+    UnderlyingSymbol: Final = 311
+    SecurityReqID: Final = 320
+    SecurityRequestType: Final = 321
     SecurityStatusReqID: Final = 324
+    TradSesReqID: Final = 335
+    TradingSessionID: Final = 336
     RefTagID: Final = 371
     ExpireDate: Final = 432
+    Product: Final = 460
+    CFICode: Final = 461
+    SecondaryClOrdID: Final = 526
     OrderCapacity: Final = 528
+    MassCancelRequestType: Final = 530
     MaturityDate: Final = 541
     MDImplicitDelete: Final = 547
     Password: Final = 554
+    SecurityListRequestType: Final = 559
+    MassStatusReqID: Final = 584
+    MassStatusReqType: Final = 585
     NextExpectedMsgSeqNum: Final = 789
     OrdStatusReqID: Final = 790
     PreventMemberMatch: Final = 7928

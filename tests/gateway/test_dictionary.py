@@ -32,7 +32,8 @@ def test_the_tables_hold_all_that_the_standard_does(version):
     layouts, fields = facts(ElementTree.fromstring(to_xml(load_dictionary(version))))
     stock_layouts, stock_fields = facts(ElementTree.parse(stock_dictionary(version)).getroot())
     assert fields > stock_fields
-    assert "".join(sorted(layouts)) == "01234589ADFGHVWXYefj"
+    only_44 = {"q", "r", "x", "y", "AF"} if version == "FIX.4.4" else set()
+    assert set(layouts) == set("01234589ADFGHVWXYcdefghj") | only_44
     for msg_type, layout in layouts.items():
         assert layout >= stock_layouts[msg_type]
     assert layouts["8"] == stock_layouts["8"]

@@ -19,8 +19,9 @@ from fixvenue_gateway.tags import Tag
 
 Getter = Callable[[int], str | None]
 
-SERIES_TAGS: Final = (167, 200, 205, 541, 201, 202)
+SERIES_TAGS: Final = (167, 200, 205, 541, 201, 202, 461)
 _STOCK_TAGS: Final[tuple[int, ...]] = (Tag.Symbol, Tag.SymbolSfx)
+_RIGHTS: Final = {"OP": "0", "OC": "1"}  # how a CFICode(461) begins, and its PutOrCall(201)
 _NAMED_IN_TEXT: Final = 8  # how many of the listed values a rejection offers
 
 
@@ -39,7 +40,9 @@ def find_instrument(get: Getter, link: Link) -> Instrument:
     listing = find_listing(get, link)
     if listing.series is None:
         return Instrument(listing.symbol, Echo(given_fields(get, _STOCK_TAGS)), NEVER)
-    return instrument_of(listing)
+    instrument = instrument_of(listing)
+    instrument.naming.fields.update(given_fields(get, (Tag.CFICode,)))
+    return instrument
 
 
 def instrument_of(listing: Listing) -> Instrument:
@@ -88,10 +91,9 @@ def could_name(get: Getter, symbol: str, naming: Echo) -> bool:
         get(Tag.StrikePrice),
     )
     return (
-        get(Tag.SecurityType) in (None, own[Tag.SecurityType])
+        is_of_kind(get, own[Tag.PutOrCall])
         and get(Tag.MaturityMonthYear) in (None, own[Tag.MaturityMonthYear], expiry)
         and get(Tag.MaturityDate) in (None, expiry)
-        and get(Tag.PutOrCall) in (None, own[Tag.PutOrCall])
         and (day is None or int(day) == int(own[Tag.MaturityDay]))
         and (
             strike is None
@@ -100,18 +102,30 @@ def could_name(get: Getter, symbol: str, naming: Echo) -> bool:
     )
 
 
+def is_of_kind(get: Getter, right: str | None) -> bool:
+    """Whether the type that is given fits an option of that PutOrCall(201); None is a stock."""
+    cfi = get(Tag.CFICode)
+    if right is None:
+        return (
+            get(Tag.SecurityType) in (None, "CS", "PS")
+            and get(Tag.PutOrCall) is None
+            and get(Tag.StrikePrice) is None
+            and (cfi is None or cfi[0] not in "OF")  # a fund or a unit trades as a stock does
+        )
+    return (
+        get(Tag.SecurityType) in (None, "OPT")
+        and get(Tag.PutOrCall) in (None, right)
+        and (cfi is None or (cfi[0] == "O" and _RIGHTS.get(cfi[:2], right) == right))
+    )
+
+
 def find_listing(get: Getter, link: Link) -> Listing:
     """Raises Refusal, saying which part of the name is wrong."""
     if link.profile.lists_series:
         return _find_series(get, link, to_datetime(link.now_ns()).date())
-    if (
-        get(Tag.SecurityType) not in (None, "CS", "PS")
-        or get(Tag.PutOrCall) is not None
-        or get(Tag.StrikePrice) is not None
-    ):
-        raise _unknown(
-            "SecurityType(167), PutOrCall(201), StrikePrice(202): only stocks trade here"
-        )
+    if not is_of_kind(get, None):
+        fields = "SecurityType(167), CFICode(461), PutOrCall(201), StrikePrice(202)"
+        raise _unknown(f"{fields}: only stocks trade here")
     name, listings = _ticker(get), link.listings
     symbol = find_ticker(name, listings)
     if symbol is None:
@@ -125,10 +139,16 @@ def find_listing(get: Getter, link: Link) -> Listing:
 def _find_series(get: Getter, link: Link, today: date) -> Listing:
     if get(Tag.SecurityType) not in (None, "OPT"):
         raise invalid("SecurityType(167) must be OPT")
-    right, strike = get(Tag.PutOrCall), get(Tag.StrikePrice)
+    right = get(Tag.PutOrCall) or _RIGHTS.get((get(Tag.CFICode) or "")[:2])
+    strike = get(Tag.StrikePrice)
     expiry = _read_expiry(get)
     if right not in ("0", "1"):
-        raise invalid("PutOrCall(201) is required: 0 for a put, 1 for a call")
+        raise invalid(
+            "PutOrCall(201) is required, 0 for a put or 1 for a call, "
+            "unless CFICode(461) begins OP or OC"
+        )
+    if _RIGHTS.get((get(Tag.CFICode) or "")[:2], right) != right:
+        raise invalid("PutOrCall(201) and CFICode(461) disagree")
     if strike is None:
         raise invalid("StrikePrice(202) is required")
     series = Series(

@@ -20,6 +20,7 @@ from fixvenue_exchange.timetable import SECOND, to_datetime
 from fixvenue_gateway.faults import FaultKind, Faults
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder, PendingRequest, Status
+from fixvenue_gateway.orders.mass import MassCancel, MassStatus
 from fixvenue_gateway.orders.members import HOUSE, Listener, Member
 from fixvenue_gateway.orders.requests import Amendment, NewOrder, Refusal
 from fixvenue_gateway.orders.tracker import Tracker
@@ -153,6 +154,20 @@ class OrderManager:
     def cancel_all(self, member: Member, reason: Reason) -> None:
         for order in member.open_orders():
             self.cancel_unasked(order, reason)
+
+    def mass_cancel(self, request: MassCancel) -> Steps:
+        """Each order is reported as it ends. One with shares at another venue ends later."""
+        yield BARRIER
+        orders = request.scope.orders()
+        for order in orders:
+            self.cancel_unasked(order, request.reason)
+        yield BARRIER
+        request.affected = [order for order in orders if order.status is not Status.FILLED]
+
+    def mass_status(self, request: MassStatus) -> Steps:
+        yield BARRIER
+        orders = request.scope.orders()
+        request.orders = [order for order in orders if order.status is not Status.PENDING_NEW]
 
     def amend(self, member: Member, request: Amendment) -> Steps | None:
         order = self._look_up(member, request.orig_cl_ord_id, request.order_id)

@@ -1,0 +1,44 @@
+"""Requests about many orders at once."""
+
+from fixvenue_exchange.reasons import Reason
+from fixvenue_exchange.terms import Side
+from fixvenue_gateway.orders.client_order import ClientOrder
+from fixvenue_gateway.orders.members import Member
+
+
+class Scope:
+    """Which open orders of these members are meant: all of them, until it is narrowed."""
+
+    def __init__(self, members: list[Member]) -> None:
+        self.members = members
+        self.symbols: set[str] | None = None
+        self.sides: set[Side] | None = None
+        self.echoed: dict[int, str] = {}  # fields that an order must have been sent with
+
+    def orders(self) -> list[ClientOrder]:
+        """Oldest first."""
+        found = [
+            order for member in self.members for order in member.open_orders() if self._holds(order)
+        ]
+        return sorted(found, key=lambda order: order.order_id)
+
+    def _holds(self, order: ClientOrder) -> bool:
+        fields = order.instructions.fields
+        return (
+            (self.symbols is None or order.symbol in self.symbols)
+            and (self.sides is None or order.terms.side in self.sides)
+            and all(fields.get(key) == value for key, value in self.echoed.items())
+        )
+
+
+class MassCancel:
+    def __init__(self, scope: Scope, reason: Reason) -> None:
+        self.scope = scope
+        self.reason = reason
+        self.affected: list[ClientOrder] = []  # the answer: not those that were filled first
+
+
+class MassStatus:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.orders: list[ClientOrder] = []  # the answer
