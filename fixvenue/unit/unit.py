@@ -12,6 +12,7 @@ from fixvenue.unit.feed import FeedService
 from fixvenue.unit.market import MarketService, always_open, starting_time
 from fixvenue.unit.symbol_tap import SymbolTap
 from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.link.hours import HoursWatch
 from fixvenue_exchange.link.values import DailyTime, UnitProblem, UnitReset
 from fixvenue_exchange.link.views import Watchers
 from fixvenue_exchange.profiles import PROFILES_BY_YEAR, Profile
@@ -44,6 +45,7 @@ class MatchingUnit:
         self.taps: dict[str, SymbolTap] = {}  # by a name that the asker chose
         self.feed = FeedService(settings, self.exchange, self.clock, scheduler)
         self.market = MarketService(settings, self.exchange, self.clock, scheduler)
+        self.hours = HoursWatch(self.exchange, lambda: self.market.sip.breaker_ends_ns != 0)
         self.on_reset: list[Callable[[], None]] = []
         self.stopped_ns: int | None = None  # on the venue's clock, before a restart
         self._daily = Daily(self.clock)
@@ -52,7 +54,8 @@ class MatchingUnit:
             self._daily.add(at, partial(self._pass_time_of_day, at))
         self.exchange.on_failure.append(self._note_failure)
         self.market.on_problem.append(self._note_problem)
-        self.market.on_rewind.append(self._daily.start)
+        self.market.on_rewind += [self._daily.start, self.hours.review]
+        self.market.sip.on_breaker.append(self.hours.review)
 
     async def start(self) -> None:
         """After the feed's `start`, once output may leave."""
@@ -64,6 +67,7 @@ class MatchingUnit:
         self.clock.reset(starting_time(self.settings))
         self.exchange.reset()
         self.watchers.clear()
+        self.hours.clear()
         self.feed.reset()
         for tap in self.taps.values():
             tap.start_afresh()

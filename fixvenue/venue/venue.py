@@ -26,7 +26,9 @@ from fixvenue_exchange.link.values import (
     UnitProblem,
 )
 from fixvenue_gateway.faults import Fault, FaultKind
+from fixvenue_gateway.market_data.securities import Securities
 from fixvenue_gateway.market_data.server import MarketDataServer
+from fixvenue_gateway.market_data.trading_sessions import TradingSessions
 from fixvenue_gateway.order_entry.entry import OrderEntry
 from fixvenue_gateway.order_entry.mass import MassRequests
 from fixvenue_gateway.order_entry.refusal import FIELD_NAMES
@@ -70,6 +72,8 @@ class Venue:
         self._order_entry = OrderEntry(gateway.sessions, self.orders)
         MassRequests(gateway.sessions, self.orders)
         self._market_data = MarketDataServer(gateway.sessions, self.link)
+        self._trading_sessions = TradingSessions(gateway.sessions, self.link)
+        Securities(gateway.sessions, self.link)
         cycle.after_commit[:0] = [gateway.release, self.orders.blotter.forget_oldest]
         if folder is None:
             cycle.before_commit.append(gateway.save)
@@ -122,6 +126,7 @@ class Venue:
         self.orders.reset()
         self._order_entry.translator.forget()
         self._market_data.reset()
+        self._trading_sessions.reset()
         if self._cycle.running:
             self.problems.clear()
         for callback in self.on_reset:

@@ -5,6 +5,7 @@ The facts are in `tables/`, one statement to a line, continued by indenting:
     field TAG [Name TYPE] [...] VALUE=meaning ...   after `...`, other values are legal too
     header MEMBERS, trailer MEMBERS, message TYPE [Name] MEMBERS
     request TYPE TAG ...                            the venue reads this type and requires these
+    acts TAG ...                                    it acts on these, so must know their values
     [condition ...]                                 what follows holds only under all of these
 
 A member is a tag, then `!` if it is required, then `(MEMBERS)` if it counts a repeating group.
@@ -52,6 +53,7 @@ class Dictionary:
         self.trailer: dict[int, Member] = {}
         self.messages: dict[str, MessageType] = {}
         self.requests: dict[str, list[int]] = {}
+        self.acted_on: set[int] = set()
 
     def label(self, tag: int) -> str:
         known = self.fields.get(tag)
@@ -75,6 +77,8 @@ class Dictionary:
             if msg_type not in self.messages:
                 self.messages[msg_type] = MessageType(words.pop(0))
             _add_members(self.messages[msg_type].members, _tokens(words))
+        elif keyword == "acts":
+            self.acted_on.update(map(int, words))
         elif keyword == "request":
             self._add_request(words[0], [int(tag) for tag in words[1:]])
         else:

@@ -19,7 +19,7 @@ _DATE: Final = (
     rf"(?=[1-9])(?:\d\d\d\d(?:{_MONTH}(?:[12][0-8]|0[1-9]|19)|(?:0[13-9]|1[0-2])(?:29|30)"
     rf"|(?:0[13578]|1[02])31)|(?:\d\d{_EVERY_FOURTH}|{_EVERY_FOURTH}00)0229)"
 )
-_TIME: Final = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d\d\d(?:\d\d\d){0,2}|)"
+_TIME: Final = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,9}|)"
 
 _TEXT: Final = (r"[^\x01]+", "text")
 _COUNT: Final = (r"\d{1,18}", "a whole number, 0 or more")
@@ -47,7 +47,7 @@ _FORMATS: Final = {
     "UTCTIMEONLY": (_TIME, "a UTC time, as HH:MM:SS or HH:MM:SS.sss"),
     "UTCTIMESTAMP": (
         f"{_DATE}-{_TIME}",
-        "a UTC time, as YYYYMMDD-HH:MM:SS with 0, 3, 6 or 9 decimals",
+        "a UTC time, as YYYYMMDD-HH:MM:SS with up to 9 decimals",
     ),
 }
 _UNSIGNED_TAGS: Final = (7, 9, 16, 34, 36, 108)  # plain INT in FIX 4.2
@@ -58,9 +58,9 @@ def _format(field: Field) -> tuple[str, str]:
     return _COUNT if field.tag in _UNSIGNED_TAGS else _FORMATS.get(field.type, _TEXT)
 
 
-def value_pattern(field: Field) -> str:
-    """Matches exactly the field's legal values, and captures nothing."""
-    if not field.values or field.open_ended:
+def value_pattern(field: Field, any_value: bool = False) -> str:
+    """Matches exactly the field's legal values, or any of the right form. It captures nothing."""
+    if any_value or not field.values or field.open_ended:
         return _format(field)[0]
     one = f"(?:{'|'.join([re.escape(value) for value in field.values])})"
     return f"{one}(?: {one})*" if field.type == "MULTIPLEVALUESTRING" else one

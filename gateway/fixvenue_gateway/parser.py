@@ -145,7 +145,8 @@ class Parser:
     def _pattern(self, tag: int) -> re.Pattern[str]:
         pattern = self._patterns.get(tag)
         if pattern is None:
-            source = value_pattern(self.dictionary.fields[tag])
+            lenient = not self._strict and tag not in self.dictionary.acted_on
+            source = value_pattern(self.dictionary.fields[tag], any_value=lenient)
             pattern = self._patterns[tag] = re.compile(source, re.ASCII)
         return pattern
 

@@ -92,6 +92,8 @@ class SessionProtocol:
         missed = wanted < state.next_out
         self.heartbeat_ns = seconds * SECOND_NS
         terms = f"98=0\x01108={seconds}\x01" + ("141=Y\x01" if resets else "")
+        if logon.get(Tag.NextExpectedMsgSeqNum) is not None:
+            terms += f"789={number + 1 if number == state.next_in else state.next_in}\x01"
         state.send_now(MsgType.Logon, terms, logon.reply_header)
         if missed:
             yield Resend(wanted, state.next_out - 1)

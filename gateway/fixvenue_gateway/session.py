@@ -109,6 +109,8 @@ class Session(SessionState):
             message.get(Tag.ClOrdID)
             or message.get(Tag.MDReqID)
             or message.get(Tag.SecurityStatusReqID)
+            or message.get(Tag.TradSesReqID)
+            or message.get(Tag.MassStatusReqID)
         )
         if reference:
             body += f"379={reference}\x01"

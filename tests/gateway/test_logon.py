@@ -167,10 +167,16 @@ async def test_next_expected_number_brings_what_was_missed():
     client = rig.connect(version="FIX.4.4")
     client.send(LOGON + "789=2|", 2)
     assert client.take() == [
-        "35=A|34=3|98=0|108=30|",
+        "35=A|34=3|98=0|108=30|789=3|",
         "35=8|34=2|43=Y|11=a|",
         "35=4|34=3|43=Y|123=Y|36=4|",
     ]
+
+
+async def test_the_answering_next_expected_number_shows_a_gap():
+    client = Rig().connect(version="FIX.4.4")
+    client.send(LOGON + "789=1|", 5)
+    assert client.take() == ["35=A|34=1|98=0|108=30|789=1|", "35=2|34=2|7=1|16=0|"]
 
 
 async def test_limits_on_sessions_and_on_connections_not_logged_on():

@@ -59,12 +59,12 @@ def verdict(fields, **options):
         (D + "355=no length|", (1, 354)),
         (D + "1=|", (4, 1)),
         (f"35=|{HEADER}", (4, 35)),
-        (D + "21=4|", (5, 21)),
+        (D + "77=Z|", (5, 77)),
         (D + "18=M z|", None),
         (D + "21=12|", (6, 21)),
-        (D + "114=y|21=4|", (6, 114)),
+        (D + "114=y|77=Z|", (6, 114)),
         (D + "126=20140230-00:00:00|", (6, 126)),
-        (D + "126=20140228-00:00:00.12|", (6, 126)),
+        (D + "126=20140228-00:00:00.|", (6, 126)),
         (f"35=*|{HEADER}", (11, None)),
         (f"35=D|{HEADER}40=1|40=2|", (13, 40)),
         (D + "43=N|", (14, 43)),
@@ -120,8 +120,8 @@ def test_the_bats_dialect(header, extra, expected):
 
 
 def test_a_flaw_names_the_field_and_what_would_be_right():
-    flaw = parse(new_parser(), D + "21=4|").flaw
-    assert flaw.text == "HandlInst(21) must be one of 1 2 3, not '4'"
+    flaw = parse(new_parser(), D + "77=Z|").flaw
+    assert flaw.text == "OpenClose(77) must be one of C O, not 'Z'"
 
 
 @pytest.mark.parametrize(("version", "code"), [("FIX.4.2", ""), ("FIX.4.4", "373=13|")])

@@ -44,6 +44,9 @@ def report(message):
             fields[tag] = f"{fields[tag]} {value}" if tag in fields else value  # as in a group
     if 58 in fields:
         fields[58] = fields[58][:2] if fields[58][1:2] == ":" else "words"
+    # A depth update now has MDEntryID.
+    if message.type == "X":
+        fields.pop(278, None)
     # Under FIX 4.2, a report that is no fill now has LastShares and LastPx, both 0.
     if message[8] == "FIX.4.2" and message.type == "8" and 32 not in fields:
         fields |= {32: "0", 31: "0"}

@@ -9,6 +9,7 @@ from typing import Any, Final, Protocol
 
 from fixvenue_exchange.commands import Command
 from fixvenue_exchange.exchange import Exchange
+from fixvenue_exchange.link.hours import HoursWatch
 from fixvenue_exchange.link.values import Objection, Query, QueryRefused, UnitNotice
 from fixvenue_exchange.link.views import Watchers
 from fixvenue_exchange.listing import Listing
@@ -22,6 +23,7 @@ _tasks: Final[set[asyncio.Future[Any]]] = set()  # the loop keeps no hold on the
 class Unit(Protocol):
     exchange: Exchange
     watchers: Watchers
+    hours: HoursWatch
 
 
 class Reply:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fixvenue_exchange.admission import Violation, check_order
+from fixvenue_exchange.link.hours import Hours
 from fixvenue_exchange.link.link import Unit
 from fixvenue_exchange.link.values import Objection, Query, QueryRefused
 from fixvenue_exchange.link.views import SymbolView
@@ -51,3 +52,11 @@ class Unwatch(Query[None]):
     def answer(self, unit: Unit) -> None:
         for symbol, depth in self.wanted:
             unit.watchers.unwatch(symbol, depth)
+
+
+@dataclass(frozen=True)
+class LookAtHours(Query[Hours]):
+    """Each later change follows as a notice."""
+
+    def answer(self, unit: Unit) -> Hours:
+        return unit.hours.look()

@@ -56,7 +56,7 @@ class Request:
 
 
 def read_request(message: Message, link: Link, fix44: bool) -> Request:
-    """Raises Rejection if any part of it cannot be served."""
+    """Raises Rejection if any part of it cannot be served, but for spare entry types."""
     entry_types: set[str] = set()
     groups: list[dict[int, str]] = []
     for tag, value in message.pairs():
@@ -71,8 +71,9 @@ def read_request(message: Message, link: Link, fix44: bool) -> Request:
     if depth < 0:
         text = "MarketDepth(264) must be 1 for the NBBO, 0 for this venue's book, or its levels"
         raise Rejection(_BAD_DEPTH, text)
-    if not entry_types or not entry_types <= {BID, OFFER, TRADE}:
-        raise Rejection(_BAD_ENTRY_TYPE, "MDEntryType(269) may be 0 bid, 1 offer and 2 trade")
+    entry_types &= {BID, OFFER, TRADE}
+    if not entry_types:
+        raise Rejection(_BAD_ENTRY_TYPE, "MDEntryType(269) must include 0 bid, 1 offer or 2 trade")
     if message.get(Tag.AggregatedBook) == "N":
         text = "AggregatedBook(266) must be Y: single orders are on the PITCH feed"
         raise Rejection(_BAD_AGGREGATION, text)

@@ -87,17 +87,23 @@ class PriceSubscription(Subscription):
 
     def _changes(self, side: str, levels: dict[int, int], source: str) -> list[str]:
         told = self._told[side]
-        what = f"269={side}\x01{self.instrument.fields}"
-        entries = [
-            f"279={_DELETE}\x01{what}{_amounts(price, 0)}{source}"
-            for price in told
-            if price not in levels
+        changes = [(_DELETE, price, 0) for price in told if price not in levels]
+        changes += [
+            (_CHANGE if price in told else _NEW, price, size)
+            for price, size in levels.items()
+            if told.get(price) != size
         ]
-        for price, size in levels.items():
-            if told.get(price) != size:
-                action = _CHANGE if price in told else _NEW
-                entries.append(f"279={action}\x01{what}{_amounts(price, size)}{source}")
-        return entries
+        return [
+            f"279={action}\x01269={side}\x01{self._entry_id(side, price)}"
+            f"{self.instrument.fields}{_amounts(price, size)}{source}"
+            for action, price, size in changes
+        ]
+
+    def _entry_id(self, side: str, price: int) -> str:
+        """A snapshot has no field for it, so it is made of what a snapshot does have."""
+        if not self.needs_depth:
+            return ""
+        return f"278={self.instrument.symbol}:{side}:{format_price(price)}\x01"
 
     def _sales(self, now_ns: int, events: list[Event]) -> list[str]:
         entries: list[str] = []

@@ -10,7 +10,7 @@ NOTHING: Final = Echo({})
 
 _CACHE_LIMIT: Final = 10_000
 _CACHED_CHARACTERS: Final = 200
-_STANDARD_INSTRUCTIONS: Final = (1, 77, 59, 126, 18, 211, 110)
+_STANDARD_INSTRUCTIONS: Final = (1, 77, 59, 126, 18, 211, 110, 15, 22, 48)
 _VENUE_INSTRUCTIONS: Final = (8020, 9303, 9618, 9400, 100, 9479, 7928, 9416)
 _NOT_STANDARD: Final = {(77, "N"), (59, "R"), (18, "f"), (18, "m")}
 _headers: Final[dict[str, Echo]] = {}
@@ -44,13 +44,20 @@ def plain_text(echo: Echo | None) -> str:
 
 
 def naming_text(naming: Echo, fix44: bool) -> str:
-    """Each version has its own field for a series' day."""
+    """Each version has its own field for a series' day, and FIX 4.2 has no CFICode."""
     text = naming.texts[int(fix44)]
     if text is None:
-        foreign = Tag.MaturityDay if fix44 else Tag.MaturityDate
-        tags = [tag for tag in naming.fields if tag != foreign]
+        foreign = [Tag.MaturityDay] if fix44 else [Tag.MaturityDate, Tag.CFICode]
+        tags = [tag for tag in naming.fields if tag not in foreign]
         text = naming.texts[int(fix44)] = _join(naming.fields, tags)
     return text
+
+
+def as_sent_text(as_sent: Echo | None, bats: bool, fix44: bool) -> str:
+    """Plain FIX 4.4 has no ClientID."""
+    if as_sent is None or bats or not fix44:
+        return plain_text(as_sent)
+    return _join(as_sent.fields, [tag for tag in as_sent.fields if tag != Tag.ClientID])
 
 
 def instructions_text(instructions: Echo, bats: bool, fix44: bool) -> str:
@@ -58,7 +65,7 @@ def instructions_text(instructions: Echo, bats: bool, fix44: bool) -> str:
     text = instructions.texts[index]
     if text is None:
         fields, tags = {Tag.TimeInForce: "0"} | instructions.fields, list(_STANDARD_INSTRUCTIONS)
-        tags += [Tag.Rule80A] if bats or not fix44 else []
+        tags += [Tag.Rule80A, Tag.ClientID] if bats or not fix44 else []
         tags += [Tag.OrderCapacity] if fix44 else []
         tags += _VENUE_INSTRUCTIONS if bats else ()
         tags = [t for t in tags if t in fields and (bats or (t, fields[t]) not in _NOT_STANDARD)]

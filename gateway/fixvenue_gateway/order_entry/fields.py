@@ -17,6 +17,7 @@ class Use(Enum):
     READ = auto()  # names the order or its instrument, or is a term that a replace can change
     INSTRUCTION = auto()  # honoured, and fixed for the order's life
     ECHOED = auto()  # fixed too, but means nothing to matching
+    LABEL = auto()  # echoed as on the new order, whatever a replace says
     IGNORED = auto()  # for clearing, billing or records
     REJECTED = auto()  # not modelled
 
@@ -40,6 +41,7 @@ FIELDS: Final = {
     201: Field("PutOrCall", Use.READ),
     202: Field("StrikePrice", Use.READ),
     205: Field("MaturityDay", Use.READ),
+    461: Field("CFICode", Use.READ),
     54: Field("Side", Use.READ),
     114: Field("LocateReqd", Use.READ),
     38: Field("OrderQty", Use.READ),
@@ -52,6 +54,9 @@ FIELDS: Final = {
     47: Field("OrderCapacity", Use.ECHOED),
     528: Field("OrderCapacity", Use.ECHOED),
     77: Field("OpenClose", Use.ECHOED),
+    22: Field("SecurityIDSource", Use.LABEL),
+    48: Field("SecurityID", Use.LABEL),
+    109: Field("ClientID", Use.LABEL),
     59: Field("TimeInForce", Use.INSTRUCTION),
     126: Field("ExpireTime", Use.INSTRUCTION),
     18: Field("ExecInst", Use.INSTRUCTION),
@@ -66,7 +71,6 @@ FIELDS: Final = {
     7928: Field("PreventMemberMatch", Use.INSTRUCTION),
     58: Field("Text", Use.IGNORED),
     60: Field("TransactTime", Use.IGNORED),
-    109: Field("ClientID", Use.IGNORED),
     439: Field("ClearingFirm", Use.IGNORED),
     440: Field("ClearingAccount", Use.IGNORED),
     5700: Field("LocateBroker", Use.IGNORED),

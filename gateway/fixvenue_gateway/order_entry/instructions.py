@@ -21,7 +21,7 @@ from fixvenue_gateway.orders.requests import Refusal
 from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.tags import Tag
 
-INSTRUCTION_TAGS: Final = tags_for(Use.ECHOED, Use.INSTRUCTION, Use.REJECTED)
+INSTRUCTION_TAGS: Final = tags_for(Use.ECHOED, Use.LABEL, Use.INSTRUCTION, Use.REJECTED)
 
 _TIMES_IN_FORCE: Final = {
     "0": TimeInForce.DAY,
@@ -121,7 +121,7 @@ def check_unchanged(order: ClientOrder, given: dict[int, str], profile: Profile)
     check_modelled(given.get, REJECTED_TAGS)
     fields, handling = order.instructions.fields, order.terms.handling
     for tag, value in given.items():
-        if value == fields.get(tag) or FIELDS[tag].use is Use.REJECTED:
+        if value == fields.get(tag) or FIELDS[tag].use in (Use.LABEL, Use.REJECTED):
             continue
         try:
             new = read_instructions(fields | {tag: value}, profile, handling.firm)

@@ -8,7 +8,7 @@ from fixvenue_exchange.prices import average_price
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
 from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Placed, Rejected
 from fixvenue_gateway.message import Message
-from fixvenue_gateway.order_entry.echoes import instructions_text, naming_text, plain_text
+from fixvenue_gateway.order_entry.echoes import as_sent_text, instructions_text, naming_text
 from fixvenue_gateway.order_entry.refusal import reason_text
 from fixvenue_gateway.order_entry.values import ORDER_TYPE_CODES, SIDE_CODES, price_text
 from fixvenue_gateway.orders.client_order import Booking, ClientOrder, Status
@@ -73,7 +73,7 @@ def execution_report(
         transaction = "20=0\x01" if trans_type == "0" else f"20={trans_type}\x01"
         if order.status is Status.NEW and exec_type == ExecType.REPLACED:
             status = "5"  # FIX 4.2's Replaced
-    asked = plain_text(order.as_sent()) if order.done else ""
+    asked = as_sent_text(order.as_sent(), session.bats, fix44) if order.done else ""
     if not asked:
         limit = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
         stop = f"99={price_text(terms.stop)}\x01" if terms.stop else ""

@@ -46,6 +46,10 @@ _MAIN_TERMS: Final[tuple[int, ...]] = (
     Tag.OrdType,
     Tag.Price,
     Tag.StopPx,
+    Tag.Currency,
+    Tag.SecurityIDSource,
+    Tag.SecurityID,
+    Tag.ClientID,
 )
 _CACHE_LIMIT: Final = 50_000
 _CACHED_CHARACTERS: Final = 200

@@ -4,6 +4,7 @@ A symbol can be halted for several causes at once; its engine knows only whether
 Only symbols whose engines have started are told anything. The rest hear when they start.
 """
 
+from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
 from typing import Any, Final
@@ -55,6 +56,7 @@ class Sip:
         self._clock = clock
         self._always_open = exchange.timetable.always_open
         self._inbox: Inbox[_Observation] = Inbox(scheduler, "sip", self._handle)
+        self.on_breaker: list[Callable[[], None]] = []  # a market-wide halt begins or ends
         self.reset()
         exchange.observers.append(self._observe)
         exchange.on_start.append(self._engine_started)
@@ -302,6 +304,8 @@ class Sip:
             if ends_ns:
                 self._clock.call_at(ends_ns, self._review_breaker)
             self._publish_halts()
+            for tell in self.on_breaker:
+                tell()
 
     def _publish_halts(self) -> None:
         for symbol in list(self._exchange.engines):

@@ -71,8 +71,8 @@ def test_depth_shows_displayed_size_and_a_level_that_comes_into_view(venue, clie
     ]
     client.cancel(best)
     assert answers(client) == [
-        "35=X|262=R|268=2|279=2|269=0|55=ZVZZT|270=9.99|271=0|275=BATS"
-        "|279=0|269=0|55=ZVZZT|270=9.97|271=50|275=BATS"
+        "35=X|262=R|268=2|279=2|269=0|278=ZVZZT:0:9.99|55=ZVZZT|270=9.99|271=0|275=BATS"
+        "|279=0|269=0|278=ZVZZT:0:9.97|55=ZVZZT|270=9.97|271=50|275=BATS"
     ]
 
 
@@ -109,7 +109,7 @@ def test_updates_end(venue, client, ending):
         (request(name="LIVE"), "281=1|58=MDReqID(262)"),
         (request("263=1|264=-1"), "281=5|58=MarketDepth(264)"),
         (request("263=1|264=0|266=N"), "281=7|58=AggregatedBook(266)"),
-        (request(types="07"), "281=8|58=MDEntryType(269)"),
+        (request(types="78"), "281=8|58=MDEntryType(269)"),
         (request("263=2|264=1"), "|58=MDReqID(262)"),
     ],
 )
