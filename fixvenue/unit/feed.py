@@ -43,6 +43,7 @@ class FeedService:
             feed.gap_history,
             dict(map(_as_on_the_wire, feed.logins)),
         )
+        self.publisher.gap_proxy.follow_rules(settings.rules)
         self._settings = settings
         self._notify = exchange.notify
         self._clock = clock

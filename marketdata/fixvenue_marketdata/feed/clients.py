@@ -30,7 +30,6 @@ class Client:
         self.login = b""  # sub id and user name, once accepted
         self.silent_s = 0
         self.spoken_to = False  # in this second
-        self.requests = 0  # in this second
         self.awaited_position = 0  # of a spin request that is ahead of every image
         self.bulk: deque[bytes] = deque()  # the rest of a spin, sent as fast as it is read
         self._link = link

@@ -1,9 +1,10 @@
 """The gap request proxy and the spin server. `serve` acts on what their clients have sent."""
 
+from collections import Counter
 from collections.abc import Callable
 from hmac import compare_digest
 from struct import Struct
-from typing import Final
+from typing import Final, NamedTuple
 
 from fixvenue_marketdata.feed.blocks import IDLE_HEARTBEAT, NO_UNIT, UNIT, unsequenced
 from fixvenue_marketdata.feed.clients import SILENCE_LIMIT_S, Client
@@ -12,7 +13,6 @@ from fixvenue_marketdata.feed.mappings import Mappings
 from fixvenue_marketdata.feed.sequencer import Sequencer, sequence_at
 
 GAP_COUNT_LIMIT: Final = 100  # messages in one request
-GAP_REQUESTS_PER_SECOND: Final = 2000  # from one client
 
 _LOGIN: Final = 0x01
 _GAP_REQUEST: Final = 0x03
@@ -27,6 +27,20 @@ _GAP_RESPONSE: Final = Struct("<BBBIHc")
 _WITH_SEQUENCE: Final = Struct("<BBI")
 _SPIN_RESPONSE: Final = Struct("<BBIIc")
 _DEFINITIONS_FINISHED: Final = b"\x02\x86"
+
+
+class Allowance(NamedTuple):
+    """How many gap requests one login may make in each period."""
+
+    period_s: int
+    requests: int
+    status: bytes  # of a request beyond them
+
+
+GAP_ALLOWANCES: Final = {
+    2014: [Allowance(1, 2000, b"S")],
+    2026: [Allowance(86_400, 100_000, b"D"), Allowance(60, 1500, b"M"), Allowance(1, 320, b"S")],
+}
 
 
 class RecoveryServer:
@@ -96,7 +110,6 @@ class RecoveryServer:
 
     def _pass_second(self, client: Client) -> None:
         client.silent_s += 1
-        client.requests = 0
         if client.silent_s > SILENCE_LIMIT_S:
             client.close(f"it sent nothing for {SILENCE_LIMIT_S} seconds")
         elif client.login and not client.spoken_to:
@@ -112,6 +125,12 @@ class GapProxy(RecoveryServer):
         self._sequencer = sequencer
         self._send = send
         self._resent = False  # in this second
+        self._seconds = 0
+        self._spent: dict[Allowance, Counter[bytes]] = {}  # by login, in this period
+        self.follow_rules(2014)
+
+    def follow_rules(self, year: int) -> None:
+        self._spent = {allowance: Counter() for allowance in GAP_ALLOWANCES[year]}
 
     def on_request(self, client: Client, message: bytes) -> None:
         if message[1] == _GAP_REQUEST:
@@ -125,15 +144,21 @@ class GapProxy(RecoveryServer):
             if not self._resent and self.logged_in():
                 self._send(IDLE_HEARTBEAT)
             self._resent = False
+            self._seconds += 1
+            for allowance, spent in self._spent.items():
+                if self._seconds % allowance.period_s == 0:
+                    spent.clear()
 
     def _resend(self, client: Client, unit: int, sequence: int, count: int) -> bytes:
-        client.requests += 1
         if unit != UNIT:
             return b"I"
         if count > GAP_COUNT_LIMIT:
             return b"C"
-        if client.requests > GAP_REQUESTS_PER_SECOND:
-            return b"S"
+        for allowance, spent in self._spent.items():
+            if spent[client.login] >= allowance.requests:
+                return allowance.status
+        for spent in self._spent.values():
+            spent[client.login] += 1
         datagrams = self._sequencer.replay(sequence, count)
         for datagram in datagrams:
             self._send(datagram)

@@ -1,4 +1,5 @@
 import struct
+from collections import Counter
 
 import pytest
 from hypothesis import given, settings
@@ -9,7 +10,6 @@ from fixvenue_exchange.events import Added, Deleted
 from fixvenue_exchange.timetable import SECOND
 from fixvenue_marketdata.feed.clients import BULK_WINDOW_BYTES
 from fixvenue_marketdata.feed.images import ORDERS_PER_SECOND
-from fixvenue_marketdata.feed.recovery import GAP_REQUESTS_PER_SECOND
 from tests.support.feed import (
     TEN_AM,
     Rig,
@@ -139,10 +139,30 @@ def test_gap_requests_that_are_refused():
     answers = peer.ask(gap_request(1, 101) + gap_request(1, 1, unit=2))
     assert ([(m.unit, m.status) for m in answers], rig.resent) == ([(1, "C"), (2, "I")], [])
     rig.pass_seconds()
-    answers = peer.ask(gap_request(1, 1) * (GAP_REQUESTS_PER_SECOND + 1))
+    answers = peer.ask(gap_request(1, 1) * 2001)
     assert [m.status for m in answers[-2:]] == ["A", "S"]
     rig.pass_seconds()
     assert peer.ask(gap_request(1, 1))[0].status == "A"
+
+
+def test_todays_allowances_are_by_second_minute_and_day_and_outlast_a_connection():
+    rig = Rig()
+    rig.publisher.gap_proxy.follow_rules(2026)
+
+    def spend_a_minute():
+        statuses = Counter()
+        for _ in range(6):
+            peer = logged_in(rig.gap_client())
+            statuses.update(m.status for m in peer.ask(gap_request(9, 1) * 321))
+            peer.hang_up()
+            rig.pass_seconds()
+        rig.pass_seconds(54)
+        return statuses
+
+    assert spend_a_minute() == {"O": 1500, "S": 4, "M": 422}
+    for _ in range(65):
+        spend_a_minute()
+    assert spend_a_minute() == {"O": 1000, "S": 3, "D": 923}
 
 
 def test_sequence_numbers_roll_over_to_one():
