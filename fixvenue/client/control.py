@@ -15,12 +15,24 @@ from fixvenue.client.answers import (
     VenueInfo,
 )
 from fixvenue.client.http import ControlError, JsonApi
-from fixvenue.client.message import Dollars
+from fixvenue.client.message import Dollars, Message
+from fixvenue.client.waiting import MessageReader, transcript, wait_until
 
 __all__ = ["Control", "ControlError"]
 
 
+_SHOWN_ON_TIMEOUT = 10  # orders or messages
+
+
 class Control(JsonApi):
+    def __init__(
+        self, url: str = "http://127.0.0.1:8080", token: str | None = None, timeout_s: float = 30
+    ) -> None:
+        super().__init__(url, token, timeout_s)
+        self._recording = False
+        self._messages = MessageReader(self)
+        self._orders_given: set[tuple[str, str | None]] = set()  # each with the status asked for
+
     def healthy(self) -> bool:
         try:
             self.request("GET", "/health")
@@ -34,6 +46,8 @@ class Control(JsonApi):
     def reset(self) -> None:
         """Back to the state at start. FIX connections close."""
         self.request("POST", "/api/reset")
+        self._messages = MessageReader(self)
+        self._orders_given.clear()
 
     def list_symbol(
         self,
@@ -252,6 +266,93 @@ class Control(JsonApi):
 
     def correct_trade(self, exec_id: str, price: Dollars) -> None:
         self.request("POST", _path("trades", exec_id, "correct"), {"price": price})
+
+    def record_messages(self, recording: bool = True) -> None:
+        """Has the venue keep its latest FIX messages, for `wait_for_message`."""
+        self.request("PUT", "/api/fix-log", {"recording": recording})
+        self._recording = recording
+
+    def wait_for_logon(self, comp_id: str | None = None, *, timeout_s: float = 10) -> Session:
+        """That session, or any, once it is logged on. Raises TimeoutError."""
+        __tracebackhide__ = True
+
+        def look() -> Session | None:
+            present = (each for each in self.sessions() if each.state == "logged_on")
+            return next((each for each in present if comp_id in (None, each.comp_id)), None)
+
+        def explain() -> str:
+            answer = self.request("GET", "/api/sessions")
+            seen = [f"{each['comp_id']} is {each['state']}" for each in answer["sessions"]]
+            seen += [each["reason"] for each in answer["refused_logons"][:1]]
+            return f"a Logon from {comp_id or 'any client'}; {'; '.join(seen) or 'none came'}"
+
+        return wait_until(look, timeout_s, explain)
+
+    def wait_for_order(
+        self,
+        cl_ord_id: str | None = None,
+        *,
+        session: str | None = None,
+        symbol: str | None = None,
+        status: str | None = None,
+        timeout_s: float = 10,
+    ) -> Order:
+        """The oldest client's order that matches. Raises TimeoutError.
+
+        Without a ClOrdID, it passes over those that earlier calls for that status gave.
+        """
+        __tracebackhide__ = True
+
+        def look() -> Order | None:
+            found = self.orders(cl_ord_id=cl_ord_id, session=session, symbol=symbol, limit=10_000)
+            for order in found[:1] if cl_ord_id else reversed(found):
+                if (
+                    status in (None, order.status)
+                    and (order.session != "HOUSE" or session == "HOUSE")
+                    and (cl_ord_id or (order.order_id, status) not in self._orders_given)
+                ):
+                    self._orders_given.add((order.order_id, status))
+                    return self.order(order.order_id)
+            return None
+
+        def explain() -> str:
+            wanted = _given(cl_ord_id=cl_ord_id, session=session, symbol=symbol, status=status)
+            seen = "".join(
+                f"\n{each.session} {each.cl_ord_id}: {each.side} {each.symbol}, {each.status}"
+                for each in reversed(self.orders(limit=_SHOWN_ON_TIMEOUT))
+            )
+            what = f"an order with {wanted}" if wanted else "a new order"
+            return f"{what}; seen:{seen or ' none'}"
+
+        return wait_until(look, timeout_s, explain)
+
+    def wait_for_message(
+        self,
+        msg_type: str,
+        tags: Mapping[int, object] | None = None,
+        *,
+        session: str | None = None,
+        sent_by: str = "client",
+        timeout_s: float = 10,
+    ) -> Message:
+        """The oldest message that matches and has not been given before. Raises TimeoutError."""
+        __tracebackhide__ = True
+        wanted = {35: msg_type, **(tags or {})}
+
+        def explain() -> str:
+            fields = "|".join(f"{tag}={value}" for tag, value in wanted.items())
+            return f"{fields} from the {sent_by}; seen:\n{transcript(self, _SHOWN_ON_TIMEOUT)}"
+
+        return wait_until(lambda: self._messages.take(sent_by, session, wanted), timeout_s, explain)
+
+    def _note_restart(self) -> None:
+        """A new process has no FIX log, and has the old orders only if it has a data folder."""
+        self._messages = MessageReader(self)
+        if self._recording:
+            self.record_messages()
+        if self._orders_given:
+            kept = {order.order_id for order in self.orders(limit=10_000)}
+            self._orders_given = {given for given in self._orders_given if given[0] in kept}
 
 
 def _path(*segments: str) -> str:

@@ -121,6 +121,7 @@ class LocalVenue(Control):
             self.ports = self._await_ports()
             self.url = f"http://{HOST}:{self.ports['http']}"
             info = self.info()
+            self._note_restart()
         except BaseException:
             self.kill()
             raise

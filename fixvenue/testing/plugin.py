@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 KEPT_LIMIT: Final = 4  # venues with different settings that a worker keeps between tests
 SHOWN_LOG_LIMIT: Final = 20_000  # characters of a venue's log beside a failure
+SHOWN_MESSAGE_LIMIT: Final = 200  # and lines of its FIX messages
 
 _USED: Final = pytest.StashKey[list["LocalVenue"]]()
 
@@ -37,7 +38,20 @@ def pytest_runtest_makereport(
     if report.failed and report.when != "teardown":
         for used in item.stash.get(_USED, []):
             report.sections.append(("fixvenue log", used.log()[-SHOWN_LOG_LIMIT:]))
+            report.sections.append(("fixvenue FIX messages", _messages_of(used)))
     return report
+
+
+def _messages_of(used: "LocalVenue") -> str:
+    from fixvenue.client.http import ControlError
+    from fixvenue.client.waiting import transcript
+
+    if not used.running:
+        return "(the venue has stopped)"
+    try:
+        return transcript(used, SHOWN_MESSAGE_LIMIT)
+    except ControlError as error:
+        return f"({error})"
 
 
 @pytest.fixture(scope="session")
@@ -64,6 +78,7 @@ def venue(request: pytest.FixtureRequest, _kept_venues: dict[str, "LocalVenue"])
     if len(_kept_venues) > KEPT_LIMIT:
         _kept_venues.pop(next(iter(_kept_venues))).close()
     chosen.reset()
+    chosen.record_messages()
     request.node.stash.setdefault(_USED, []).append(chosen)
     return chosen
 
@@ -78,6 +93,7 @@ def start_venue(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Local
         def start(*flags: Any, **options: Any) -> LocalVenue:
             new = started.enter_context(LocalVenue(*flags, **options))
             request.node.stash.setdefault(_USED, []).append(new)
+            new.record_messages()
             return new
 
         yield start

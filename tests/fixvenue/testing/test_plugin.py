@@ -16,6 +16,8 @@ def test_each_test_has_an_empty_book(venue, run):
     assert [level.size for level in venue.symbol("ZVZZT").book.bids] == [100]
 
 def test_that_fails(venue):
+    venue.connect().order("buy", 700, "ZVZZT", "10.00")
+    venue.wait_for_order()
     venue.connect(target="ELSEWHERE")
 """
 
@@ -29,6 +31,9 @@ def test_under_xdist_in_a_project_with_its_own_gateway(pytester, monkeypatch):
     result = pytester.runpytest_subprocess("-p", "fixvenue.testing.plugin", "-n", "2")
     result.assert_outcomes(passed=4, failed=1)
     result.stdout.fnmatch_lines(["*- fixvenue log -*", "*ELSEWHERE*"])
+    result.stdout.fnmatch_lines(
+        ["*- fixvenue FIX messages -*", "BROKER1 -> *|35=D|*|38=700|*", "BROKER1 <- *|35=8|*"]
+    )
 
 
 @pytest.mark.fixvenue(settings='[fix]\ncomp_id = "MARKED"')
