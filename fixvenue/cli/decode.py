@@ -11,9 +11,13 @@ import typer
 from fixvenue.errors import UserError
 from fixvenue.logs import printable
 from fixvenue.opening.text import MAX_TEXT_CHARACTERS, open_text
-from fixvenue_gateway.transcript import Decoded, NamedField, decode_line
+from fixvenue_gateway.transcript import Decoded, NamedField, decode_line, has_lost_delimiters
 
 _ENVELOPE: Final = ("8", "9", "10", "35", "34", "49", "56", "52")
+_LOST: Final = (
+    "the delimiters are gone, so the fields cannot be told apart. SOH is often lost in "
+    "copying: give the log file itself, or copy the output of `cat -v`"
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -44,15 +48,21 @@ def decode(
     """
     seen_types = set()
     for source in sources or ["-"]:
-        found = False
+        found, unreadable = False, 0
+        where = "standard input" if source == "-" else printable(source)
         for line in _lines(source):
-            for message in decode_line(line):
+            messages = list(decode_line(line))
+            unreadable += not messages and has_lost_delimiters(line)
+            for message in messages:
                 found = True
                 seen_types.add(message.type)
                 if not types or message.type in types:
                     _show([_one_line(message)] if brief else _table(message))
+        if unreadable and not found:
+            raise UserError(f"in {where} {_LOST}")
+        if unreadable:
+            print(f"fixvenue: in {unreadable:,} of the lines of {where} {_LOST}", file=sys.stderr)
         if not found:
-            where = "standard input" if source == "-" else printable(source)
             raise UserError(
                 f"no FIX message in {where}: looked for 8=FIX or 35=, with SOH, | or ^A"
             )

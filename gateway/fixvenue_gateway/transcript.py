@@ -6,12 +6,18 @@ Unlike the parser it refuses nothing: a fragment or a damaged message is shown w
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Final
 
 from fixvenue_gateway.codec import CHECKSUMS, LENGTH_TAGS, SOH, checksum, is_number
 from fixvenue_gateway.dictionary import FIX42, FIX44, Dictionary, Member, load_dictionary
 
-_DELIMITER: Final = r"\x01|\^A|\\x01|\\u0001|\\0?01|<SOH>|\[SOH]| \| |[|;^\u2401\u263a]"
+_DELIMITER: Final = (
+    r"\x01|\^A|\\x01|\\u0001|\\0?01|#001|&#x?0*1;|<SOH>|\[SOH]| \| |[|;^\u2401\u263a]"
+)
+_RUN_TOGETHER: Final = re.compile(
+    r"8=FIXT?\.\d\.\d9=\d+35=|(?<![\w=.])35=\w\w?\d+=\w*\d=", re.ASCII
+)
 _WHOLE: Final = re.compile(rf"8=FIXT?\.\d\.\d({_DELIMITER}|[ ,\t](?=9=))", re.ASCII)
 _FRAGMENT: Final = re.compile(
     rf"(?<![\w=.])\d{{1,9}}=[^\x01=]{{0,200}}?({_DELIMITER})\d+=", re.ASCII
@@ -45,6 +51,11 @@ def decode_line(line: str) -> Iterator[Decoded]:
         yield _describe(line[position : found.start()].strip(' \t:"<(,'), pairs)
         position = end
         found = _WHOLE.search(line, end)
+
+
+def has_lost_delimiters(line: str) -> bool:
+    """Then `38=10044=9` may be 38=100 and 44=9, or 38=1004 and 4=9: it cannot be read."""
+    return _RUN_TOGETHER.search(line) is not None
 
 
 def _pairs(line: str, position: int, delimiter: str) -> tuple[list[tuple[str, str]], int]:
@@ -93,12 +104,19 @@ def _describe(prefix: str, pairs: list[tuple[str, str]]) -> Decoded:
 
 
 def _explain(tables: tuple[Dictionary, Dictionary], tag: int, value: str) -> tuple[str, str]:
-    field = tables[0].fields.get(tag) or tables[1].fields.get(tag)
+    field = tables[0].fields.get(tag) or tables[1].fields.get(tag) or _fixt().fields.get(tag)
     if field is None:
         return "", ""
     parts = value.split(" ") if field.type == "MULTIPLEVALUESTRING" else [value]
     meanings = [field.values[part] for part in parts if part in field.values]
     return field.name, ", ".join(meanings).replace("_", " ")
+
+
+@cache
+def _fixt() -> Dictionary:
+    dictionary = Dictionary("FIXT.1.1")
+    dictionary.read("fixt.txt", set())
+    return dictionary
 
 
 def _depths(members: dict[int, Member], depth: int = 0) -> dict[int, int]:

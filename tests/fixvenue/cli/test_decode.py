@@ -15,7 +15,7 @@ BRIEF = (
 )
 
 
-@pytest.mark.parametrize("delimiter", ["\x01", "|", "^A", " | ", "\\x01", "<SOH>"])
+@pytest.mark.parametrize("delimiter", ["\x01", "|", "^A", " | ", "\\x01", "<SOH>", "#001", "&#1;"])
 def test_any_delimiter(delimiter):
     assert fixvenue("decode", "--brief", ORDER.replace("\x01", delimiter)) == (0, BRIEF, "")
 
@@ -83,3 +83,19 @@ def test_a_terminal_that_knows_only_ascii(monkeypatch):
 def test_a_type_that_matches_nothing_is_not_passed_over_in_silence():
     _, out, err = fixvenue("decode", "--type", "NewOrderSingle", "35=D|11=A1")
     assert (out, err) == ("", "fixvenue: no message has MsgType NewOrderSingle; found D\n")
+
+
+def test_fixt_fields_are_named():
+    logon = frame("35=A|1137=9|1409=0|", "FIXT.1.1").decode()
+    assert fixvenue("decode", "--brief", logon).out == (
+        "Logon  DefaultApplVerID=9 (FIX.5.0 SP2), SessionStatus=0 (active)\n"
+    )
+
+
+def test_it_says_when_the_delimiters_are_gone():
+    bare = ORDER.replace("\x01", "")
+    for text in (bare, "35=D11=A155=AAPL54=1"):
+        code, out, err = fixvenue("decode", text)
+        assert (code, out) == (2, "") and "the delimiters are gone" in err
+    code, out, err = fixvenue("decode", "--brief", f"{ORDER}\n{bare}")
+    assert (code, out) == (0, BRIEF) and "in 1 of the lines" in err
