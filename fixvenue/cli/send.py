@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from fixvenue.client import Control, FixClient
 
+_LEAST_PATIENCE_S = 1.0  # for the API and the Logon, however soon the order is given up on
 _PENDING: Final = frozenset("A6E")  # ExecTypes that only promise an answer
 
 
@@ -56,7 +57,7 @@ def send(
         float, _option("SECONDS", "How long to watch an open order.", min=0, max=86_400)
     ] = 0.5,
     timeout: Annotated[
-        float, _option("SECONDS", "How long to wait for an answer.", min=0, max=86_400)
+        float, _option("SECONDS", "How long to wait for each answer.", min=0, max=86_400)
     ] = 5,
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as well.")] = False,
     sender: Annotated[str, _option("COMPID", "Its sequence numbers restart at 1.")] = "SEND",
@@ -83,7 +84,9 @@ def send(
 
     if math.isnan(wait + timeout):
         raise UserError("--wait and --timeout must be numbers of seconds")
-    venue, tags = Control(url, token), _instruction_tags(peg, display) | _given_tags(tag or [])
+    patience_s = max(timeout, _LEAST_PATIENCE_S)
+    venue, tags = Control(url, token, patience_s), _instruction_tags(peg, display)
+    tags |= _given_tags(tag or [])
     cancelling = len(request) == 2 and request[0].lower() == "cancel"
     if cancelling and any((limit, stop, tif, peg, display is not None, call, put, expiry)):
         raise UserError("a cancel takes no order terms")
@@ -101,6 +104,7 @@ def send(
         dialect=info.dialect,
         password=password,
         tls=_trusting(tls_ca),
+        timeout_s=patience_s,
     ) as client:
         try:
             if cancelling:

@@ -103,3 +103,10 @@ def test_an_answer_is_awaited_for_longer_than_an_open_order_is_watched(venue):
     venue.request("POST", "/api/faults", {"kind": "delay_reports", "delay_ms": 100})
     code, lines = send(venue, "buy 100 ZVZZT --limit 9")
     assert (code, lines[0]) == (0, "Accepted: buy 100 ZVZZT, limit 9.00")
+
+
+def test_the_timeout_covers_the_logon(venue):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        flags = ["--url", venue.url, "--fix-port", silent.getsockname()[1], "--timeout", 1]
+        code, _, err = fixvenue("send", "buy", 100, "ZVZZT", *flags)
+    assert code == 2 and "waited 1 s for a Logon" in err
