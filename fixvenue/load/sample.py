@@ -1,15 +1,19 @@
 """What one process saw over a short spell. Percentiles are worked out elsewhere, off its clock."""
 
+import re
 from array import array
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Final
 
 SAMPLE_NS: Final = 250_000_000
-REASON_LIMIT: Final = 20  # different refusal texts that are told apart
+REASON_LIMIT: Final = 20  # kinds of refusal that are told apart
 REASON_CHARACTERS: Final = 200
 OTHER_REASONS: Final = "(other reasons)"
+
+# A quoted value, or a word with a digit in it, unless it is a tag as in Price(44).
+_VALUE: Final = re.compile(r"('[^']*'|#|(?<![\w.])(?!\d+\))[^\W\d]*\d(?:[.,]?\w)*)")
 
 _times = partial(array, "q")
 
@@ -42,5 +46,21 @@ class Ending:
 
 
 def count_reason(reasons: Counter[str], text: str, count: int = 1) -> None:
+    """Texts that differ only in their values are counted as one, with # where they differ."""
     text = text[:REASON_CHARACTERS]
-    reasons[text if text in reasons or len(reasons) < REASON_LIMIT else OTHER_REASONS] += count
+    if text not in reasons:
+        parts = _split(text)
+        alike = next((known for known in reasons if _split(known)[::2] == parts[::2]), None)
+        if alike is not None:
+            pairs = zip(parts, _split(alike), strict=True)
+            text = "".join(one if one == other else "#" for one, other in pairs)
+            count += reasons.pop(alike)
+        elif len(reasons) >= REASON_LIMIT:
+            text = OTHER_REASONS
+    reasons[text] += count
+
+
+@lru_cache(maxsize=10 * REASON_LIMIT)
+def _split(text: str) -> list[str]:
+    """Words and values by turns."""
+    return _VALUE.split(text)

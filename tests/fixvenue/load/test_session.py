@@ -66,7 +66,7 @@ def test_each_kind_of_rejection_is_an_answer(answer, reason):
 def test_reasons_are_bounded():
     bench = Bench()
     for number in range(100):
-        bench.receive(f"35=8|11={bench.request()[11]}|150=8|39=8|58=reason {number}")
+        bench.receive(f"35=8|11={bench.request()[11]}|150=8|39=8|58=reason {'x' * number}")
     assert (len(bench.sample.rejected), bench.sample.rejected.total()) == (REASON_LIMIT + 1, 100)
 
 
