@@ -5,13 +5,12 @@ import logging
 import time
 from collections.abc import Callable
 from datetime import time as time_of_day
-from functools import lru_cache
 from typing import Any, Final
 
 from fixvenue.errors import UserError
 from fixvenue.files.tape_rows import Cause
 from fixvenue.files.tapes import TapeReport, read_tapes
-from fixvenue.settings.market import MarketSettings, SymbolTerms
+from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
 from fixvenue.unit.catalog import Catalog
 from fixvenue.unit.replay_progress import describe_skipped, show_progress, show_reading
@@ -43,10 +42,10 @@ _SYMBOLS_IN_BANNER: Final = 6
 _OFTEN_CROSSED: Final = 0.1
 
 
-def starting_time(settings: Settings) -> int | None:
+def starting_time(settings: Settings, tape: Tape | None) -> int | None:
     """Where the clock stands at start and after a reset. None is the running wall clock."""
-    if settings.market.mode == "replay":
-        return _load_tapes(settings.market, settings.venue)[0].first_ns
+    if tape is not None:
+        return tape.first_ns
     if settings.market.mode == "manual":
         return eastern_ns(to_datetime(time.time_ns()).date(), _MANUAL_START)
     return None
@@ -56,17 +55,25 @@ def always_open(settings: Settings) -> bool:
     return settings.market.mode == "random" and not settings.market.timetable
 
 
-@lru_cache(maxsize=1)  # the clock needs the first row before there is a service, and at each reset
-def _load_tapes(settings: MarketSettings, venue: str) -> tuple[Tape, TapeReport]:
-    with show_reading(settings.tapes) as watcher:
-        tape, report = read_tapes(settings, PROFILES[venue], watcher)
+def load_tapes(settings: Settings) -> tuple[Tape | None, TapeReport]:
+    """Apart from the service, because the clock needs the first row before there is one."""
+    market = settings.market
+    if market.mode != "replay":
+        return None, TapeReport()
+    with show_reading(market.tapes) as watcher:
+        tape, report = read_tapes(market, PROFILES[settings.venue], watcher)
     for file in report.files:
         log.info("%s", file)
-    if settings.stale_quote_s is None and (share := crossed_share(tape)) > _OFTEN_CROSSED:
+    if market.stale_quote_s is None and (share := crossed_share(tape)) > _OFTEN_CROSSED:
         report.warnings.append(
             f"the tapes' quotes cross each other {share:.0%} of the time, as stale ones do in a "
             "tape that has been thinned. To drop a quote once another venue has crossed it for a "
             "second, give --stale-quote-s 1"
+        )
+    if market.members and not report.quoting_venues:
+        report.warnings.append(
+            "--members builds the books from quotes or orders, and the tapes have only trades, so "
+            "the books will hold only your orders. Add a tape of quotes"
         )
     for warning in report.warnings:
         log.warning("%s", warning)
@@ -75,7 +82,12 @@ def _load_tapes(settings: MarketSettings, venue: str) -> tuple[Tape, TapeReport]
 
 class MarketService:
     def __init__(
-        self, settings: Settings, exchange: Exchange, clock: Clock, scheduler: Scheduler
+        self,
+        settings: Settings,
+        exchange: Exchange,
+        clock: Clock,
+        scheduler: Scheduler,
+        tapes: tuple[Tape | None, TapeReport],
     ) -> None:
         self._settings = settings
         self._exchange = exchange
@@ -101,10 +113,7 @@ class MarketService:
             self._random = RandomMarket(
                 away, clock, scheduler, settings.seed, self.catalog.dynamics
             )
-        self.tape: Tape | None = None
-        self.tape_report = TapeReport()
-        if self.mode == "replay":
-            self.tape, self.tape_report = _load_tapes(settings.market, settings.venue)
+        self.tape, self.tape_report = tapes
         self.replay: Replay | None = None
         self._progress: asyncio.Task[None] | None = None
         self._saved_replay: dict[str, Any] = {}
@@ -151,7 +160,9 @@ class MarketService:
         shown = listings[: 2 if self._exchange.profile.lists_series else _SYMBOLS_IN_BANNER]
         more = f" and {len(listings) - len(shown):,} more" * (len(listings) > len(shown))
         lines = [f"Market  {what}", f"Symbols {', '.join(shown) or 'none'}{more}"]
-        if market.members:
+        if market.members and self.tape is not None and not self.tape_report.quoting_venues:
+            lines.append("Members none, since the tapes have no quotes to build a book from")
+        elif market.members:
             lines.append("Members simulated members fill the books and trade with you")
         elif self.mode != "manual":
             lines.append("Members none, so the books hold only your orders; --members fills them")
@@ -193,6 +204,10 @@ class MarketService:
             if symbol not in exchange.engines or not exchange.engines[symbol].book_state.orders:
                 exchange.remove_listing(symbol)
         self.catalog.list_chains(today)
+
+    def tape_symbols(self) -> list[str]:
+        """As they are listed."""
+        return sorted(map(self._listed, self.tape_report.symbols))
 
     def skipped_rows(self) -> dict[str, int]:
         counts = {str(cause): count for cause, count in self.tape_report.skipped.most_common()}

@@ -9,7 +9,7 @@ from functools import partial
 from fixvenue.settings.model import Settings
 from fixvenue.unit.daily import Daily
 from fixvenue.unit.feed import FeedService
-from fixvenue.unit.market import MarketService, always_open, starting_time
+from fixvenue.unit.market import MarketService, always_open, load_tapes, starting_time
 from fixvenue.unit.symbol_tap import SymbolTap
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.link.hours import HoursWatch
@@ -39,12 +39,13 @@ class MatchingUnit:
         profile = profile_of(settings)
         timetable = Timetable(profile.after_hours, always_open(settings))
         self.settings = settings
-        self.clock = Clock(scheduler, starting_time(settings))
+        tapes = load_tapes(settings)
+        self.clock = Clock(scheduler, starting_time(settings, tapes[0]))
         self.exchange = Exchange(profile, timetable, self.clock, scheduler, settings.seed)
         self.watchers = Watchers(self.exchange)
         self.taps: dict[str, SymbolTap] = {}  # by a name that the asker chose
         self.feed = FeedService(settings, self.exchange, self.clock, scheduler)
-        self.market = MarketService(settings, self.exchange, self.clock, scheduler)
+        self.market = MarketService(settings, self.exchange, self.clock, scheduler, tapes)
         self.hours = HoursWatch(self.exchange, lambda: self.market.sip.breaker_ends_ns != 0)
         self.on_reset: list[Callable[[], None]] = []
         self.stopped_ns: int | None = None  # on the venue's clock, before a restart
@@ -64,7 +65,7 @@ class MatchingUnit:
 
     def reset(self) -> None:
         self.exchange.notify(UnitReset())
-        self.clock.reset(starting_time(self.settings))
+        self.clock.reset(starting_time(self.settings, self.market.tape))
         self.exchange.reset()
         self.watchers.clear()
         self.hours.clear()

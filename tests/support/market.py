@@ -7,7 +7,7 @@ import pytest
 
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
-from fixvenue.unit.market import MarketService, always_open, starting_time
+from fixvenue.unit.market import MarketService, always_open, load_tapes
 from fixvenue_exchange.commands import AwayQuote, AwayTrade, Enter
 from fixvenue_exchange.events import MarketState, Trade
 from fixvenue_exchange.exchange import Exchange
@@ -32,7 +32,8 @@ class MarketRig:
         )
         self.flushes = 0
         self.scheduler = Scheduler(self._count_flush)
-        self.start_ns = starting_time(self.settings) if mode == "replay" else at(start)
+        tapes = load_tapes(self.settings)
+        self.start_ns = tapes[0].first_ns if mode == "replay" else at(start)
         self.clock = Clock(self.scheduler, self.start_ns)
         profile = PROFILES[venue]
         timetable = Timetable(profile.after_hours, always_open(self.settings))
@@ -40,7 +41,7 @@ class MarketRig:
         self.reports, self.states, self.trades = [], [], []
         self.exchange.on_reports.append(self.reports.extend)
         self.exchange.observers.append(self._observe)
-        self.market = MarketService(self.settings, self.exchange, self.clock, self.scheduler)
+        self.market = MarketService(self.settings, self.exchange, self.clock, self.scheduler, tapes)
         self.sip = self.market.sip
         self.symbol = "ZVZZT"
 
