@@ -167,3 +167,12 @@ def test_a_replay_opens_on_a_symbol_of_the_tape(browser, start_venue, tmp_path):
     venue.set_clock("10:00:01")
     browser.open(venue.url)
     browser.sees("#glance", "84.25")
+
+
+def test_away_quotes_fit_their_panel_at_1440_pixels(console, venue):
+    for name in ("AMEX", "ARCA", "BEX", "CHX", "EDGA", "EDGX", "IEX", "INET", "NSX", "NYSE", "PSX"):
+        venue.quote("ZVZZT", "1190.10", "1190.25", bid_size=12_500, ask_size=10_300, venue=name)
+    console.sees("#away", "PSX")
+    panel = console.find("#away")
+    assert console.driver.execute_script("return innerWidth") == 1440
+    assert panel.get_property("scrollWidth") == panel.get_property("clientWidth")
