@@ -7,14 +7,25 @@ whatever a client sends comes back unchanged.
 import re
 import time
 from calendar import timegm
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Final
-from zlib import adler32
+
+from fixvenue_gateway import python_codec
+from fixvenue_gateway.python_codec import CHECKSUMS as CHECKSUMS
+from fixvenue_gateway.python_codec import TRAILER_BYTES, FieldRule, Matcher
+from fixvenue_gateway.python_codec import checksum as checksum
+
+_NATIVE: Final = "fixvenue_gateway.native_codec"
+_chosen: Final = import_module(_NATIVE) if find_spec(_NATIVE) else python_codec
+compile_matcher: Final[Callable[[tuple[FieldRule, ...], int], Matcher]] = _chosen.compile_matcher
+encode: Final[Callable[[str, str], bytes]] = _chosen.encode
+render: Final[Callable[[str, tuple[str | int, ...]], str]] = _chosen.render
 
 SOH: Final = "\x01"
 SECOND_NS: Final = 1_000_000_000
-TRAILER_BYTES: Final = 7
 COMP_ID_LIMIT: Final = 64  # characters
-CHECKSUMS: Final = [f"{total:03d}" for total in range(256)]
 
 # A data field may hold any byte, SOH too, so an earlier field gives its length.
 LENGTH_TAGS: Final = {
@@ -22,7 +33,6 @@ LENGTH_TAGS: Final = {
     361: 360, 363: 362, 365: 364, 446: 445, 619: 618, 622: 621,
 }  # fmt: skip
 
-_TRAILERS: Final = [f"10={digits}\x01".encode() for digits in CHECKSUMS]
 _START: Final = "8=FIX"
 _HEAD: Final = re.compile(r"8=FIX[^\x01=]{0,12}\x019=([0-9]{1,18})\x01")
 _PARTIAL_HEAD: Final = re.compile(r"8=FIX[^\x01=]{0,12}(?:\x01(?:9(?:=[0-9]{0,18})?)?)?\Z")
@@ -42,25 +52,6 @@ class Garbled(Exception):
 
 class Oversized(Exception):
     pass
-
-
-def checksum(data: bytes, is_ascii: bool) -> int:
-    # The low half of Adler-32 is the sum of the bytes, until that reaches 65,521.
-    piece = 512 if is_ascii else 256
-    if len(data) <= piece:
-        return adler32(data, 0) & 255
-    total = 0
-    for start in range(0, len(data), piece):
-        total += adler32(data[start : start + piece], 0) & 255
-    return total & 255
-
-
-def encode(begin_string: str, fields: str) -> bytes:
-    """The whole message. `fields` starts with MsgType(35) and ends with SOH."""
-    text = f"8={begin_string}\x019={len(fields)}\x01{fields}"
-    is_ascii = text.isascii()
-    data = text.encode() if is_ascii else text.encode("latin-1", "replace")
-    return data + _TRAILERS[checksum(data, is_ascii)]
 
 
 def next_start(text: str, position: int) -> int:
@@ -198,7 +189,7 @@ class Stamper:
     __slots__ = ("_scale", "_unit_ns", "_tick", "_second", "_whole", "_text")
 
     def __init__(self, digits: int) -> None:
-        self._scale: int = 10**digits
+        self._scale = int(10**digits)
         self._unit_ns = SECOND_NS // self._scale
         self._tick = -1
         self._second = -1

@@ -111,7 +111,7 @@ class Connection:
                 self._pause()
                 break
             logon = self._logon
-            message = None if logon is None else logon.parser.recognise(text, data, position)
+            message = None if logon is None else logon.parser.recognise(text, position)
             if logon is not None and message is not None:
                 self._deliver(logon, message, text, position)
                 position += message.size_bytes

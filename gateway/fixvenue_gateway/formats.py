@@ -1,7 +1,7 @@
 """What each field's value may look like, as regular expressions.
 
 The slow path tries them one field at a time; the fast path joins the very same expressions into
-one for a whole message. That is why the two cannot disagree about a value.
+one matcher for a whole message. That is why the two cannot disagree about a value.
 """
 
 import re
@@ -9,9 +9,10 @@ from typing import Final
 
 from fixvenue_gateway.dictionary import Field
 from fixvenue_gateway.message import BAD_FORMAT, BAD_VALUE, EMPTY_VALUE, Flaw
+from fixvenue_gateway.python_codec import ANY_TEXT, NO_FREE_DIGITS, FieldRule
 from fixvenue_gateway.quoting import quoted
 
-ANYTHING: Final = r"[^\x01]*"
+ANYTHING: Final = re.compile(r"[^\x01]*")
 
 _MONTH: Final = r"(?:0[1-9]|1[0-2])"
 _EVERY_FOURTH: Final = r"(?:0[48]|[2468][048]|[13579][26])"
@@ -50,6 +51,12 @@ _FORMATS: Final = {
         "a UTC time, as YYYYMMDD-HH:MM:SS with up to 9 decimals",
     ),
 }
+_FREE_FROM: Final = {
+    _TEXT[0]: ANY_TEXT,
+    _COUNT[0]: 0,
+    _DECIMAL[0]: 0,
+    _FORMATS["UTCTIMESTAMP"][0]: len("YYYYMMDD-HH:MM:SS."),
+}
 _UNSIGNED_TAGS: Final = (7, 9, 16, 34, 36, 108)  # plain INT in FIX 4.2
 _VALUES_LISTED: Final = 40  # a longer list of what would be right helps nobody
 
@@ -64,6 +71,12 @@ def value_pattern(field: Field, any_value: bool = False) -> str:
         return _format(field)[0]
     one = f"(?:{'|'.join([re.escape(value) for value in field.values])})"
     return f"{one}(?: {one})*" if field.type == "MULTIPLEVALUESTRING" else one
+
+
+def field_rule(field: Field) -> FieldRule:
+    pattern = value_pattern(field)
+    free_from = _FREE_FROM.get(pattern, NO_FREE_DIGITS)
+    return FieldRule(field.tag, re.compile(pattern, re.ASCII), free_from)
 
 
 def explain_value(field: Field, value: str) -> Flaw:

@@ -23,6 +23,8 @@ BAD_GROUP_COUNT: Final = 16
 OTHER_REASON: Final = 0
 UNSUPPORTED_TYPE: Final = 3
 
+_LOW_TAGS: Final = 128  # an order's main fields are below this, and a list finds them soonest
+
 # A request's header tags, and the tags under which its answers return them.
 _MIRRORED: Final = ((57, 50), (50, 57), (128, 115), (129, 116), (145, 144), (115, 128), (116, 129),
                     (144, 145))  # fmt: skip
@@ -46,8 +48,9 @@ class Layout:
     venue ignores, so whatever can be reached through it has been validated.
     """
 
-    __slots__ = ("type", "tags", "index", "memo", "flaw", "ignored", "counts", "mirrored",
-                 "number_at", "sender_at", "target_at", "time_at", "sightings")  # fmt: skip
+    __slots__ = ("type", "tags", "index", "places", "memo", "flaw", "ignored", "counts",
+                 "mirrored", "number_at", "sender_at", "target_at", "time_at",
+                 "sightings")  # fmt: skip
 
     def __init__(
         self,
@@ -69,6 +72,7 @@ class Layout:
             if position not in ignored:
                 index.setdefault(tag, position)
         self.index = index
+        self.places = [index.get(tag, -1) for tag in range(_LOW_TAGS)]
         self.mirrored = [(index[tag], f"{reply}=") for tag, reply in _MIRRORED if tag in index]
         self.number_at = index.get(Tag.MsgSeqNum, -1)
         self.sender_at = index.get(Tag.SenderCompID, -1)
@@ -92,7 +96,7 @@ class Message:
         self.reply_header = header
 
     def get(self, tag: int) -> str | None:
-        position = self.layout.index.get(tag, -1)
+        position = self.layout.places[tag] if tag < _LOW_TAGS else self.layout.index.get(tag, -1)
         return self.values[position] if position >= 0 else None
 
     def sub_ids(self) -> str:

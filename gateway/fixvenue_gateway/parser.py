@@ -2,7 +2,7 @@
 
 A FIX engine sends the same few sequences of tags all day. The slow path takes a message apart
 field by field and can say exactly what is wrong with it. Once it has passed a sequence a few times,
-the sequence is compiled into one regular expression, so that a single `match` frames, validates
+the sequence is compiled into one matcher, so that a single call frames, validates
 and extracts the next such message. The fast path only ever says yes: whatever it does not
 recognise goes to the slow path.
 """
@@ -10,17 +10,9 @@ recognise goes to the slow path.
 import re
 from typing import Final
 
-from fixvenue_gateway.codec import (
-    CHECKSUMS,
-    LENGTH_TAGS,
-    TRAILER_BYTES,
-    Garbled,
-    checksum,
-    is_number,
-    split_fields,
-)
+from fixvenue_gateway.codec import LENGTH_TAGS, Garbled, compile_matcher, is_number, split_fields
 from fixvenue_gateway.dictionary import Dictionary
-from fixvenue_gateway.formats import ANYTHING, explain_value, value_pattern
+from fixvenue_gateway.formats import ANYTHING, explain_value, field_rule
 from fixvenue_gateway.message import (
     BAD_GROUP_COUNT,
     FOREIGN_TAG,
@@ -29,6 +21,7 @@ from fixvenue_gateway.message import (
     Layout,
     Message,
 )
+from fixvenue_gateway.python_codec import ANY_TEXT, FieldRule, Matcher
 from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.structure import is_read, lay_out
 
@@ -38,13 +31,15 @@ SHORTCUT_LIMIT: Final = 48  # compiled sequences for each message type
 SIGHTINGS_TO_COMPILE: Final = 3
 SIGHTINGS_TO_DISPLACE: Final = 500  # compiling takes milliseconds, so a full list changes slowly
 
+_THREE_DIGITS: Final = re.compile("[0-9]{3}")
+
 
 class _Shortcut:
     __slots__ = ("layout", "match")
 
-    def __init__(self, layout: Layout, pattern: str) -> None:
+    def __init__(self, layout: Layout, match: Matcher) -> None:
         self.layout = layout
-        self.match = re.compile(pattern, re.ASCII).match
+        self.match = match
 
 
 class Parser:
@@ -56,10 +51,10 @@ class Parser:
         self._limit_bytes = limit_bytes
         self._layouts: dict[tuple[str, tuple[int, ...]], Layout] = {}
         self._shortcuts: dict[str, list[_Shortcut]] = {}  # most recently used first
-        self._patterns: dict[int, re.Pattern[str]] = {}
+        self._rules: dict[int, FieldRule] = {}
 
-    def recognise(self, text: str, data: bytes, start: int) -> Message | None:
-        """The fast path. `text` is `data` decoded."""
+    def recognise(self, text: str, start: int) -> Message | None:
+        """The fast path."""
         type_at = text.find("\x0135=", start, start + 32) + 4
         if type_at < 4 or type_at >= len(text):
             return None
@@ -72,19 +67,10 @@ class Parser:
             if found is None:
                 rank += 1
                 continue
-            values: tuple[str, ...] = found.groups()
-            end: int = found.end()
-            trailer = end - TRAILER_BYTES
-            length = trailer - type_at + 3
-            if (
-                length > self._limit_bytes
-                or int(values[1]) != length
-                or values[-1] != CHECKSUMS[checksum(data[start:trailer], text.isascii())]
-            ):
-                return None
             if rank:
                 shortcuts.insert(0, shortcuts.pop(rank))
-            return Message(shortcut.layout, values, end - start)
+            values, size_bytes = found
+            return Message(shortcut.layout, values, size_bytes)
         return None
 
     def parse(self, text: str, start: int, end: int) -> Message:
@@ -125,7 +111,7 @@ class Parser:
             if position in layout.ignored:
                 if self._strict and is_read(dictionary, layout.type):
                     return self._unwelcome(tag, layout.type)
-            elif not self._pattern(tag).fullmatch(value):
+            elif not self._rule(tag).pattern.fullmatch(value):
                 return explain_value(dictionary.fields[tag], value)
             elif position in layout.counts:
                 entries = layout.counts[position]
@@ -142,13 +128,10 @@ class Parser:
         name = dictionary.messages[msg_type].name
         return Flaw(FOREIGN_TAG, tag, f"{dictionary.label(tag)} does not belong here in {name}")
 
-    def _pattern(self, tag: int) -> re.Pattern[str]:
-        pattern = self._patterns.get(tag)
-        if pattern is None:
-            lenient = not self._strict and tag not in self.dictionary.acted_on
-            source = value_pattern(self.dictionary.fields[tag], any_value=lenient)
-            pattern = self._patterns[tag] = re.compile(source, re.ASCII)
-        return pattern
+    def _rule(self, tag: int) -> FieldRule:
+        if tag not in self._rules:
+            self._rules[tag] = field_rule(self.dictionary.fields[tag])
+        return self._rules[tag]
 
     def _count_sighting(self, layout: Layout) -> None:
         layout.sightings += 1
@@ -161,25 +144,27 @@ class Parser:
             if layout.sightings < SIGHTINGS_TO_DISPLACE:
                 return
             shortcuts.pop().layout.sightings = 0
-        shortcuts.insert(0, _Shortcut(layout, self._whole_pattern(layout)))
+        match = compile_matcher(self._rules_of(layout), self._limit_bytes)
+        shortcuts.insert(0, _Shortcut(layout, match))
 
     def _may_compile(self, layout: Layout) -> bool:
         """Only the slow path can tell where a data field ends. Logons are too rare to matter."""
         return (
             layout.type != "A"
+            and len(layout.tags) <= LAYOUT_TAG_LIMIT
             and is_read(self.dictionary, layout.type)
             and not any(tag in LENGTH_TAGS for tag in layout.tags)
         )
 
-    def _whole_pattern(self, layout: Layout) -> str:
-        fixed = {0: re.escape(self.dictionary.begin_string), 2: re.escape(layout.type)}
-        fixed[len(layout.tags) - 1] = r"\d\d\d"
-        for position in layout.ignored:
-            fixed[position] = ANYTHING
-        for position, entries in layout.counts.items():
-            fixed[position] = str(entries)
-        fields = [
-            f"{tag}=({fixed[at] if at in fixed else self._pattern(tag).pattern})\\x01"
-            for at, tag in enumerate(layout.tags)
-        ]
-        return "".join(fields)
+    def _rules_of(self, layout: Layout) -> tuple[FieldRule, ...]:
+        fixed = {0: self.dictionary.begin_string, 2: layout.type}
+        fixed |= {position: str(entries) for position, entries in layout.counts.items()}
+        rules = []
+        for position, tag in enumerate(layout.tags[:-1]):
+            if position in fixed:
+                rules.append(FieldRule(tag, re.compile(re.escape(fixed[position]))))
+            elif position in layout.ignored:
+                rules.append(FieldRule(tag, ANYTHING, ANY_TEXT))
+            else:
+                rules.append(self._rule(tag))
+        return (*rules, FieldRule(layout.tags[-1], _THREE_DIGITS, 0))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from fixvenue_gateway.codec import Stamper, encode
+from fixvenue_gateway.codec import Stamper, encode, render
 from fixvenue_gateway.config import GatewayConfig
 from fixvenue_gateway.dictionary import FIX42, FIX44
 
@@ -52,9 +52,8 @@ class SessionState:
             self.note_change()
         number = self.next_out
         self.next_out = number + 1
-        fields = (
-            f"35={msg_type}\x0134={number}\x01{self._header}{reply_header or self.sub_ids}{body}"
-        )
+        parts = (msg_type, number, self._header, reply_header or self.sub_ids, body)
+        fields = render("35=%s\x0134=%s\x01%s%s%s", parts)
         self.batch.append(encode(self.begin_string, fields))
 
     def gap_fill(self, first: int, following: int, sending_time: str) -> bytes:

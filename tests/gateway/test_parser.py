@@ -30,7 +30,7 @@ def parse(parser, fields):
 
 def recognise(parser, fields):
     data = frame(fields, parser.dictionary.begin_string)
-    return parser.recognise(data.decode("latin-1"), data, 0)
+    return parser.recognise(data.decode("latin-1"), 0)
 
 
 def verdict(fields, **options):
@@ -197,7 +197,7 @@ def test_both_paths_agree_on_every_value(warm, shape, choice, value):
 def test_the_fast_path_refuses_any_changed_byte(warm, shape, choice, change):
     data = bytearray(frame(shape, warm.dictionary.begin_string))
     data[choice % len(data)] ^= change
-    assert warm.recognise(data.decode("latin-1"), bytes(data), 0) is None
+    assert warm.recognise(data.decode("latin-1"), 0) is None
 
 
 @seeded

@@ -7,6 +7,7 @@ from fixvenue_exchange.ids import order_id_text
 from fixvenue_exchange.prices import average_price
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
 from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Placed, Rejected
+from fixvenue_gateway.codec import render
 from fixvenue_gateway.message import Message
 from fixvenue_gateway.order_entry.echoes import as_sent_text, instructions_text, naming_text
 from fixvenue_gateway.order_entry.refusal import reason_text
@@ -78,18 +79,23 @@ def execution_report(
         limit = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
         stop = f"99={price_text(terms.stop)}\x01" if terms.stop else ""
         floor = f"111={terms.max_floor}\x01" if terms.max_floor else ""
-        asked = (
-            f"54={SIDE_CODES[terms.side]}\x0138={terms.quantity}\x01"
-            f"40={ORDER_TYPE_CODES[terms.type]}\x01{limit}{stop}{floor}"
-            f"{instructions_text(order.instructions, session.bats, fix44)}"
+        side, order_type = SIDE_CODES[terms.side], ORDER_TYPE_CODES[terms.type]
+        instructions = instructions_text(order.instructions, session.bats, fix44)
+        asked = render(
+            "54=%s\x0138=%s\x0140=%s\x01%s%s%s%s",
+            (side, terms.quantity, order_type, limit, stop, floor, instructions),
         )
     average = price_text(average_price(state.notional, state.filled)) if state.filled else "0"
-    return (
-        f"37={order_id_text(order.order_id)}\x0111={cl_ord_id}\x0117={exec_id}\x01{transaction}"
-        f"150={exec_type}\x0139={status}\x01{naming_text(order.naming, fix44)}{asked}"
-        f"151={state.leaves}\x0114={state.filled}\x016={average}\x01"
-        f"60={session.timestamp(state.time_ns)}\x01{particulars}"
-    )
+    return render(
+        "37=%s\x0111=%s\x0117=%s\x01%s"
+        "150=%s\x0139=%s\x01%s%s"
+        "151=%s\x0114=%s\x016=%s\x0160=%s\x01%s",
+        (
+            order_id_text(order.order_id), cl_ord_id, exec_id, transaction,
+            exec_type, status, naming_text(order.naming, fix44), asked,
+            state.leaves, state.filled, average, session.timestamp(state.time_ns), particulars,
+        ),
+    )  # fmt: skip
 
 
 def fill_fields(session: Session, fill: Fill) -> str:
