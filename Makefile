@@ -19,7 +19,7 @@ END_TO_END_TESTS := tests/fixvenue --ignore tests/fixvenue/files \
 	tests/gateway/order_entry tests/gateway/market_data
 
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
-	test-lowest test-delayed constraints clean
+	test-fuzz test-lowest test-delayed constraints clean
 
 # A manual market has no members, and a settings file says for itself whether it wants them.
 MEMBERS = $(if $(filter manual %=manual --config --config=%,$(ARGS) $(FIXVENUE_MARKET))$(FIXVENUE_CONFIG),,--members)
@@ -35,7 +35,7 @@ test: $(TOOLS) compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
 test-netns test-browser test-release: compile
-test-netns test-browser test-release test-container test-package: $(TOOLS) $(INSTALLED)
+test-netns test-browser test-release test-container test-package test-fuzz: $(TOOLS) $(INSTALLED)
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
 
 # The tests that start a venue, on the link that serialises everything and delivers it late.

@@ -19,7 +19,8 @@ FOLDERS = ("exchange", "fixvenue", "gateway", "marketdata")
 
 def sources(root: Path) -> list[Path]:
     """Plain modules count too, since mypyc builds in their constants and types."""
-    modules = [path for top in FOLDERS for path in (root / top).rglob("[!.]*.py")]
+    kinds = ("[!.]*.py", "[!.]*.c")
+    modules = [path for top in FOLDERS for kind in kinds for path in (root / top).rglob(kind)]
     return [root / "setup.py", root / "constraints.txt", *sorted(modules)]
 
 
