@@ -1,7 +1,7 @@
 """A QuickFIX client that passes `fixvenue certify` unattended.
 
     pip install quickfix-ssl
-    fixvenue certify --timeout 120 &
+    fixvenue certify --timeout 120 --unattended &
     python certify_quickfix.py && wait $!
 
 `Broker` stands for your system: a FIX engine and its own books. `follow` is the part to copy. It

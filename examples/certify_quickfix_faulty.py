@@ -1,6 +1,6 @@
 """The QuickFIX example with one bug at a time, to show what certification catches.
 
-    fixvenue certify --only replace &
+    fixvenue certify --only replace --unattended &
     python certify_quickfix_faulty.py stale-orig-cl-ord-id
 
 Each bug's docstring begins with the case that it fails.

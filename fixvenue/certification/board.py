@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Final
 
-from fixvenue.certification.progress import Progress
+from fixvenue.certification.progress import RETRIABLE, Progress
 from fixvenue_gateway.notices import Notice
 
 BACKLOG_LIMIT: Final = 50_000  # notices that the runner has yet to read
@@ -25,11 +25,16 @@ class Skip:
 
 
 @dataclass(frozen=True)
+class Retry:
+    case: str
+
+
+@dataclass(frozen=True)
 class Stop:
     reason: str
 
 
-Event = Notice | Answer | Skip | Stop
+Event = Notice | Answer | Skip | Retry | Stop
 
 
 class Board:
@@ -82,6 +87,18 @@ class Board:
         self._current_action(step)
         self._settled = step
         self._add(Skip(step))
+
+    def retry(self, name: str) -> None:
+        progress = self.progress
+        if not progress.attended:
+            raise ValueError("this run is unattended, so each case has one attempt: see --attended")
+        if progress.state != "running":
+            raise ValueError("the run is over: carry it on with --resume")
+        state = next((case.state for case in progress.cases if case.name == name), None)
+        if state not in RETRIABLE:
+            problem = f"{name} is {state}" if state else f"no case is named {name!r}"
+            raise ValueError(f"{problem}: only a case that failed or was skipped can be retried")
+        self._add(Retry(name))
 
     def stop(self, reason: str) -> None:
         if not self._stopped:

@@ -1,11 +1,8 @@
 """What the person at the terminal sees: a live checklist, or plain lines when output is a log."""
 
 import asyncio
-import os
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from decimal import Decimal, InvalidOperation
+from contextlib import ExitStack, contextmanager
 from textwrap import indent
 from typing import Final
 
@@ -17,14 +14,15 @@ from rich.text import Text
 
 from fixvenue.certification.board import Board
 from fixvenue.certification.instructions import label
-from fixvenue.certification.progress import Case, Progress, Prompt
+from fixvenue.certification.keyboard import keys
+from fixvenue.certification.progress import Case, Progress, Prompt, read_figure, seconds_until
 from fixvenue.logs import printable
 
 UPCOMING_LIMIT: Final = 4  # cases shown below the current step
-TYPED_LIMIT: Final = 20
+TYPED_LIMIT: Final = 80
 
 _STYLES: Final = {"passed": "green", "failed": "bold red", "skipped": "yellow"}
-_HEADINGS: Final = {"wait": "Watching", "answer": "Question"}
+_HEADINGS: Final = {"wait": "Watching", "answer": "Question", "decide": "Failed"}
 
 
 @contextmanager
@@ -33,18 +31,17 @@ def show_checklist(board: Board) -> Iterator[None]:
     console = Console(highlight=False, markup=False, emoji=False)
     checklist = Checklist(board, console)
     first = board.progress
-    due = len(first.cases) - first.count("unsupported")
-    console.print(
-        f"\nCertifying on {first.profile}: plan {first.plan}, {due} case{'s' * (due > 1)}\n",
-        style="bold",
-    )
+    due, passed = first.count("waiting"), first.count("passed")
+    cases = f"{due} case{'s' * (due != 1)}" + f" to go, {passed} passed earlier" * (passed > 0)
+    console.print(f"\nCertifying on {first.profile}: plan {first.plan}, {cases}\n", style="bold")
     with ExitStack() as stack:
         board.watchers.append(checklist.print_finished)
         if console.is_interactive:
             live = stack.enter_context(Live(console=console, auto_refresh=False, transient=True))
             checklist.redraw = lambda: live.update(checklist.render(), refresh=True)
-            checklist.has_keys = stack.enter_context(_keys(checklist.press))
+            checklist.has_keys = stack.enter_context(keys(checklist.press))
             board.watchers.append(lambda _: checklist.redraw())
+            stack.callback(asyncio.create_task(_count_down(checklist)).cancel)
         else:
             board.watchers.append(checklist.print_step)
         try:
@@ -54,6 +51,12 @@ def show_checklist(board: Board) -> Iterator[None]:
     checklist.print_verdict()
 
 
+async def _count_down(checklist: "Checklist") -> None:
+    while True:
+        await asyncio.sleep(1)
+        checklist.redraw()
+
+
 class Checklist:
     def __init__(self, board: Board, console: Console) -> None:
         self.redraw: Callable[[], None] = lambda: None
@@ -61,15 +64,16 @@ class Checklist:
         self._board = board
         self._console = console
         self._width = max(len(case.name) for case in board.progress.cases)
-        self._printed: set[str] = set()
+        self._printed = {case.name: len(case.attempts) for case in board.progress.cases}
         self._hint: str | None = None
         self._step: Prompt | None = None  # kept on show while the venue acts, against flicker
         self._typed = ""
+        self._reply = ""  # to the last line that was typed
 
     def print_finished(self, progress: Progress) -> None:
         for case in progress.cases:
-            if case.state in _STYLES and case.name not in self._printed:
-                self._printed.add(case.name)
+            if len(case.attempts) > self._printed[case.name]:
+                self._printed[case.name] = len(case.attempts)
                 live = self._console.is_interactive
                 self._console.print(
                     self._line(case),
@@ -99,43 +103,75 @@ class Checklist:
                 lines.append(Text(f"{state.capitalize()}: {', '.join(names)}"))
         if unreached := progress.count("not-reached"):
             lines.append(Text(f"Not reached: {unreached}"))
+        if progress.attended and progress.state == "failed":
+            lines.append(Text("To carry on from here, run the command again with --resume."))
         for line in lines:
             self._console.print(line, soft_wrap=True)
 
     def render(self) -> RenderableType:
         progress = self._board.progress
         if progress.step not in (None, self._step):
-            self._step, self._typed = progress.step, ""
+            self._step, self._typed, self._reply = progress.step, "", ""
         parts: list[RenderableType] = []
-        current = next((case for case in progress.cases if case.state == "running"), None)
-        if current and self._step and self._step.case == current.name:
-            parts += [Text(), self._panel(progress, current, self._step)]
+        if step := self._step:
+            case = next(case for case in progress.cases if case.name == step.case)
+            if progress.step or (case.state == "running" and step.action != "decide"):
+                parts += [Text(), self._panel(progress, case, step)]
         waiting = [case for case in progress.cases if case.state == "waiting"]
         parts += [self._line(case) for case in waiting[:UPCOMING_LIMIT]]
         tally = [f"{progress.count(state)} {state}" for state in ("passed", "failed", "waiting")]
-        keys = "   s skips this case, Ctrl-C ends the run" * self.has_keys
-        return Group(*parts, Text(f"\n{', '.join(tally)}{keys}", "dim"))
+        if progress.deadline:
+            tally.append(f"{_clock(seconds_until(progress.deadline))} left for the run")
+        parts.append(Text(f"\n{', '.join(tally)}", "dim"))
+        if self.has_keys:
+            retry = "retry CASE runs a failed one again, " * progress.attended
+            parts.append(Text(f"Type skip to give this case up; {retry}Ctrl-C ends the run", "dim"))
+            parts.append(Text.assemble("> ", self._typed, (" ", "reverse")))
+            parts.append(Text(printable(self._reply), "yellow"))
+        return Group(*parts)
 
     def press(self, key: str) -> None:
-        step = self._board.progress.step
-        if step is None:
-            return
-        with suppress(ValueError, InvalidOperation):  # pressed twice, or not yet a number
-            if key == "s":
-                self._board.skip(step.number)
-            elif key in "\r\n":
-                self._board.answer(step.number, Decimal(self._typed))
-            elif key in "\b\x7f":
-                self._typed = self._typed[:-1]
-            elif key in "0123456789+-." and step.action == "answer":
-                self._typed = (self._typed + key)[:TYPED_LIMIT]
+        """Nothing happens until Enter, so no letter of an answer is taken for a command."""
+        if key in "\r\n":
+            line, self._typed = self._typed.strip(), ""
+            try:
+                self._reply = self._obey(line) if line else ""
+            except ValueError as error:
+                self._reply = str(error)
+        elif key in "\b\x7f":
+            self._typed = self._typed[:-1]
+        elif key.isprintable():
+            self._typed = (self._typed + key)[:TYPED_LIMIT]
         self.redraw()
+
+    def _obey(self, line: str) -> str:
+        board, step = self._board, self._board.progress.step
+        word, _, name = line.partition(" ")
+        if word.lower() in ("r", "retry"):
+            name = name.strip() or (step.case if step and step.action == "decide" else "")
+            if not name:
+                return "Name the case, as in: retry limit-order"
+            board.retry(name)
+            return f"{name} is next."
+        if step is None:
+            return "The venue is acting: try again."
+        going_on = ("n", "next") if step.action == "decide" else ()
+        if line.lower() in ("s", "skip", *going_on):
+            board.skip(step.number)
+        elif step.action != "answer":
+            return f"{line!r} is not a command, and this step asks no question."
+        elif (figure := read_figure(line)) is None:
+            return f"{line!r} is not a figure such as 300, -100 or 10.05."
+        else:
+            board.answer(step.number, figure)
+        return ""
 
     def _line(self, case: Case) -> Text:
         word = {"waiting": "", "failed": "FAILED"}.get(case.state, case.state)
         return Text.assemble(
             (f"{word:9}", _STYLES.get(case.state, "")),
             f"{case.name:{self._width}}  ",
+            f"(attempt {len(case.attempts)}) " * (len(case.attempts) > 1),
             (f"{'' if case.required else '(optional) '}{case.about}", "dim"),
             style="dim" if case.state == "waiting" else "",
             no_wrap=True,
@@ -152,49 +188,26 @@ class Checklist:
                 fields.add_row(Text(f"  {label(tag)}", "cyan"), Text(value))
             parts.append(fields)
         if step.action == "answer" and self.has_keys:
-            parts.append(Text.assemble("Type it and press Enter: ", self._typed, (" ", "reverse")))
+            parts.append(Text("Type it and press Enter."))
+        elif step.action == "decide" and self.has_keys:
+            parts.append(Text("Type retry or next, and press Enter."))
         elif step.action == "answer":
             parts.append(Text(f"Answer step {step.number} at POST /api/certification/answer."))
         if progress.hint:
             parts.append(Text(f"The venue {progress.hint}", "yellow"))
         optional = "" if case.required else " (optional)"
         title = Text(f"{_HEADINGS.get(step.action, 'Your turn')}: {case.name}{optional}", "bold")
-        return Panel(Group(*parts), title=title, title_align="left", border_style="cyan")
+        left = None if step.seconds_left is None else f"{_clock(step.seconds_left)} left"
+        return Panel(
+            Group(*parts),
+            title=title,
+            title_align="left",
+            subtitle=left,
+            subtitle_align="right",
+            border_style="cyan",
+        )
 
 
-@contextmanager
-def _keys(press: Callable[[str], None]) -> Iterator[bool]:
-    """Passes on each key as it is pressed. Gives False where there is no keyboard to read."""
-    if sys.platform == "win32" or not _owns_the_keyboard():
-        yield False
-        return
-    import termios
-    import tty
-
-    keyboard, loop = sys.stdin.fileno(), asyncio.get_running_loop()
-    before = termios.tcgetattr(keyboard)
-
-    def read() -> None:
-        typed = os.read(keyboard, 64)
-        if not typed:
-            loop.remove_reader(keyboard)
-        for key in typed.decode(errors="ignore"):
-            press(key)
-
-    tty.setcbreak(keyboard)
-    loop.add_reader(keyboard, read)
-    # The loop has made the terminal non-blocking, and a large write to it would fail.
-    os.set_blocking(keyboard, True)
-    try:
-        yield True
-    finally:
-        loop.remove_reader(keyboard)
-        termios.tcsetattr(keyboard, termios.TCSADRAIN, before)
-
-
-def _owns_the_keyboard() -> bool:
-    """A background job that touched the terminal would be stopped by it."""
-    try:
-        return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
-    except (OSError, AttributeError, ValueError):
-        return False
+def _clock(seconds: int) -> str:
+    hours, minutes = divmod(seconds // 60, 60)
+    return f"{hours}:{minutes:02}:{seconds % 60:02}" if hours else f"{minutes}:{seconds % 60:02}"

@@ -1,17 +1,21 @@
 """Whether the request that a client sent is the one that its step asked for."""
 
+import re
 from typing import Final
 
 from fixvenue.client.message import Message
 from fixvenue.scenarios.failure import Failure
 from fixvenue.scenarios.outcomes import same_value
 from fixvenue.scenarios.runner import Request
-from fixvenue_gateway.dictionary import FIX42, load_dictionary
+from fixvenue_exchange.symbols.osi import split_osi
+from fixvenue_gateway.dictionary import FIX42, FIX44, load_dictionary
 
-_OWN_CHOICE: Final = (167, 200, 205, 77)  # there is more than one way to name a series
+_OWN_CHOICE: Final = (55, 167, 200, 201, 202, 205, 77)  # an instrument has many spellings
 _UNSAID: Final = {59: "0", 9303: "R", 211: "0"}  # what leaving a tag out means
 # Terms that would make it another order. Routing and sliding are the client's own business.
-_UNWANTED: Final = {59: "0", 99: "0", 110: "0", 111: "0", 211: "0"}
+_UNWANTED: Final = {18: "", 59: "0", 99: "0", 110: "0", 111: "0", 211: "0", 8020: "0"}
+_HIDING: Final = ("I", "r")  # of DisplayIndicator(9479)
+_RIGHTS: Final = {"0": "P", "1": "C"}
 
 
 def label(tag: int) -> str:
@@ -19,8 +23,10 @@ def label(tag: int) -> str:
 
 
 def type_name(msg_type: str) -> str:
-    known = load_dictionary(FIX42, bats=True, options=True).messages.get(msg_type)
-    return known.name if known else f"MsgType {msg_type}"
+    for version in (FIX42, FIX44):
+        if known := load_dictionary(version, bats=True, options=True).messages.get(msg_type):
+            return known.name
+    return f"MsgType {msg_type}"
 
 
 def check_request(request: Request, sent: Message, first_id: str | None) -> None:
@@ -33,19 +39,59 @@ def check_request(request: Request, sent: Message, first_id: str | None) -> None
         tag = 11 if sent.type == "H" else 41
         given = sent.get(tag, "absent")
         raise Failure(f"wrong order: {label(tag)} is {given}, but the order is {order.cl_ord_id}")
+    _check_instrument(request, sent)
     wanted = {tag: value for tag, value in request.fields.items() if tag not in _OWN_CHOICE}
-    if sent.type == "D":
-        wanted |= {tag: value for tag, value in _UNWANTED.items() if tag in sent.keys() - wanted}
-    else:  # a term that stays as it was may be left out
+    if sent.type != "D":  # a term that stays as it was may be left out
         wanted = {t: v for t, v in wanted.items() if t in sent or order.fields.get(t) != v}
+    if sent.type in ("D", "G"):
+        wanted |= {tag: value for tag, value in _UNWANTED.items() if tag in sent.keys() - wanted}
+        if sent.get(9479) in _HIDING and 18 not in wanted:  # a peg is hidden anyway
+            wanted.setdefault(9479, "")
     if wrong := [tag for tag, value in wanted.items() if not _says(sent, tag, value)]:
-        tag = wrong[0]
-        raise Failure(
-            f"wrong terms: {label(tag)} is {sent.get(tag, 'absent')}, "
-            f"where the step asked for {request.fields.get(tag, 'none')}",
-            [f"{label(tag)} = {request.fields.get(tag, '(absent)')}" for tag in wrong],
-            [f"{label(tag)} = {sent.get(tag, '(absent)')}" for tag in wrong],
-        )
+        raise _wrong_terms(request, sent, wrong)
+
+
+def _wrong_terms(request: Request, sent: Message, wrong: list[int]) -> Failure:
+    tag = wrong[0]
+    return Failure(
+        f"wrong terms: {label(tag)} is {sent.get(tag, 'absent')}, "
+        f"where the step asked for {request.fields.get(tag, 'none')}",
+        [f"{label(tag)} = {request.fields.get(tag, '(absent)')}" for tag in wrong],
+        [f"{label(tag)} = {sent.get(tag, '(absent)')}" for tag in wrong],
+    )
+
+
+def _check_instrument(request: Request, sent: Message) -> None:
+    """Only a new order must name all of it."""
+    wanted, given = _instrument(Message(list(request.fields.items()))), _instrument(sent)
+    wrong = [
+        tag
+        for tag, value in wanted.items()
+        if not same_value(given.get(tag), value) and (tag in given or sent.type == "D")
+    ]
+    if wrong:
+        raise _wrong_terms(request, Message(list(given.items())), wrong)
+
+
+def _instrument(message: Message) -> dict[int, str]:
+    """In FIX 4.2's tags, however the message spells it."""
+    if osi := split_osi(message.get(55, "")):
+        root, expiry, right, strike = osi
+        expiry, strike = f"20{expiry}", f"{int(strike) / 1000}"
+    else:
+        root, strike = message.get(55, "") + message.get(65, ""), message.get(202, "")
+        day = message[205].zfill(2) if 205 in message else ""
+        expiry = message.get(541) or (message.get(200, "") + day)
+        right = _RIGHTS.get(message.get(201, "")) or message.get(461, "")[1:2]
+    codes = {letter: code for code, letter in _RIGHTS.items()}
+    parts = {
+        55: re.sub("[ ./-]", "", root).upper(),
+        200: expiry[:6],
+        205: expiry[6:8],
+        201: codes.get(right, ""),
+        202: strike,
+    }
+    return {tag: value for tag, value in parts.items() if value}
 
 
 def _says(sent: Message, tag: int, wanted: str) -> bool:

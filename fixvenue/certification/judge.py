@@ -9,10 +9,12 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Final, TypeVar
 
+from fixvenue.certification.instructions import type_name
 from fixvenue.client.message import Message
 from fixvenue.fix_text import split_fields
 from fixvenue_gateway.codec import is_number
 from fixvenue_gateway.dictionary import SESSION_TYPES
+from fixvenue_gateway.faults import CUT
 from fixvenue_gateway.notices import Notice, NoticeKind
 
 MEMORY_LIMIT: Final = 20_000  # messages each way, and ClOrdIDs, that later ones are checked against
@@ -23,6 +25,8 @@ _ENVELOPE: Final = frozenset(
     {8, 9, 10, 34, 43, 49, 50, 52, 56, 57, 97, 115, 116, 122, 128, 129, 142, 143, 144, 145, 369}
 )
 _NEEDING_NEW_IDS: Final = ("D", "F", "G")
+# A client may ask for market data, status or anything else that enters no order, at any time.
+_ORDER_REQUESTS: Final = (*_NEEDING_NEW_IDS, "E", "s", "AB")
 _REPORTS: Final = ("8", "9", "UCC")
 
 Key = TypeVar("Key")
@@ -53,9 +57,18 @@ class Judge:
     def __init__(self) -> None:
         self.connected = False
         self.heartbeat_s = 0
-        self.may_disconnect = False
+        self.may_disconnect = False  # until it next logs on
+        self.may_hang_up = False  # at any time, because the case silences the venue
+        self.must_carry_on = False  # its sequence numbers, when it logs on again
+        self.may_tidy = False  # by cancelling or replacing the orders of earlier cases
+        self.disconnects: list[str] = []  # why each connection of this case ended
+        self.idle_heartbeats = 0  # those that answered no TestRequest
+        self.resend_request: Seen | None = None  # the venue's latest
         self.offence: Offence | None = None
         self.requests: deque[Seen] = deque(maxlen=MEMORY_LIMIT)  # new ones, for a step to take
+        # OrderStatusRequests since the latest report, and their answers.
+        self.enquiries: deque[Seen] = deque(maxlen=MEMORY_LIMIT)
+        self.statuses: deque[Message] = deque(maxlen=MEMORY_LIMIT)
         self.missed: dict[int, Seen] = {}  # by the client, and not yet resent
         self.highest = 0  # of the client's numbers
         self.owed = range(0)  # the numbers that the client has yet to resend or fill
@@ -67,9 +80,16 @@ class Judge:
         self._uses: dict[str, Seen] = {}  # the request that brought each ClOrdID
         self._first_ids: dict[str, str] = {}  # from any ClOrdID to its order's first
         self._retired: dict[str, tuple[str, Seen]] = {}  # why it no longer names an order
-        self._resend_request: Seen | None = None
+        self._case_ids: dict[str, None] = {}  # the ClOrdIDs that this case has brought
+        self._tests: dict[str, None] = {}  # the TestReqIDs that are still unanswered
+        self._asked_to_reset = False  # in its latest Logon
         self._latest: list[Notice] = []  # the client's latest message, if any
         self._prods = 0  # times in a row that only a TestRequest got a word from the client
+
+    def begin_case(self) -> None:
+        self.may_disconnect = False
+        self.disconnects, self._case_ids = [], {}
+        self.enquiries.clear()
 
     def first_id_of(self, cl_ord_id: str) -> str | None:
         return self._first_ids.get(cl_ord_id)
@@ -95,18 +115,17 @@ class Judge:
         elif kind in (NoticeKind.OUT, NoticeKind.UNSENT):
             self._hear_venue(Seen(notice, parse(notice.text)))
         elif kind is NoticeKind.LOGON:
-            self.connected = True
+            self.connected, self.may_disconnect = True, False
         elif kind is NoticeKind.DISCONNECT:
             self.connected, self.owed = False, range(0)
-            if not self.may_disconnect:
+            self.disconnects.append(notice.text)
+            if not (self.may_disconnect or self.may_hang_up or notice.text.endswith(CUT)):
                 self._charge(f"the session was {notice.text}", *self._latest)
         elif kind is NoticeKind.MISSED_HEARTBEAT:
             self._prods += 1
             if self._prods > (self.heartbeat_s < EXACT_HEARTBEAT_S):
                 interval = f"HeartBtInt(108) is {self.heartbeat_s}"
                 self._charge(f"missed heartbeat: {notice.text}, and {interval}", *self._latest)
-        elif kind is NoticeKind.REJECTED:
-            self._charge(f"the venue {notice.text}", *self._latest)
         elif kind is NoticeKind.GARBLED:
             self._charge(f"the venue {notice.text}")
         elif kind is NoticeKind.VIOLATION:
@@ -134,17 +153,28 @@ class Judge:
         if not delivered:
             _remember(self.missed, seen.number, seen)
         elif message.type == "2":
-            self._resend_request, self.owed = seen, range(seen.integer(7), self.highest)
-        if message.type in _REPORTS and message.get(97) != "Y":
+            self.resend_request, self.owed = seen, range(seen.integer(7), self.highest)
+        if message.type == "1":
+            _remember(self._tests, message.get(112, ""), None)
+        elif message.type == "3" or (message.type == "j" and message.get(372) in _ORDER_REQUESTS):
+            what = f"message {seen.integer(45)} ({type_name(message.get(372, ''))})"
+            subject = self._from_client.get(seen.integer(45))
+            self._charge(f"the venue rejected {what}: {message.get(58)}", subject, seen)
+        elif message.type == "8" and (message.get(20) == "3" or message.get(150) == "I"):
+            self.statuses.append(message)
+        elif message.type in _REPORTS and message.get(97) != "Y":
             self._reports.append((self._requests_heard, message))
+            self.enquiries.clear()
+            self.statuses.clear()
             if delivered:
                 self._follow_ids(seen)
 
     def _start_again(self) -> None:
         lost = [seen for seen in self.missed.values() if seen.message.type in _REPORTS]
         if lost:
+            who = "the client" if self._asked_to_reset else "the venue's reset_on_logon setting"
             self._charge(
-                "lost report: the sequence numbers were reset at Logon, so the client can never "
+                f"lost report: {who} reset the sequence numbers at Logon, so the client can never "
                 f"recover message {lost[0].number}",
                 lost[0],
                 *self._latest,
@@ -162,12 +192,14 @@ class Judge:
 
     def _hear_client(self, seen: Seen) -> None:
         message = seen.message
-        if message.type != "0" or 112 not in message:
+        # Some engines put a TestReqID on every Heartbeat, so only the venue's own makes an answer.
+        if message.type == "0" and message.get(112) in self._tests:
+            del self._tests[message[112]]
+        else:
             self._prods = 0
+            self.idle_heartbeats += message.type == "0"
         if message.type == "A":
-            if seen.number <= self.highest:
-                self._from_client = {}
-            self.highest, self.heartbeat_s = seen.number, seen.integer(108)
+            self._hear_logon(seen)
         elif message.type == "4":
             self._check_sequence_reset(seen)
         elif message.get(43) == "Y":
@@ -183,25 +215,62 @@ class Judge:
             self.highest = seen.number
             self._hear_new(seen)
 
+    def _hear_logon(self, seen: Seen) -> None:
+        self._asked_to_reset = seen.message.get(141) == "Y"
+        goes_back = self._asked_to_reset or seen.number <= self.highest
+        if goes_back and self.must_carry_on and not self.connected:
+            flag = " and ResetSeqNumFlag(141)=Y" * self._asked_to_reset
+            self._charge(
+                f"wrong sequence number: the Logon has MsgSeqNum(34) {seen.number}{flag}, where "
+                f"the client was to carry on from {self.highest + 1}",
+                seen,
+            )
+        if goes_back:
+            self._from_client = {}
+        self.highest, self.heartbeat_s = seen.number, seen.integer(108)
+
     def _hear_new(self, seen: Seen) -> None:
         message = seen.message
         _remember(self._from_client, seen.number, seen)
         if message.type in ("3", "j", "Q"):
-            words = f": {message[58]}" if 58 in message else ""
-            tag = f", tag {message[371]}" if 371 in message else ""
-            subject = self._from_venue.get(seen.integer(45))
-            what = "report" if not subject or subject.message.type in _REPORTS else "message"
-            number = f" (number {subject.number}{tag})" if subject else ""
-            self._charge(f"the client rejected a valid {what}{number}{words}", subject, seen)
+            self._hear_rejection(seen)
         elif message.type == "2":
             self._check_resend_request(seen)
-        elif message.type not in SESSION_TYPES:
+        elif message.type == "H":
+            self.enquiries.append(seen)
+        elif message.type in _ORDER_REQUESTS:
             if message.get(97) == "Y" and message.get(11) in self._uses:
                 return
             if message.type in _NEEDING_NEW_IDS and 11 in message:
                 self._check_ids(seen)
-            self.requests.append(seen)
-            self._requests_heard += 1
+            if not self._is_tidying(message):
+                self.requests.append(seen)
+                self._requests_heard += 1
+
+    def _hear_rejection(self, seen: Seen) -> None:
+        message, subject = seen.message, self._from_venue.get(seen.integer(45))
+        if message.type == "Q":
+            sent = (each for each in self._from_venue.values() if each.message.type in _REPORTS)
+            subject = next((each for each in sent if each.message.get(17) == message.get(17)), None)
+        words = f": {message[58]}" if 58 in message else ""
+        tag = f", tag {message[371]}" if 371 in message else ""
+        if subject is None:
+            problem = f"sent a {type_name(message.type)} that names no message of the venue's"
+        elif subject.number not in self.missed:
+            what = "report" if subject.message.type in _REPORTS else "message"
+            problem = f"rejected a valid {what} (number {subject.number}{tag})"
+        elif subject.notice.kind is NoticeKind.OUT:
+            problem = (
+                f"rejected message {subject.number}, which the venue garbled on purpose. A wrong "
+                "checksum is to be ignored, and the message asked for again"
+            )
+        else:
+            problem = f"rejected message {subject.number}, which never reached it"
+        self._charge(f"the client {problem}{words}", subject, seen)
+
+    def _is_tidying(self, message: Message) -> bool:
+        first_id = self._first_ids.get(message.get(41, ""))
+        return self.may_tidy and first_id is not None and first_id not in self._case_ids
 
     def _check_ids(self, seen: Seen) -> None:
         cl_ord_id, original = seen.message[11], seen.message.get(41, "")
@@ -212,6 +281,7 @@ class Judge:
             why, report = self._retired[original]
             self._charge(f"stale OrigClOrdID(41): {original} {why}", report, seen)
         _remember(self._uses, cl_ord_id, seen)
+        _remember(self._case_ids, cl_ord_id, None)
         _remember(self._first_ids, cl_ord_id, self._first_ids.get(original, cl_ord_id))
 
     def _check_resend_request(self, seen: Seen) -> None:
@@ -250,14 +320,14 @@ class Judge:
                 f"NewSeqNo(36) is {following}, but the next unused number is {self.highest + 1}"
             )
         if problem:
-            self._charge(f"wrong gap fill: {problem}", self._resend_request, seen)
+            self._charge(f"wrong gap fill: {problem}", self.resend_request, seen)
         self._cover(seen, following, "gap fill")
         self.highest = max(self.highest, following - 1)
 
     def _cover(self, seen: Seen, following: int, what: str) -> None:
         if self.owed and seen.number > self.owed.start:
             problem = f"it is numbered {seen.number}, which leaves out {self.owed.start}"
-            self._charge(f"wrong {what}: {problem}", self._resend_request, seen)
+            self._charge(f"wrong {what}: {problem}", self.resend_request, seen)
         self.owed = range(max(self.owed.start, following), self.owed.stop)
 
 

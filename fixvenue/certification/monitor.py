@@ -1,13 +1,14 @@
 """Records the client's messages, passes them to the judge, and waits for the next."""
 
 import itertools
+import math
 import time
 from collections import deque
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Final
 
-from fixvenue.certification.board import Answer, Event, Skip, Stop
+from fixvenue.certification.board import Answer, Event, Retry, Skip, Stop
 from fixvenue.certification.judge import Judge, parse, was_delivered
 from fixvenue.certification.progress import Action, Entry, Prompt
 from fixvenue.client.message import Message
@@ -30,6 +31,10 @@ class Skipped(Failure):
     pass
 
 
+class Disturbed(Failure):
+    """An order that was meant for an earlier case came before this one had begun in earnest."""
+
+
 class Ended(Failure):
     """The run cannot go on."""
 
@@ -39,28 +44,34 @@ class SessionMonitor:
         self,
         take_events: Callable[[float], list[Event]],
         announce: Callable[..., None],
-        is_client: Callable[[str], bool],
+        objection: Callable[[str, str | None], str | None],
     ) -> None:
-        """`announce` takes changes to the run's progress, by keyword."""
+        """`announce` takes changes to the run's progress, by keyword.
+
+        `objection` says why a CompID and FIX version cannot be the client's, if they cannot.
+        """
         self.judge = Judge()
         self.client: str | None = None
         self.case = ""
         self.transcript: deque[Entry] = deque(maxlen=TRANSCRIPT_LIMIT)
         self.heard: deque[Message] = deque(maxlen=TRANSCRIPT_LIMIT)  # since it was last cleared
         self.answer: Answer | None = None
+        self.retries: dict[str, None] = {}  # the cases that a person has asked to run again
         self.ended: str | None = None
         self.hint: str | None = None
         self.lenient = False  # nothing is raised while a case is being tidied away
         self._take_events = take_events
         self._events: deque[Event] = deque()
         self._announce = announce
-        self._is_client = is_client
+        self._objection = objection
         self._prompt: Prompt | None = None
         self._numbers = itertools.count(1)
 
-    def prompt(self, action: Action, text: str, **details: Any) -> None:
+    def prompt(self, action: Action, text: str, limit_s: float, **details: Any) -> None:
         text = printable(text)
         self.answer = None
+        if limit_s < math.inf:
+            details["deadline"] = deadline_in(limit_s)
         self._prompt = Prompt(
             number=next(self._numbers), case=self.case, action=action, text=text, **details
         )
@@ -104,6 +115,8 @@ class SessionMonitor:
             self._hear(event)
         elif isinstance(event, Stop):
             self.ended = event.reason
+        elif isinstance(event, Retry):
+            self.retries[event.case] = None
         elif self._prompt is not None and event.step == self._prompt.number:
             if isinstance(event, Skip):
                 raise Skipped(f"skipped at the step: {self._prompt.text}")
@@ -111,24 +124,36 @@ class SessionMonitor:
 
     def _hear(self, notice: Notice) -> None:
         if notice.kind is NoticeKind.REFUSED:
-            self.hint = printable(notice.text)
-            self._announce(hint=self.hint)
+            self._set_hint(notice.text)
             self.transcript.append(entry_of(notice))
             return
         if self.client is None and notice.kind is NoticeKind.IN:
-            logon = parse(notice.text)
-            if self._is_client(notice.comp_id):
-                self.client = notice.comp_id
-                self._announce(client=printable(self.client), fix_version=logon.get(8))
+            self._consider(notice.comp_id, parse(notice.text))
         if notice.comp_id != self.client:
             return
         if notice.kind is NoticeKind.LOGON and self.hint:
-            self.hint = None
-            self._announce(hint=None)
+            self._set_hint(None)
         if notice.kind is NoticeKind.IN:
             self.heard.append(parse(notice.text))
         self.transcript.append(entry_of(notice))
         self.judge.hear(notice)
+
+    def _consider(self, comp_id: str, logon: Message) -> None:
+        if logon.type != "A":
+            return
+        if objection := self._objection(comp_id, logon.get(8)):
+            self._set_hint(f"does not certify {comp_id}: {objection}")
+        else:
+            self.client = comp_id
+            self._announce(client=printable(comp_id), fix_version=logon.get(8))
+
+    def _set_hint(self, hint: str | None) -> None:
+        self.hint = hint and printable(hint)
+        self._announce(hint=self.hint)
+
+
+def deadline_in(limit_s: float) -> datetime:
+    return datetime.now(UTC) + timedelta(seconds=min(limit_s, 1e9))
 
 
 def entry_of(notice: Notice) -> Entry:

@@ -7,7 +7,15 @@ from xml.etree.ElementTree import Element
 
 import fixvenue
 from fixvenue.certification.instructions import type_name
-from fixvenue.certification.progress import ROUTINE_TAGS, Case, Entry, Finding, Progress
+from fixvenue.certification.progress import (
+    ROUTINE_TAGS,
+    Case,
+    Choice,
+    Entry,
+    Finding,
+    Progress,
+    Transcripts,
+)
 from fixvenue.fix_text import split_fields
 from fixvenue.markup import Content, element, to_html
 
@@ -15,7 +23,7 @@ _POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"
 _SOURCES: Final = {"client": "Client", "venue": "Venue", "lost": "Venue (lost)", "step": "Step"}
 
 
-def render_page(progress: Progress, transcripts: dict[str, list[Entry]]) -> str:
+def render_page(progress: Progress, transcripts: Transcripts) -> str:
     verdict = "Passed" if progress.state == "passed" else "Not passed"
     client = progress.client or "No client"
     head = element(
@@ -38,7 +46,7 @@ def render_page(progress: Progress, transcripts: dict[str, list[Entry]]) -> str:
     )
     sections = [_problems(progress)]
     for group, members in groupby(enumerate(progress.cases), lambda pair: pair[1].group):
-        cases = [_case(place, case, transcripts.get(case.name, [])) for place, case in members]
+        cases = [_case(place, case, transcripts[case.name]) for place, case in members]
         sections.append(
             element("section", element("h2", group.replace("-", " ").capitalize()), *cases)
         )
@@ -61,8 +69,11 @@ def _facts(progress: Progress) -> Element:
         "Protocol": f"{progress.fix_version or 'FIX'}, {progress.dialect} dialect",
         "Venue": f"{progress.comp_id}, fixvenue {fixvenue.__version__}",
         "Started": f"{progress.started:%Y-%m-%d %H:%M:%S} UTC",
-        "Took": f"{sum(case.seconds for case in progress.cases):.1f} s",
+        "Took": f"{sum(each.seconds for case in progress.cases for each in case.attempts):.1f} s",
     }
+    choice = progress.choice or Choice()
+    own = {"Symbol": choice.symbol, "Price": choice.price, "Lot": choice.lot}
+    facts |= {name: str(value) for name, value in own.items() if value}
     return element(
         "dl", *(element("div", element("dt", k), element("dd", v)) for k, v in facts.items())
     )
@@ -87,26 +98,27 @@ def _problems(progress: Progress) -> Element | None:
     )
 
 
-def _case(place: int, case: Case, transcript: list[Entry]) -> Element:
+def _case(place: int, case: Case, transcripts: list[list[Entry]]) -> Element:
     aside = f"needs {', '.join(case.needs)}" if case.state == "unsupported" else ""
     aside = aside or ("" if case.required else "optional")
+    count = len(case.attempts)
+    aside = ", ".join(filter(None, [aside, f"{count} attempts" * (count > 1)]))
     heading = (
         _badge(case.state),
         element("b", case.name),
         element("span", case.about, kind="about"),
         element("small", aside),
     )
-    if not transcript:
+    if not transcripts:
         return element("div", element("div", *heading, kind="row"), kind="case", id=f"case-{place}")
-    details = element(
-        "details",
-        element("summary", *heading, kind="row"),
-        _finding(case.finding) if case.finding else None,
-        element("h3", "Transcript"),
-        _messages(transcript),
-        kind="case",
-        id=f"case-{place}",
-    )
+    parts: list[Content] = [element("summary", *heading, kind="row")]
+    for index, attempt in reversed(list(enumerate(case.attempts))):
+        if count > 1 or attempt.state != case.state:
+            when = f"{attempt.started:%Y-%m-%d %H:%M:%S} UTC"
+            parts.append(element("h3", f"Attempt {index + 1}, {when}: {attempt.state}"))
+        parts.append(_finding(attempt.finding) if attempt.finding else None)
+        parts += [element("h3", "Transcript"), _messages(transcripts[index])]
+    details = element("details", *parts, kind="case", id=f"case-{place}")
     if case.state == "failed":
         details.set("open", "")
     return details

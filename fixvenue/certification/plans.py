@@ -7,17 +7,22 @@ from typing import Final
 
 from pydantic import Field
 
-from fixvenue.certification.progress import Case
+from fixvenue.certification.needs import FEATURES, needs_of
+from fixvenue.certification.own_terms import Restated, check_terms, restate
+from fixvenue.certification.progress import Case, Choice
 from fixvenue.errors import UserError
+from fixvenue.files.names import check_symbol, is_underlying
 from fixvenue.logs import printable
 from fixvenue.scenarios.documents import Document, read_documents
 from fixvenue.scenarios.loading import Scenario, load_scenarios, select
 from fixvenue.scenarios.terms import CLIENT, HOUSE, Order
 from fixvenue.scenarios.values import FieldText, Name, Part
 from fixvenue.settings.mistakes import suggestion
+from fixvenue_exchange.profiles import PROFILES, Profile
 
 PLANS: Final = Path(__file__).with_name("plans")
 CASES: Final = Path(__file__).with_name("cases")
+NO_FEATURES: Final = "none"
 
 
 class PlanFile(Part):
@@ -32,15 +37,8 @@ class PlanFile(Part):
 class Plan:
     name: str
     symbol: str | None
-    scenarios: list[Scenario]
-    cases: list[Case]  # one for each scenario
-
-
-@dataclass(frozen=True)
-class Choice:
-    only: Sequence[str] = ()
-    supports: Sequence[str] | None = None  # None: as the plan says, or else everything
-    without: Sequence[str] = ()
+    scripts: dict[str, Restated]  # by case
+    cases: list[Case]
 
 
 def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
@@ -64,11 +62,13 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
     supports = plan.supports if choice.supports is None else choice.supports
     supported = _supported(scenarios, supports, choice.without)
     chosen = [each for each in select(scenarios, choice.only, "case") if each.runs_on(profile)]
-    cases = []
+    check_terms(choice.price, choice.lot, profile)
+    cases, scripts = [], {}
     for scenario in chosen:
         _check_case(scenario, chosen)
-        script = scenario.script
-        applies = supported.issuperset(script.needs)
+        script, needs = scenario.script, needs_of(scenario.script)
+        if applies := supported.issuperset(needs):
+            scripts[scenario.name] = restate(scenario, choice.price, choice.lot)
         required = bool(choice.only) or not (script.optional or scenario in optional)
         cases.append(
             Case(
@@ -76,7 +76,7 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
                 group=printable(scenario.group),
                 about=printable(script.about.strip()),
                 required=applies and required,
-                needs=script.needs,
+                needs=needs,
                 state="waiting" if applies else "unsupported",
             )
         )
@@ -85,7 +85,17 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
     name = plan.name or path.resolve().stem
     if choice.only:  # so that nobody takes the report for one of the whole plan
         name += f" (only {', '.join(choice.only)})"
-    return Plan(printable(name), plan.symbol, chosen, cases)
+    symbol = plan.symbol if choice.symbol is None else choice.symbol
+    return Plan(printable(name), _checked_symbol(symbol, PROFILES[profile]), scripts, cases)
+
+
+def _checked_symbol(symbol: str | None, profile: Profile) -> str | None:
+    try:
+        if symbol is None or is_underlying(symbol, profile):
+            return symbol
+        return check_symbol(symbol, profile)
+    except ValueError as error:
+        raise UserError(printable(f"{profile.name} cannot list the symbol: {error}")) from None
 
 
 def _find(name_or_path: str) -> Path:
@@ -121,13 +131,15 @@ def _named(
 def _supported(
     scenarios: list[Scenario], supports: Sequence[str] | None, without: Sequence[str]
 ) -> set[str]:
-    known = {feature for scenario in scenarios for feature in scenario.script.needs}
-    if strangers := {*(supports or ()), *without} - known:
-        known |= {need for case in load_scenarios([CASES]) for need in case.script.needs}
-        for feature in sorted(strangers - known):
-            advice = suggestion(feature, known) or f" There are {', '.join(sorted(known))}."
-            raise UserError(f"no case needs a feature named {feature!r}.{advice}")
-    return (known if supports is None else set(supports)) - set(without)
+    known = FEATURES.union(*(scenario.script.needs for scenario in scenarios))
+    if supports is not None and NO_FEATURES in supports:
+        if len(supports) > 1:
+            raise UserError(f"a client that supports {NO_FEATURES} supports no other feature")
+        supports = []
+    for feature in sorted({*(supports or ()), *without} - known):
+        advice = suggestion(feature, known) or f" There are {', '.join(sorted(known))}."
+        raise UserError(f"no case needs a feature named {feature!r}.{advice}")
+    return set(known if supports is None else supports) - set(without)
 
 
 def _check_case(scenario: Scenario, all_cases: list[Scenario]) -> None:

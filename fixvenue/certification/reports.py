@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 from typing import Final
 
+from pydantic import Field
+
 import fixvenue
 from fixvenue.certification.page import render_page
-from fixvenue.certification.progress import Case, Entry, Progress
+from fixvenue.certification.progress import Case, Progress, Transcripts, Value
 from fixvenue.scenarios.junit import TestCase, junit_xml
 from fixvenue.scenarios.output import check_writable, write_file
 
@@ -14,7 +16,12 @@ PAGE: Final = "report.html"
 JUNIT: Final = "junit.xml"
 JSON: Final = "report.json"
 
-Transcripts = dict[str, list[Entry]]
+
+class Numbers(Value):
+    """The venue's next sequence numbers with the client."""
+
+    next_in: int = Field(gt=0, lt=2**31)
+    next_out: int = Field(gt=0, lt=2**31)
 
 
 def check_report_folder(folder: Path) -> None:
@@ -22,21 +29,24 @@ def check_report_folder(folder: Path) -> None:
         check_writable(folder / name)
 
 
-def write_reports(folder: Path, progress: Progress, transcripts: Transcripts) -> Path:
-    """Gives the page's path."""
+def write_reports(
+    folder: Path, progress: Progress, transcripts: Transcripts, numbers: Numbers | None
+) -> None:
     check_report_folder(folder)
     tests = [_test_case(progress.profile, case) for case in progress.cases]
-    write_file(folder / JSON, json.dumps(_as_data(progress, transcripts), indent=1) + "\n")
+    data = _as_data(progress, transcripts) | {"numbers": numbers and numbers.model_dump()}
+    write_file(folder / JSON, json.dumps(data, indent=1) + "\n")
     write_file(folder / JUNIT, junit_xml(f"fixvenue certification: {progress.plan}", tests))
     write_file(folder / PAGE, render_page(progress, transcripts))
-    return folder / PAGE
 
 
 def _as_data(progress: Progress, transcripts: Transcripts) -> dict[str, object]:
-    data = progress.model_dump(mode="json", exclude={"step", "hint"})
+    data = progress.model_dump(mode="json", exclude={"step", "hint", "deadline"})
     for case in data["cases"]:
-        entries = transcripts.get(case["name"], [])
-        case["transcript"] = [entry.model_dump(mode="json") for entry in entries]
+        case["transcript"] = []
+        for attempt, entries in zip(case["attempts"], transcripts[case["name"]], strict=True):
+            attempt["transcript"] = [entry.model_dump(mode="json") for entry in entries]
+            case["transcript"] = attempt["transcript"]
     return {"version": fixvenue.__version__, **data}
 
 

@@ -3,18 +3,28 @@
 import asyncio
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 from urllib.parse import unquote
 
 from starlette.types import ASGIApp, Message
 
 from fixvenue.certification.board import Board, Event
 from fixvenue.certification.progress import Progress
-from fixvenue.client import Control
+from fixvenue.certification.reports import Numbers
+from fixvenue.client import Control, ControlError
 from fixvenue.venue.venue import Venue
 from fixvenue_gateway.session import Session
 
+NUMBER_LEAP: Final = 10_000
+
 Result = TypeVar("Result")
+
+
+def restore_numbers(venue: Venue, comp_id: str, numbers: Numbers) -> None:
+    """On the loop, before the venue listens."""
+    session = venue.gateway.sessions.open(comp_id)
+    if numbers.next_out > session.next_out:  # a data folder may know better
+        session.renumber(numbers.next_in, numbers.next_out)
 
 
 class VenueAccess(Control):
@@ -35,6 +45,38 @@ class VenueAccess(Control):
 
     def sync(self) -> None:
         self._call(self._venue.sync())
+
+    def is_drop_copy(self, comp_id: str) -> bool:
+        return bool(self._venue.gateway.config.of_session(comp_id).drop_copy)
+
+    def resets_on_logon(self, comp_id: str) -> bool:
+        return self._venue.gateway.config.of_session(comp_id).reset_on_logon
+
+    def cancel_orders(self, comp_id: str) -> None:
+        for order in self.orders(session=comp_id, open=True):
+            with suppress(ControlError):  # it is done already
+                self.request("DELETE", f"/api/orders/{order.order_id}")
+
+    def numbers(self, comp_id: str) -> Numbers | None:
+        """Where a later run must carry on, once the venue has sent its last Logout."""
+
+        async def read() -> Numbers | None:
+            session = self._venue.gateway.sessions.by_comp_id.get(comp_id)
+            if session is None:
+                return None
+            return Numbers(next_in=session.next_in, next_out=session.next_out + session.connected)
+
+        return self._call(read())
+
+    def skip_ahead(self, comp_id: str, expected: int) -> None:
+        """To the number that the client expects, or if that is no higher, by a long way."""
+
+        async def renumber() -> None:
+            session = self._venue.gateway.sessions.open(comp_id)
+            is_known = expected >= session.next_out
+            session.renumber(None, expected if is_known else session.next_out + NUMBER_LEAP)
+
+        self._call(renumber())
 
     # Each of these does nothing if the session is not connected.
 

@@ -2,7 +2,7 @@
 
 import { call, get, nullIfMissing } from "./api.js";
 import { badge, byId, el, facts, fill, refresh } from "./dom.js";
-import { Form, text } from "./form.js";
+import { choice, Form, text } from "./form.js";
 import { words } from "./format.js";
 import { go } from "./route.js";
 import { stream } from "./stream.js";
@@ -21,6 +21,7 @@ const TONES = {
 
 let step = null;
 let watching = false;
+let offered = "";
 
 const skip = async () => void (await call("POST", "api/certification/skip", { step: step.number }));
 const skipping = new Form({
@@ -28,6 +29,18 @@ const skipping = new Form({
   inline: true,
   actions: { "Skip this case": skip },
   dangerous: ["Skip this case"],
+});
+const retry = async (name) => void (await call("POST", "api/certification/retry", { case: name }));
+const deciding = new Form({
+  name: "decide",
+  inline: true,
+  actions: { "Retry this case": () => retry(step.case), "Go on": skip },
+});
+const retrying = new Form({
+  name: "retry",
+  inline: true,
+  fields: [choice("name", "An earlier case", [])],
+  actions: { "Retry it next": ({ name }) => retry(name).then(() => `${name} is next.`) },
 });
 const answering = new Form({
   name: "answer",
@@ -41,8 +54,10 @@ const answering = new Form({
   },
 });
 const [overview, instruction] = [el("div.overview"), el("div.instruction", { role: "status" })];
-const actions = el("div.actions", answering.element, skipping.element);
-fill(byId("certification-summary"), overview, instruction, actions);
+const timeLeft = el("p.quiet", { role: "timer" });
+const forms = [answering, deciding, skipping, retrying];
+const actions = el("div.actions", ...forms.map((form) => form.element));
+fill(byId("certification-summary"), overview, instruction, timeLeft, actions);
 
 const cases = new Table(byId("cases"), {
   columns: [
@@ -51,6 +66,7 @@ const cases = new Table(byId("cases"), {
     ["Case", "mono", (each) => each.name],
     ["", "quiet", (each) => !each.required && "optional"],
     ["What it shows", "wrap", (each) => [each.about, each.finding && finding(each.finding)]],
+    ["Attempts", "number.quiet", ({ attempts }) => attempts.length > 1 && `${attempts.length}`],
     ["Seconds", "number.quiet", (each) => each.seconds > 0 && each.seconds.toFixed(1)],
   ],
   key: (_, index) => index,
@@ -69,11 +85,15 @@ function finding({ reason, expected, actual, messages }) {
 function show(progress) {
   document.querySelector("[data-view='certification']").hidden = !progress;
   if (step?.number !== progress?.step?.number) {
-    for (const form of [answering, skipping]) form.say("");
+    for (const form of forms) form.say("");
   }
   step = progress?.step ?? null;
   actions.hidden = !step;
   answering.element.hidden = step?.action !== "answer";
+  deciding.element.hidden = step?.action !== "decide";
+  skipping.element.hidden = step?.action === "decide";
+  offerRetries(progress);
+  timeLeft.textContent = step?.deadline ? `${minutes(step.seconds_left)} left for this step` : "";
   cases.show(progress?.cases ?? []);
   refresh(instruction, progress && whatNow(progress));
   if (progress) {
@@ -82,6 +102,17 @@ function show(progress) {
     const start = el("code", "fixvenue certify");
     refresh(overview, el("p.empty", "No certification is running. Start one with ", start, "."));
   }
+}
+
+const minutes = (seconds) => `${Math.floor(seconds / 60)}:${`${seconds % 60}`.padStart(2, "0")}`;
+
+function offerRetries(progress) {
+  const names = (progress?.attended ? progress.cases : [])
+    .filter(({ name, state }) => ["failed", "skipped"].includes(state) && name !== step?.case)
+    .map(({ name }) => name);
+  retrying.element.hidden = names.length === 0;
+  if (`${names}` !== offered) retrying.offer("name", names);
+  offered = `${names}`;
 }
 
 function showOverview({ plan, state, client, fix_version, cases: all }) {
@@ -114,7 +145,7 @@ function whatNow({ state, hint }) {
     el("p.strong", step?.text ?? "The venue is acting."),
     step?.note && el("p", step.note),
     step?.msg_type && el("p.mono", [`35=${step.msg_type}`, ...fields].join(" | ")),
-    hint && el("p.bad", `The latest logon was refused: ${hint}`),
+    hint && el("p.bad", `The venue ${hint}`),
   ];
 }
 

@@ -59,6 +59,13 @@ class Clients(Protocol):
         """All that the venue has said about orders since the last call."""
 
 
+def series_on(underlying: str, today: date) -> str:
+    """The 10 call of next year's December."""
+    first_possible = date(today.year + 1, 12, 15)
+    third_friday = first_possible + timedelta((4 - first_possible.weekday()) % 7)
+    return f"{underlying}{third_friday:%y%m%d}C00010000"
+
+
 class ScenarioRunner:
     def __init__(
         self,
@@ -105,9 +112,7 @@ class ScenarioRunner:
     def _list_test_symbol(self) -> str:
         if self._profile != "options":
             return TEST_SYMBOL
-        first_possible = date(self._day.year + 1, 12, 15)
-        third_friday = first_possible + timedelta((4 - first_possible.weekday()) % 7)
-        series = f"{TEST_SYMBOL}{third_friday:%y%m%d}C00010000"
+        series = series_on(TEST_SYMBOL, self._day)
         self._control.list_symbol(series, all_pennies=False)  # whatever the last scenario set
         return series
 

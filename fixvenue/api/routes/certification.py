@@ -4,11 +4,11 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Final, cast
 
 from fastapi import APIRouter, HTTPException, Query
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.api.routes.venue import Done
-from fixvenue.certification.progress import Progress
+from fixvenue.certification.progress import Progress, read_figure
 from fixvenue.settings.base import Section
 from fixvenue.venue.venue import Venue
 
@@ -26,6 +26,16 @@ class StepBody(Section):
 
 class AnswerBody(StepBody):
     value: Decimal = Field(max_digits=30, description="The figure that the step asks for.")
+
+    @field_validator("value", mode="before")
+    @classmethod
+    def _as_a_person_writes_it(cls, value: object) -> object:
+        figure = read_figure(value) if isinstance(value, str) else None
+        return value if figure is None else figure
+
+
+class RetryBody(Section):
+    case: str = Field(description="The name of a case that failed or was skipped.")
 
 
 @router.get("/api/certification")
@@ -55,9 +65,19 @@ async def answer_question(venue: VenueDep, body: AnswerBody) -> Done:
 
 @router.post("/api/certification/skip")
 async def skip_case(venue: VenueDep, body: StepBody) -> Done:
-    """Gives up the current case. If it is required, the run cannot pass."""
+    """Gives up the current case, or at a `decide` step goes on to the next."""
     try:
         _board(venue).skip(body.step)
+    except ValueError as error:
+        raise HTTPException(409, str(error)) from None
+    return Done()
+
+
+@router.post("/api/certification/retry")
+async def retry_case(venue: VenueDep, body: RetryBody) -> Done:
+    """Runs a case again, as soon as the current one is over. Only in an attended run."""
+    try:
+        _board(venue).retry(body.case)
     except ValueError as error:
         raise HTTPException(409, str(error)) from None
     return Done()

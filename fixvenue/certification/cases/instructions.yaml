@@ -1,6 +1,5 @@
 name: routed-order
 about: An order fills here and then at another venue.
-needs: [routing]
 steps:
   - quote: {bid: 9.90, ask: 10.10}
   - sell: {by: house, quantity: 100, price: 10.00}
@@ -9,7 +8,6 @@ steps:
 ---
 name: pending-cancel
 about: A cancel is pending while shares are away, and they fill before it takes effect.
-needs: [routing]
 steps:
   - away: {latency_ms: 500}
   - quote: {bid: 9.90, ask: 10.00}
@@ -23,7 +21,6 @@ steps:
 ---
 name: aggressive-re-route
 about: A resting order routes when an away offer crosses it.
-needs: [re-route]
 steps:
   - buy: {id: order, quantity: 100, price: 10.00, routing: aggressive}
   - quote: {ask: 10.00}
@@ -32,7 +29,6 @@ steps:
 ---
 name: super-aggressive-re-route
 about: A resting order routes when an away offer locks it.
-needs: [re-route]
 steps:
   - buy: {id: order, quantity: 100, price: 10.00, routing: super-aggressive}
   - quote: {ask: 10.00}
@@ -41,7 +37,6 @@ steps:
 name: odd-lot-re-route
 about: A locked order routes only once less than a round lot is left.
 profiles: [bzx, byx]
-needs: [re-route]
 steps:
   - buy: {id: order, quantity: 200, price: 10.00, routing: super-aggressive-odd-lot}
   - quote: {ask: 10.00}
@@ -50,7 +45,6 @@ steps:
 ---
 name: book-only
 about: A book-only order slides rather than route or cross the away offer.
-needs: [book-only]
 steps:
   - quote: {bid: 9.90, ask: 10.00}
   - buy: {id: order, quantity: 100, price: 10.10, routing: book-only}
@@ -60,7 +54,6 @@ steps:
 ---
 name: cancel-back
 about: An order that asks not to slide is cancelled instead.
-needs: [book-only, cancel-back]
 steps:
   - quote: {bid: 9.90, ask: 10.00}
   - buy: {id: order, quantity: 100, price: 10.00, routing: book-only, display: cancel-back}
@@ -69,7 +62,6 @@ steps:
 name: post-only
 about: A Post Only order that would remove liquidity is cancelled.
 profiles: [bzx, options]
-needs: [post-only]
 steps:
   - sell: {by: house, quantity: 100, price: 10.00}
   - buy: {id: order, quantity: 100, price: 10.00, routing: post-only}
@@ -78,7 +70,6 @@ steps:
 name: post-only
 about: A Post Only order removes liquidity, because BYX pays for that.
 profiles: [byx]
-needs: [post-only]
 steps:
   - sell: {by: house, quantity: 100, price: 10.00}
   - buy: {id: order, quantity: 100, price: 10.00, routing: post-only}
@@ -87,7 +78,6 @@ steps:
 name: partial-post-only
 about: A Partial Post Only order takes a tenth of its size and posts the rest.
 profiles: [bzx, byx]
-needs: [partial-post-only]
 steps:
   - sell: {by: house, quantity: 100, price: 10.00}
   - buy: {id: order, quantity: 1000, price: 10.00, routing: partial-post-only, max_remove_pct: 10}
@@ -96,7 +86,6 @@ steps:
 ---
 name: intermarket-sweep
 about: An ISO trades here through a better away offer.
-needs: [iso, ioc]
 steps:
   - quote: {bid: 9.90, ask: 10.00}
   - sell: {by: house, quantity: 100, price: 10.10}
@@ -105,7 +94,6 @@ steps:
 ---
 name: self-match-prevention
 about: Two of the client's orders meet. One is cancelled and the other restated smaller.
-needs: [self-match]
 steps:
   - sell: {id: small, quantity: 100, price: 10.00, self_match: DF}
   - buy: {id: large, quantity: 300, price: 10.00, self_match: DF}
@@ -115,7 +103,6 @@ steps:
 ---
 name: good-till-date
 about: An order expires at its ExpireTime.
-needs: [gtd]
 steps:
   - buy: {id: order, quantity: 100, price: 10.00, tif: gtd, expires: "15:00:00"}
     note: ExpireTime is in UTC, on the venue's clock.

@@ -24,7 +24,6 @@ steps:
 name: market-order-at-band
 about: A market order does not fill at once. It rests at the band and follows it.
 profiles: [bzx, byx]
-needs: [market]
 steps:
   - bands: {lower: 9.50, upper: 10.50}
   - quote: {bid: 10.00, ask: 11.00}
@@ -37,7 +36,6 @@ steps:
 name: short-sale-restriction
 about: Under the restriction a short sale rests above the bid, while an exempt one trades.
 profiles: [bzx, byx]
-needs: [short, short-exempt]
 steps:
   - buy: {by: house, quantity: 100, price: 10.00}
   - restriction: true

@@ -1,6 +1,5 @@
 name: fill-or-kill
 about: One fill-or-kill order is cancelled whole, and another fills whole.
-needs: [fok]
 steps:
   - buy: {by: house, quantity: 100, price: 10.00}
   - sell: {id: killed, quantity: 200, price: 10.00, tif: fok}
@@ -12,7 +11,6 @@ steps:
 name: hidden
 about: A hidden order shows nothing, and trades.
 profiles: [bzx, byx]
-needs: [hidden]
 steps:
   - buy: {id: order, quantity: 200, price: 10.00, display: hidden}
   - book: {}
@@ -21,7 +19,6 @@ steps:
 ---
 name: reserve
 about: A reserve order trades its display and its reserve, and gets a new MaxFloor.
-needs: [reserve, replace]
 steps:
   - buy: {id: order, quantity: 1000, price: 10.00, max_floor: 200}
   - sell: {by: house, quantity: 300, price: 10.00}
@@ -32,7 +29,6 @@ steps:
 ---
 name: random-reserve
 about: A reserve order is refilled to a random size.
-needs: [random-reserve]
 steps:
   - buy: {id: order, quantity: 5000, price: 10.00, max_floor: 1000, display_range: 400}
   - sell: {by: house, quantity: 1000, price: 10.00}
@@ -42,7 +38,6 @@ steps:
 ---
 name: minimum-quantity
 about: An IOC order trades only once the book can meet its minimum.
-needs: [minimum-quantity, ioc]
 steps:
   - buy: {by: house, quantity: 100, price: 10.00}
   - sell: {id: unmet, quantity: 500, price: 10.00, tif: ioc, min_quantity: 200, routing: book-only}
@@ -53,7 +48,6 @@ steps:
 ---
 name: stop
 about: A trade elsewhere elects a stop order, which fills at market.
-needs: [stop]
 steps:
   - sell: {by: house, quantity: 100, price: 10.30}
   - buy: {id: order, quantity: 100, stop: 10.20}
@@ -62,7 +56,6 @@ steps:
 ---
 name: stop-limit
 about: A stop limit order gets a new stop price, is elected, rests and fills.
-needs: [stop, replace]
 steps:
   - sell: {id: order, quantity: 100, price: 9.70, stop: 9.90}
   - replace: {id: order, stop: 9.80}
@@ -72,9 +65,19 @@ steps:
     expect: [order fills 100 at 9.70]
 ---
 name: primary-peg
-about: A displayed primary peg follows the bid a cent behind.
+about: A primary peg follows the bid a cent behind.
 profiles: [bzx, byx]
-needs: [peg]
+steps:
+  - quote: {bid: 10.00, ask: 10.10}
+  - buy: {id: order, quantity: 100, peg: primary, offset: -0.01}
+  - quote: {bid: 10.05, ask: 10.10}
+  - check: {id: order, ranked_price: 10.04}
+  - cancel: order
+---
+name: displayed-peg
+about: A primary peg asks to be displayed.
+profiles: [bzx, byx]
+optional: true
 steps:
   - quote: {bid: 10.00, ask: 10.10}
   - buy: {id: order, quantity: 100, peg: primary, offset: -0.01, display: displayed-peg}
@@ -85,7 +88,6 @@ steps:
 name: market-peg
 about: A market peg follows the far side, and fills at a price that the client never sent.
 profiles: [bzx, byx]
-needs: [peg]
 steps:
   - quote: {bid: 10.00, ask: 10.10}
   - buy: {id: order, quantity: 100, peg: market, offset: -0.02}
@@ -96,7 +98,6 @@ steps:
 name: midpoint-peg
 about: A midpoint peg fills at a half cent.
 profiles: [bzx, byx]
-needs: [midpoint]
 steps:
   - quote: {bid: 10.00, ask: 10.05}
   - buy: {id: order, quantity: 100, peg: midpoint}

@@ -20,7 +20,6 @@ steps:
 ---
 name: market-order
 about: A market order takes two price levels.
-needs: [market]
 steps:
   - sell: {by: house, quantity: 100, price: 10.00}
   - sell: {by: house, quantity: 100, price: 10.10}
@@ -38,7 +37,6 @@ steps:
 ---
 name: replace
 about: An order is replaced twice and then cancelled, each time by its latest ClOrdID.
-needs: [replace]
 steps:
   - buy: {id: order, quantity: 100, price: 10.00}
   - replace: {id: order, price: 10.10}
@@ -47,7 +45,6 @@ steps:
 ---
 name: replace-after-fill
 about: The new quantity of a partly filled order includes what has filled.
-needs: [replace]
 steps:
   - sell: {id: order, quantity: 500, price: 10.00}
   - buy: {by: house, quantity: 200, price: 10.00}
@@ -58,7 +55,6 @@ steps:
 ---
 name: immediate-or-cancel
 about: An IOC order fills in part, and the rest is cancelled.
-needs: [ioc]
 steps:
   - sell: {by: house, quantity: 100, price: 10.00}
   - buy: {id: order, quantity: 300, price: 10.00, tif: ioc}
@@ -68,7 +64,6 @@ steps:
 name: short-sale
 about: A short sale is marked as one, and leaves a short position.
 profiles: [bzx, byx]
-needs: [short]
 steps:
   - buy: {by: house, quantity: 100, price: 10.00}
   - short: {id: order, quantity: 100, price: 10.00}
@@ -85,7 +80,6 @@ steps:
 ---
 name: refused-replace
 about: A replace is refused. The order stands, under the ClOrdID that it had.
-needs: [replace]
 optional: true
 steps:
   - buy: {id: order, quantity: 100, price: 10.00}
@@ -97,7 +91,6 @@ steps:
 ---
 name: order-status
 about: The client asks for an order's status, and does not take the answer for a fill.
-needs: [status]
 optional: true
 steps:
   - buy: {id: order, quantity: 200, price: 10.00}

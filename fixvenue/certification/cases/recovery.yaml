@@ -10,7 +10,7 @@ name: fill-races-cancel
 about: A fill overtakes the client's cancel, which is then too late.
 steps:
   - buy: {id: order, quantity: 100, price: 10.00}
-  - fault: {kind: hold_requests}
+  - fault: {kind: hold_requests, msg_types: [F, G]}
   - cancel: order
     expect: [order unanswered]
   - sell: {by: house, quantity: 100, price: 10.00}
@@ -21,10 +21,9 @@ steps:
 ---
 name: fill-races-replace
 about: A fill under the old ClOrdID overtakes the client's replace.
-needs: [replace]
 steps:
   - buy: {id: order, quantity: 500, price: 10.00}
-  - fault: {kind: hold_requests}
+  - fault: {kind: hold_requests, msg_types: [F, G]}
   - replace: {id: order, quantity: 300}
     expect: [order unanswered]
   - sell: {by: house, quantity: 200, price: 10.00}
@@ -38,7 +37,7 @@ name: duplicate-report
 about: A fill comes twice under one sequence number, with PossDupFlag. It counts once.
 steps:
   - buy: {id: order, quantity: 300, price: 10.00}
-  - fault: {kind: duplicate}
+  - fault: {kind: duplicate, msg_types: [8]}
   - sell: {by: house, quantity: 100, price: 10.00}
     expect: [order fills 100 at 10.00]
   - ask: {id: order, figure: position, answer: 100}
@@ -48,7 +47,7 @@ name: resent-report
 about: A fill comes again under a new number, with PossResend and the same ExecID. It counts once.
 steps:
   - buy: {id: order, quantity: 500, price: 10.00}
-  - fault: {kind: possible_resend}
+  - fault: {kind: possible_resend, msg_types: [8]}
   - sell: {by: house, quantity: 200, price: 10.00}
     expect: [order fills 200 at 10.00]
   - ask: {id: order, figure: position, answer: 200}

@@ -24,7 +24,7 @@ name: gap-from-venue
 about: A fill is lost on its way. The client asks for it and books it.
 steps:
   - buy: {id: order, quantity: 100, price: 10.00}
-  - fault: {kind: drop}
+  - fault: {kind: drop, msg_types: [8]}
   - sell: {by: house, quantity: 100, price: 10.00}
     expect: [order fills 100 at 10.00]
   - client: asks-for-resend
@@ -44,7 +44,7 @@ about: A fill arrives with a wrong checksum. The client drops it and asks for it
 optional: true
 steps:
   - sell: {id: order, quantity: 200, price: 10.00}
-  - fault: {kind: garble}
+  - fault: {kind: garble, msg_types: [8]}
   - buy: {by: house, quantity: 200, price: 10.00}
     expect: [order fills 200 at 10.00]
   - client: asks-for-resend

@@ -3,7 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from fixvenue.certification.plans import CASES, Choice, load_plan
+from fixvenue.certification.needs import FEATURES
+from fixvenue.certification.plans import CASES, load_plan
+from fixvenue.certification.progress import Choice
 from fixvenue.scenarios.language import PROFILES
 from fixvenue.scenarios.loading import load_scenarios
 from tests.support.commands import fixvenue
@@ -34,6 +36,36 @@ def test_cases_are_chosen_by_what_the_client_supports():
     ]
 
 
+def test_what_a_case_needs_comes_from_its_steps(tmp_path):
+    assert standing(without=["book-only"])["minimum-quantity"] == "unsupported"
+    assert standing(supports=["peg"])["primary-peg"] == "required"
+    (tmp_path / "own.yaml").write_text(
+        "steps: [buy: {quantity: 1, tags: {59: 3}}, sell: {by: house, quantity: 1, stop: 1}]"
+    )
+    assert load_plan(str(tmp_path / "own.yaml"), "bzx", Choice()).cases[0].needs == [
+        "market",
+        "ioc",
+    ]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_client_that_supports_none_is_asked_only_for_limit_orders_and_cancels(profile):
+    scripts = load_plan("full", profile, Choice(supports=["none"])).scripts.values()
+    steps = [step for each in scripts for step in each.scenario.script.steps]
+    assert not any(step.replace or step.status or step.short for step in steps)
+    orders = [order for step in steps if (order := step.buy or step.sell) and order.by == "client"]
+    assert {(*order.fields("buy", None),) for order in orders} == {(54, 38, 40, 44)}
+
+
+def test_a_case_is_put_in_ones_own_terms_with_a_lot_that_it_can_divide():
+    scripts = load_plan("full", "bzx", Choice(price="185.5", lot=5)).scripts
+    assert (scripts["limit-order"].lot, scripts["partial-fills"].lot) == (5, 10)
+    steps = scripts["partial-fills"].scenario.script.steps
+    assert steps[1].sell.in_words("sell", "IBM") == "sell 40 IBM at 185.50"
+    assert str(steps[1].expect[0]) == "order fills 10 at 185.70"
+    assert [str(step.ask.answer) for step in steps if step.ask] == ["25", "185.55"]
+
+
 def test_a_case_asked_for_by_name_is_required():
     assert standing(only=["garbled-*"]) == {"garbled-message": "required"}
 
@@ -61,6 +93,14 @@ def test_a_plan_file_mixes_built_in_cases_with_ones_own(tmp_path):
         (["--without", "ioc,pegs"], "", "no case needs a feature named 'pegs'. Did you mean peg?"),
         (["--only", "hidden", "--venue", "options"], "", "no required case for options"),
         (["--timeout", "0"], "", "--timeout must be a number of seconds above 0"),
+        (["--supports", "none,ioc"], "", "supports none supports no other feature"),
+        (["--symbol", "not a ticker"], "", "bzx cannot list the symbol"),
+        (["--price", "ten"], "", "--price must be a price such as 185.50, not 'ten'"),
+        (["--price", "NaN"], "", "--price must be a multiple of 0.01"),
+        (["--price", "4.05", "--venue", "options"], "", "--price must be a multiple of 0.10"),
+        (["--price", "1.10"], "", "--price 1.10 is too low"),
+        (["--lot", "0"], "", "--lot must be from 1 to 10000"),
+        (["--resume", "--report", "absent"], "", "cannot resume absent/report.json: No such file"),
         (["--market", "random"], "", "--market must be manual"),
         ([], "cases:\n  - logon\n  - hlat\n", "plan.yaml:3: no case is named 'hlat'"),
         ([], "cases: [gone.yaml]", "gone.yaml: No such file"),
@@ -79,5 +119,5 @@ def test_a_wrong_call_exits_2(tmp_path, flags, plan, mistake):
 
 def test_the_manual_names_every_case_and_feature():
     page = (Path(__file__).parents[3] / "docs" / "certification.md").read_text()
-    names = {word for case in load_scenarios([CASES]) for word in (case.name, *case.script.needs)}
+    names = {case.name for case in load_scenarios([CASES])} | FEATURES
     assert names - set(re.findall("`([a-z-]+)`", page)) == set()

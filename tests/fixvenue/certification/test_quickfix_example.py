@@ -13,6 +13,11 @@ from tests.support.commands import fixvenue
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 VENUES = {"bzx": "standard", "byx": "bats", "options": "standard"}
+OWN_TERMS = {
+    "own stock": ["--symbol", "BRK.B", "--price", "480.25", "--lot", "1"],
+    "own series": ["--venue", "options", "--symbol", "SPY", "--price", "2.50", "--lot", "5"],
+}
+TRADING = ["orders", "order-types", "instructions", "market", "recovery"]
 # Each bug's case, the reason given, and another case that it must not spoil.
 BUGS = {
     "rejects-valid-report": ("limit-order", "rejected a valid report .*375", "rejected-order"),
@@ -46,6 +51,9 @@ def runs(tmp_path_factory):
             arguments = ["--dictionary", folder / "bats.xml"]
         flags = ["--venue", profile, "--dialect", dialect, "--strict"]
         jobs[profile] = (folder, flags, "certify_quickfix.py", *arguments)
+    for name, terms in OWN_TERMS.items():
+        flags = [*terms, *(f"--only={group}" for group in TRADING)]
+        jobs[name] = (tmp_path_factory.mktemp("own"), flags, "certify_quickfix.py")
     for bug, (case, _, neighbour) in BUGS.items():
         flags, folder = ["--only", case, "--only", neighbour], tmp_path_factory.mktemp(bug)
         jobs[bug] = (folder, flags, "certify_quickfix_faulty.py", bug, "--heartbeat", "30")
@@ -59,6 +67,16 @@ def test_the_example_passes_the_whole_plan(runs, profile):
     assert {case["state"] for case in run.cases().values()} == {"passed"}, run.output()
     assert len(run.cases()) > 40
     assert run.exit_code() == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "order"),
+    [("own stock", "buy 1 BRK.B at 480.25"), ("own series", r"buy 5 SPY\w+ at 2.50")],
+)
+def test_every_case_holds_in_a_users_own_terms(runs, name, order):
+    run = runs[name].result()
+    assert run.exit_code() == 0, run.output()
+    assert re.search(f"limit-order: Send NewOrderSingle: {order}", run.output())
 
 
 @pytest.mark.parametrize("bug", BUGS)

@@ -2,45 +2,15 @@
 
 import json
 import signal
-from contextlib import suppress
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pytest
 
 from fixvenue import ControlError, FixClient, FixError
-from tests.support.certifying import certifying
+from tests.support.certifying import Driver, certifying
 
 MARKUP = "</td><script>alert(1)</script>[bold]&amp;\x1b[2J"
-
-
-class Driver:
-    """A client with no thread: it answers the venue only while it looks for the next step."""
-
-    def __init__(self, run, **options):
-        self.run, self.number = run, 0
-        self.client = FixClient(port=run.ports["fix"], **options)
-        assert self.next_step(listen=False)["action"] == "log-on"
-        self.client.logon()
-
-    def next_step(self, listen=True):
-        while True:
-            if listen:
-                with suppress(TimeoutError):
-                    self.client.receive(0.01)
-            progress = self.run.request("GET", f"/api/certification?after={self.number}&wait_s=0")
-            if progress["step"] and progress["step"]["number"] > self.number:
-                self.number = progress["step"]["number"]
-                return progress["step"]
-
-    def post(self, what, **body):
-        self.run.request("POST", f"/api/certification/{what}", {"step": self.number, **body})
-
-    def listen_to_the_end(self):
-        with suppress(FixError):
-            while self.client.receive().type != "5":
-                pass
-        self.client.disconnect()
 
 
 def junit(run):
@@ -92,6 +62,52 @@ def test_a_fix_44_client_passes_though_an_optional_case_is_skipped(tmp_path):
     assert junit(run) == {"client-test-request": ["skipped"], "trade-bust": []}
 
 
+def test_a_client_may_ask_for_data_and_status_and_a_plans_symbol_is_listed(tmp_path):
+    (tmp_path / "plan.yaml").write_text("cases: [logon, resent-report]\nsymbol: OURS")
+    with certifying(tmp_path, "--plan", tmp_path / "plan.yaml") as run:
+        driver = Driver(run)
+        client = driver.client
+        client.send("H", {11: "yesterday", 55: "OURS", 54: 1})
+        client.send("e", {324: "s", 55: "UNKNOWN", 263: 0})
+        driver.next_step()
+        client.send("V", {262: "m", 263: 1, 264: 0, 265: 1, 267: 1, 269: 0, 146: 1, 55: "OURS"})
+        client.status(client.order("buy", 500, "OURS", "10"))
+        driver.next_step()
+        driver.post("answer", value="200 shares")
+        client.cancel(driver.next_step()["order"])
+        driver.listen_to_the_end()
+        assert run.exit_code() == 0, run.output()
+    sent = [entry["text"] for entry in run.cases()["resent-report"]["transcript"]]
+    assert any("|35=X|" in text for text in sent)
+    assert ["|35=8|" in text for text in sent if "|97=Y|" in text] == [True]
+
+
+def test_a_client_that_resets_its_numbers_when_told_to_carry_on_fails(tmp_path):
+    with certifying(tmp_path, "--only", "venue-logout") as run:
+        driver = Driver(run)
+        while driver.client.receive().type != "5":
+            pass
+        driver.client.send("5", {})
+        driver.client.disconnect()
+        while "carrying on" not in driver.next_step(listen=False)["text"]:
+            pass
+        driver.client.logon(reset=True)
+        driver.listen_to_the_end()
+        assert run.exit_code() == 1
+    assert "(141)=Y, where the client was to carry on from" in run.output()
+
+
+def test_a_step_that_times_out_says_what_came_instead(tmp_path):
+    with certifying(tmp_path, "--only", "limit-order", "--step-timeout", 1) as run:
+        driver = Driver(run)
+        driver.next_step()
+        for _ in range(2):
+            driver.client.send("0", {})
+        driver.listen_to_the_end()
+        assert run.exit_code() == 1
+    assert "no NewOrderSingle came within 1 s. The client sent Heartbeat (2 times)" in run.output()
+
+
 def test_each_mistake_fails_one_case_and_client_text_stays_text(tmp_path):
     limit = "steps: [{buy: {id: a, quantity: 100, price: 10.00}}, {book: {bids: [100 at 10]}}]"
     names = ("terms", "type", "unasked", "rejects", "sound")
@@ -104,7 +120,7 @@ def test_each_mistake_fails_one_case_and_client_text_stays_text(tmp_path):
         driver.next_step()
         client.cancel("never-sent")
         driver.next_step()
-        client.status(client.order("buy", 100, "ZVZZT", "10.00"))
+        client.cancel(client.order("buy", 100, "ZVZZT", "10.00"))
         driver.next_step()
         client.send("3", {45: 1, 58: MARKUP})
         driver.next_step()
@@ -115,7 +131,7 @@ def test_each_mistake_fails_one_case_and_client_text_stays_text(tmp_path):
     assert [(case["finding"] or {}).get("reason") for case in run.cases().values()] == [
         "wrong terms: TimeInForce(59) is 1, where the step asked for none",
         "the client sent OrderCancelRequest where the step asked for NewOrderSingle",
-        "the client sent OrderStatusRequest, which no step asked for",
+        "the client sent OrderCancelRequest, which no step asked for",
         f"the client rejected a valid message (number 1): {shown}",
         None,
     ]

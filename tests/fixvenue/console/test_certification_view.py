@@ -3,10 +3,11 @@
 import json
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
-from fixvenue import Control, FixClient
+from fixvenue import Control, FixClient, FixError
 
 pytestmark = pytest.mark.browser
 
@@ -16,7 +17,8 @@ def ports(browser, venue, tmp_path, cases):
     """Of a run with the test's cases. Its feed goes to the socket that `venue` holds."""
     ready = tmp_path / "ready.json"
     feed = "{}:{}".format(*venue.feed_socket.getsockname())
-    flags = [*(f"--only={case}" for case in cases), "--ephemeral-ports", f"--feed={feed}"]
+    flags = [case if case.startswith("--") else f"--only={case}" for case in cases]
+    flags += ["--ephemeral-ports", f"--feed={feed}"]
     command = [sys.executable, "-m", "fixvenue", "certify", *flags, f"--ready-file={ready}"]
     with subprocess.Popen([*command, f"--report={tmp_path}"], stdout=subprocess.DEVNULL) as run:
         try:
@@ -74,6 +76,45 @@ def test_a_question_is_answered_from_the_page(browser, ports):
     browser.submit("answer", "Answer", value="100")
     leave_once_the_step_is_over(browser, ports, client)
     browser.sees("#cases", "the client says 100, but it is 0")
+
+
+@pytest.mark.parametrize("cases", [("limit-order", "cancel", "--attended")])
+def test_failed_cases_are_retried_from_the_page_and_pass(browser, ports):
+    browser.open(f"http://127.0.0.1:{ports['http']}/#certification")
+    client = FixClient("127.0.0.1", ports["fix"], "BROKER1")
+    client.logon()
+
+    def wait_for(words):
+        def is_shown():
+            client.settle()
+            return words in browser.text(".instruction")
+
+        browser.until(is_shown, True)
+
+    wait_for("buy 100")
+    browser.sees("[role=timer]", "left for this step")
+    client.order("buy", 1000, "ZVZZT", "10.00")
+    wait_for("limit-order has failed")
+    browser.sees("#cases", "OrderQty(38) is 1000, where the step asked for 100")
+    browser.submit("decide", "Retry this case")
+    wait_for("buy 100")
+    client.order("buy", 100, "ZVZZT", "10.00")
+    wait_for("buy 300")
+    assert states(browser) == {"limit-order": "passed", "cancel": "running"}
+
+    client.order("sell", 300, "ZVZZT", "10.00")
+    wait_for("cancel has failed")
+    browser.submit("decide", "Retry this case")
+    wait_for("buy 300")
+    order = client.order("buy", 300, "ZVZZT", "10.00")
+    wait_for("35=F")
+    client.cancel(order)
+    wait_for("still open")
+    browser.submit("answer", "Answer", value="0 shares")
+    with suppress(FixError):  # the venue logs it out at the end
+        wait_for("The run is over")
+    browser.sees("#certification h2", "passed")
+    assert [row[5] for row in browser.rows("#cases")] == ["2", "2"]
 
 
 def test_with_none_running_there_is_no_tab_and_the_view_says_how_to_start_one(console):
