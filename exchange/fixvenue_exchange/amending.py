@@ -33,8 +33,7 @@ def replace(book_state: BookState, command: Replace) -> None:
     if order is None or order.handling.immediate:
         refuse(book_state, command, Violation(Reason.TOO_LATE))
         return
-    terms = _amended(order, command)
-    violation = _check_change(book_state, order, terms)
+    terms, violation = try_replace(book_state, order, command)
     if violation is not None:
         refuse(book_state, command, violation)
         if command.cancel_if_refused:
@@ -43,6 +42,14 @@ def replace(book_state: BookState, command: Replace) -> None:
         _wait(book_state, order, order.pending_route, command)
     else:
         _apply(book_state, order, terms, command.request)
+
+
+def try_replace(
+    book_state: BookState, order: Order, command: Replace
+) -> tuple[Terms, Violation | None]:
+    """The terms that it would give the order, and why it may not."""
+    terms = _amended(order, command)
+    return terms, _check_change(book_state, order, terms)
 
 
 def resume(book_state: BookState, order: Order, pending_route: PendingRoute) -> None:

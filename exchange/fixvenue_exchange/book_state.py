@@ -5,6 +5,7 @@ The rules decide; this keeps the book, the indexes, the reports and the feed in 
 
 from collections import deque
 
+from fixvenue_exchange.commands import FillOrder
 from fixvenue_exchange.conditions import is_last_sale
 from fixvenue_exchange.events import Added, Deleted, Event, Modified, Reduced, Trade
 from fixvenue_exchange.ids import ROUTED, Ids
@@ -158,6 +159,15 @@ class BookState:
         trade = Trade(child.venue, child.price, child.filled, ROUTED + self.ids.next_execution())
         self.record(trade)
         self._fill(order, trade, 0, Liquidity.ROUTED, Reason.ROUTED, "")
+
+    def fill_off_market(self, command: FillOrder) -> None:
+        order = self.orders.get(command.order_id)
+        if order is not None and order.pending_route is None:
+            size = min(command.size, order.leaves)
+            trade = Trade(self.market.profile.venue, command.price, size, command.execution_id)
+            reason = Reason.OFF_MARKET
+            self._fill(order, trade, order.shown, Liquidity.ADDED, reason, command.contra)
+            self.publish(order)
 
     def record(self, trade: Trade) -> None:
         """Puts a trade on the tape."""

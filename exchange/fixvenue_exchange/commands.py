@@ -85,6 +85,17 @@ class AmendFill(Command):
         return self.size * (self.was_price - self.price)
 
 
+@dataclass(frozen=True)
+class FillOrder(Command):
+    """Fills an order against nobody. The feed sees its shares go, and no trade."""
+
+    order_id: int
+    size: int
+    price: int
+    execution_id: int
+    contra: str
+
+
 @dataclass
 class AwayQuote(Command):
     venue: str

@@ -17,6 +17,7 @@ from fixvenue_exchange.commands import (
     Cancel,
     Command,
     Enter,
+    FillOrder,
     Relist,
     Replace,
     SetBands,
@@ -104,6 +105,8 @@ class Engine:
             amending.replace(book_state, command)
         elif isinstance(command, AmendFill):
             self._amend_fill(command)
+        elif isinstance(command, FillOrder):
+            book_state.fill_off_market(command)
         else:
             self._change_market(command)
         self._settle()

@@ -8,6 +8,7 @@ _PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
 FIRST_ORDER_ID: Final = 36**11  # the least number with twelve base-36 digits
 UNIT_ORDER_IDS: Final = FIRST_ORDER_ID + 18 * 36**9  # of refills and simulated orders
 ROUTED: Final = _DIGITS.index("R") * 36**8  # added to an execution id, it makes the first digit R
+OFF_MARKET: Final = _DIGITS.index("S") * 36**8  # a gateway's, for fills that are on no tape
 
 
 class Ids:
@@ -32,6 +33,10 @@ def order_id_text(order_id: int) -> str:
 def parse_order_id(text: str) -> int:
     """0 if it is no order id."""
     return int(text, 36) if len(text) == 12 and text.isascii() and text.isalnum() else 0
+
+
+def is_off_market(execution_id: int) -> bool:
+    return execution_id >= OFF_MARKET
 
 
 def execution_id_text(execution_id: int) -> str:

@@ -23,6 +23,7 @@ class Reason(StrEnum):
     TRADE_BUSTED = auto()
     TRADE_CORRECTED = auto()
     RESTORED = auto()
+    OFF_MARKET = auto()
     # What sets a resting order's price
     AT_LIMIT = auto()
     PEGGED = auto()
@@ -38,6 +39,7 @@ class Reason(StrEnum):
     # Cancels
     USER = auto()
     ADMIN = auto()
+    SCRIPTED = auto()
     DISCONNECTED = auto()
     REPLACE_REFUSED = auto()
     NO_LIQUIDITY = auto()
@@ -104,6 +106,7 @@ EXPLANATIONS: Final = {
     Reason.TRADE_BUSTED: _row("", "the exchange broke the trade", "11.17", "20.6"),
     Reason.TRADE_CORRECTED: _row("", "the exchange corrected the trade", "11.17", "20.6"),
     Reason.RESTORED: _row("", "restored after a restart, which keeps no earlier steps"),
+    Reason.OFF_MARKET: _row("", "off the tape"),
     Reason.AT_LIMIT: _row("", "its limit", "11.12(a)", "21.8"),
     Reason.PEGGED: _row("", "its pegged price", "11.9(c)(8)"),
     Reason.SLID: _row("", "by price sliding against the away quote", "11.9(g)(1)", "21.1(h)"),
@@ -117,6 +120,7 @@ EXPLANATIONS: Final = {
     Reason.MIDPOINT_IDLE: _row("", "idle while the NBBO is locked or crossed", "11.9(c)(9)"),
     Reason.USER: _row("U", "at the member's request", "11.9(e)", "21.1"),
     Reason.ADMIN: _row("A", "by the exchange"),
+    Reason.SCRIPTED: _row("A", "by a response rule"),
     Reason.DISCONNECTED: _row("A", "the session disconnected"),
     Reason.REPLACE_REFUSED: _row("U", "its replace was refused", "11.9(e)", "21.1"),
     Reason.NO_LIQUIDITY: _row("N", "nothing more could trade at once", "11.9(b)(1)", "21.1(f)"),

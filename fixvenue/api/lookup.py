@@ -4,9 +4,19 @@ from contextlib import suppress
 
 from fastapi import HTTPException
 
+from fixvenue.settings.market import SymbolTerms
+from fixvenue.unit.queries.symbols import ChangeSymbol
 from fixvenue.venue.venue import Venue
+from fixvenue_exchange.link.values import QueryRefused
 from fixvenue_exchange.listing import parse_series
 from fixvenue_gateway.symbology import find_lookalike, find_ticker
+
+
+async def list_if_unknown(venue: Venue, name: str) -> None:
+    """Under `any_symbol`. A name that cannot be listed is left for `find_symbol` to refuse."""
+    if venue.settings.any_symbol and not find_ticker(name, venue.link.listings):
+        with suppress(QueryRefused):
+            await venue.ask(ChangeSymbol(name, SymbolTerms()))
 
 
 def find_symbol(venue: Venue, name: str, or_underlying: bool = False) -> str:

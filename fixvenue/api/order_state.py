@@ -17,7 +17,7 @@ from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reports import Fill, Report
 from fixvenue_exchange.timetable import to_datetime
 from fixvenue_gateway.order_entry.values import ORDER_TYPES, SIDES
-from fixvenue_gateway.orders.client_order import ClientOrder, Status
+from fixvenue_gateway.orders.client_order import ClientOrder, Remark, Status
 from fixvenue_gateway.orders.trades import fill_exec_id
 from fixvenue_gateway.tags import Tag
 
@@ -54,7 +54,7 @@ class OrderSummary(BaseModel):
     price: str | None = Field(description="Its limit.")
     stop_price: str | None
     status: str = Field(description=f"One of {', '.join(_STATUSES)}.")
-    where: str = Field(description="resting, routed, suspended, stopped, queued or done.")
+    where: str = Field(description="resting, routed, suspended, stopped, queued, scripted or done.")
     filled: int
     average_price: str | None
     leaves: int
@@ -97,7 +97,7 @@ def _fields(order: ClientOrder, where: Whereabouts) -> dict[str, Any]:
         "price": _price(terms.limit),
         "stop_price": _price(terms.stop),
         "status": order.status,
-        "where": where.state,
+        "where": "scripted" if order.rule and not order.done else where.state,
         "filled": last.filled,
         "average_price": _price(average_price(last.notional, last.filled)),
         "leaves": last.leaves,
@@ -134,7 +134,7 @@ def _step(report: Report, profile: Profile) -> HistoryStep:
     )
     return HistoryStep(
         time=to_datetime(report.time_ns),
-        text=describe(report),
+        text=report.text if isinstance(report, Remark) else describe(report),
         rule=rule_of(report, profile) or None,
         market=None if state is NO_MARKET else market,
         exec_id=fill_exec_id(report) if isinstance(report, Fill) else None,

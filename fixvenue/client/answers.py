@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
@@ -69,6 +70,15 @@ class Fault(Answer):
     kind: str
     session: str | None
     count: int | None
+
+
+class ResponseRule(Answer):
+    id: int
+    name: str | None
+    when: dict[str, Any]
+    then: list[dict[str, Any]]
+    count: int | None
+    used: int
 
 
 class MarketThen(Nbbo, Bands):

@@ -10,6 +10,7 @@ from fixvenue.client.answers import (
     Order,
     OrderSummary,
     ReplayProgress,
+    ResponseRule,
     Session,
     SymbolState,
     VenueInfo,
@@ -208,6 +209,30 @@ class Control(JsonApi):
         """Lets go whatever they held."""
         self.request("DELETE", f"/api/faults?{urlencode(_given(kind=kind, session=session))}")
 
+    def add_response(
+        self,
+        when: Mapping[str, object] | None = None,
+        then: Sequence[Mapping[str, object]] = (),
+        *,
+        count: int | None = None,
+        name: str | None = None,
+    ) -> int:
+        """Adds a response rule, written as in the settings, and gives its id."""
+        body = _given(when=when, then=then, count=count, name=name)
+        rules = self.request("POST", "/api/responses", body)["responses"]
+        return int(max(rule["id"] for rule in rules))
+
+    def responses(self) -> list[ResponseRule]:
+        rules = self.request("GET", "/api/responses")["responses"]
+        return list(map(ResponseRule.model_validate, rules))
+
+    def remove_response(self, rule_id: int) -> None:
+        self.request("DELETE", _path("responses", str(rule_id)))
+
+    def clear_responses(self) -> None:
+        """Removes every rule, those of the settings too."""
+        self.request("DELETE", "/api/responses")
+
     def start_crowd(
         self,
         symbols: Sequence[str] | None = None,
@@ -260,6 +285,13 @@ class Control(JsonApi):
     def cancel_order(self, order_id: str) -> Order:
         """Cancels an order that its owner did not ask to cancel."""
         return Order.model_validate(self.request("DELETE", _path("orders", order_id)))
+
+    def fill_order(
+        self, order_id: str, quantity: int | None = None, price: Dollars | None = None
+    ) -> Order:
+        """Fills an open order by hand: by default all that is left, where it stands."""
+        body = _given(quantity=quantity, price=price)
+        return Order.model_validate(self.request("POST", _path("orders", order_id, "fill"), body))
 
     def bust_trade(self, exec_id: str) -> None:
         self.request("POST", _path("trades", exec_id, "bust"))

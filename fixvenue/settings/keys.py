@@ -18,6 +18,8 @@ FLAGS: Final = {
     "rules": ("--rules", "2014|2026"),
     "market.mode": ("--market", "random|manual|replay"),
     "market.members": ("--members", ""),
+    "auto_fill": ("--auto-fill", ""),
+    "any_symbol": ("--any-symbol", ""),
     "market.symbols_file": ("--symbols-file", "FILE"),
     "market.tapes": ("--tape", "FILE"),
     "market.tape_symbols": ("--tape-symbols", "AAPL,IBM"),

@@ -9,6 +9,8 @@ from fixvenue.settings.feed import FeedSettings
 from fixvenue.settings.fix import FixSettings, SessionSettings
 from fixvenue.settings.http import HttpSettings
 from fixvenue.settings.market import MarketSettings, SymbolSettings
+from fixvenue.settings.responses import ResponseRule
+from fixvenue_gateway.orders.responses.rules import RULE_LIMIT
 
 
 class LimitSettings(Section):
@@ -61,6 +63,12 @@ class Settings(Section):
     log_level: Literal["debug", "info", "warning", "error"] = Field(
         default="info", description="The least that is worth a line in the log."
     )
+    auto_fill: bool = Field(
+        default=False, description="Fill at once every order that no response rule matches."
+    )
+    any_symbol: bool = Field(
+        default=False, description="List an unknown symbol when it is first named."
+    )
     fix: FixSettings = _section()
     http: HttpSettings = _section()
     feed: FeedSettings = _section()
@@ -72,6 +80,11 @@ class Settings(Section):
     )
     symbols: tuple[SymbolSettings, ...] = Field(
         default=(), description="Symbols to list, or changes to built-in ones."
+    )
+    responses: tuple[ResponseRule, ...] = Field(
+        default=(),
+        max_length=RULE_LIMIT - 1,
+        description="Response rules: set answers to requests. The first that matches is used.",
     )
 
     @field_validator("rules", mode="before")

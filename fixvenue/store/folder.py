@@ -98,9 +98,13 @@ class Folder:
         return database
 
     def _check_agreement(self) -> None:
-        """Where one transaction has written both journals, they hold the same open orders."""
+        """Where one transaction has written both journals, they hold the same open orders.
+
+        But for scripted orders, of which no unit hears.
+        """
         gateway, unit = (journal.restored_under("order ") for journal in (self.gateway, self.unit))
-        if "link" not in self.gateway.restored and gateway.keys() != unit.keys():
+        booked = {key for key, order in gateway.items() if "rule" not in order}
+        if "link" not in self.gateway.restored and booked != unit.keys():
             raise Damage(f"{_GATEWAY_TABLE} and {_UNIT_TABLE} hold different open orders")
 
     def _unlock(self) -> None:

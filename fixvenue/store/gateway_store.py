@@ -6,6 +6,7 @@ from typing import Final
 from fixvenue.store import done_orders, order_records
 from fixvenue.store.database import Database, Part
 from fixvenue.store.journal import Damage, Journal
+from fixvenue.store.response_store import ResponseStore
 from fixvenue_exchange.snapshot import compact_json
 from fixvenue_gateway.gateway import Gateway
 from fixvenue_gateway.order_entry.echoes import parse_echo, plain_text
@@ -37,12 +38,14 @@ class GatewayStore(Part):
         self._newly_forgotten: list[str] = []
         self._wipe = False
         self._restore()
+        self._responses = ResponseStore(journal, manager)
         journal.restored = {}
         self._blotter.changed = self._changed
         gateway.sessions.on_forget.append(self._note_forgotten)
 
     def reset(self) -> None:
         self._journal.drop_state()
+        self._responses.reset()
         self._forgotten.clear()
         self._newly_forgotten = []
         self._done_count = self._trimmed_at = 0
@@ -57,6 +60,7 @@ class GatewayStore(Part):
                 journal.put(f"session {session.comp_id}", _session_json(session))
         if self._changed:
             self._gather_orders()
+        self._responses.gather()
         while self._newly_forgotten:
             comp_id = self._newly_forgotten.pop()
             self._forgotten[comp_id] = self._done_count

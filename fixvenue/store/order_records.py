@@ -5,9 +5,9 @@ from typing import Any, Final
 
 from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.reports import Kind, OrderUpdate
+from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Report
 from fixvenue_exchange.snapshot import compact_json, load_terms, terms_json
-from fixvenue_gateway.orders.client_order import ClientOrder, Echo, PendingRequest, Status
+from fixvenue_gateway.orders.client_order import ClientOrder, Echo, PendingRequest, Remark, Status
 from fixvenue_gateway.orders.members import Member
 
 _CACHE_LIMIT: Final = 50_000
@@ -49,7 +49,46 @@ def _rarities(order: ClientOrder) -> str:
             for request in order.pending
         ]
         text += f',"pending":{compact_json(pending)}'
+    if order.rule:
+        fills = [_save_fill(order, step) for step in order.steps() if isinstance(step, Fill)]
+        text += f',"rule":{quote(order.rule)},"fills":{compact_json(fills)}'
     return text
+
+
+def _save_fill(order: ClientOrder, fill: Fill) -> dict[str, Any]:
+    """A scripted order keeps its fills, since its rule may bust them after a restart."""
+    booking = order.booking(fill)
+    return {
+        "time_ns": fill.time_ns,
+        "leaves": fill.leaves,
+        "filled": fill.filled,
+        "notional": fill.notional,
+        "venue": fill.venue,
+        "price": fill.price,
+        "size": fill.size,
+        "execution_id": fill.execution_id,
+        "contra": fill.contra,
+        "cl_ord_id": booking.cl_ord_id,
+        "booked_at": booking.price,
+        "corrections": booking.correction_ids,
+    }
+
+
+def _restore_scripted(order: ClientOrder, saved: dict[str, Any]) -> None:
+    order.rule = saved["rule"]
+    time_ns = min(each["time_ns"] for each in (saved, *saved["fills"]))
+    steps: list[Report] = [Remark(order.order_id, time_ns, f"{order.rule} answers the order")]
+    for each in saved["fills"]:
+        fill = Fill(
+            order.order_id, Reason.OFF_MARKET, each["time_ns"], NO_MARKET, order.terms,
+            each["leaves"], each["filled"], each["notional"], each["venue"], each["price"],
+            each["size"], each["execution_id"], Liquidity.ADDED, each["contra"],
+        )  # fmt: skip
+        booking = order.booking(fill)
+        booking.cl_ord_id, booking.price = each["cl_ord_id"], each["booked_at"]
+        booking.correction_ids = each["corrections"]
+        steps.append(fill)
+    order.history.steps = [*steps, order.last]
 
 
 def _echo_json(echo: Echo) -> str:
@@ -88,6 +127,8 @@ class Decoder:
         if "earlier_ids" in saved or "as_sent" in saved:
             order.history.earlier_ids = saved.get("earlier_ids")
             order.history.as_sent = self._optional(saved.get("as_sent"))
+        if "rule" in saved:
+            _restore_scripted(order, saved)
         for each in saved.get("pending", []):
             reply_to = self._optional(each["reply_to"])
             member.await_answer(order, PendingRequest(each["cl_ord_id"], each["renames"], reply_to))

@@ -40,7 +40,8 @@ def _cells(key):
         default = "required"
     else:
         default = "" if field.default in (None, ()) else f"`{json.dumps(field.default)}`"
-    return f"`{key.leaf}`" + (f", `{key.flag}`" if key.flag else ""), default, meaning
+    name = key.leaf if key.name in all_keys() else key.name
+    return f"`{name}`" + (f", `{key.flag}`" if key.flag else ""), default, meaning
 
 
 if __name__ == "__main__":

@@ -7,13 +7,14 @@ from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
 from fixvenue.api.dependencies import VenueDep
-from fixvenue.api.lookup import find_symbol
+from fixvenue.api.lookup import find_symbol, list_if_unknown
 from fixvenue.api.member_orders import MEMBERS, show_member_order
 from fixvenue.api.order_state import OrderDetail, OrderSummary, detail, summarise
 from fixvenue.settings.base import Price, Section
-from fixvenue.unit.queries.orders import BreakTrade, FindMemberOrder, ListMemberOrders
+from fixvenue.unit.queries.orders import FindMemberOrder, ListMemberOrders
 from fixvenue.venue.venue import Venue
 from fixvenue_exchange.ids import parse_order_id
+from fixvenue_exchange.link.off_market import BreakTrade
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Rejected
 from fixvenue_exchange.terms import Side
@@ -44,6 +45,11 @@ class HouseOrder(Section):
         description='Further NewOrderSingle fields by tag, such as {"59": "3"}. StopPx(99) or a '
         "peg in ExecInst(18) sets OrdType(40) if that is left out.",
     )
+
+
+class HandFill(Section):
+    quantity: int | None = Field(default=None, ge=1, description="By default, all that is left.")
+    price: Price | None = Field(default=None, description="By default, where the order stands.")
 
 
 class Correction(Section):
@@ -95,6 +101,7 @@ async def get_order(order_id: str, venue: VenueDep) -> OrderDetail:
 @router.post("/api/orders")
 async def enter_house_order(body: HouseOrder, venue: VenueDep) -> OrderDetail:
     """Enters an order for the house account, under the rules for any order. 422 if rejected."""
+    await list_if_unknown(venue, body.symbol)
     symbol = find_symbol(venue, body.symbol)
     if unknown := sorted(body.tags.keys() - house.HOUSE_TAGS):
         allowed = ", ".join(map(str, sorted(house.HOUSE_TAGS)))
@@ -115,12 +122,20 @@ async def enter_house_order(body: HouseOrder, venue: VenueDep) -> OrderDetail:
 @router.delete("/api/orders/{order_id}")
 async def cancel_order(order_id: str, venue: VenueDep) -> OrderDetail:
     """Cancels an order that its owner did not ask to cancel, with the reason letter A."""
-    if await _member_order(venue, order_id) is not None:
-        raise HTTPException(409, f"the order {order_id} belongs to a simulated member")
-    order = _client_order(venue, order_id)
-    if order.done:
-        raise HTTPException(409, f"the order {order_id} is done")
+    order = await _open_order(venue, order_id)
     venue.orders.cancel_unasked(order, Reason.ADMIN)
+    return await detail(venue, order)
+
+
+@router.post("/api/orders/{order_id}/fill")
+async def fill_order(order_id: str, venue: VenueDep, body: HandFill | None = None) -> OrderDetail:
+    """Fills one open order by hand, wherever it stands, and takes those shares off the book.
+
+    No other order trades, and nothing is printed on the tape.
+    """
+    order, body = await _open_order(venue, order_id), body or HandFill()
+    fill = venue.orders.responder.fill_by_hand(order, body.quantity or 0, body.price or 0)
+    await follow(fill, venue.link)
     return await detail(venue, order)
 
 
@@ -146,6 +161,15 @@ def _client_order(venue: Venue, order_id: str) -> ClientOrder:
     order = blotter.by_order_id(order_id)
     if order is None or order.status is Status.PENDING_NEW:
         raise HTTPException(404, f"no open or remembered order has the OrderID {order_id!r}")
+    return order
+
+
+async def _open_order(venue: Venue, order_id: str) -> ClientOrder:
+    if await _member_order(venue, order_id) is not None:
+        raise HTTPException(409, f"the order {order_id} belongs to a simulated member")
+    order = _client_order(venue, order_id)
+    if order.done:
+        raise HTTPException(409, f"the order {order_id} is done")
     return order
 
 

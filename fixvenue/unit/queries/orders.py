@@ -51,14 +51,3 @@ class FindMemberOrder(Query[MemberOrder | None]):
 
     def answer(self, unit: MatchingUnit) -> MemberOrder | None:
         return unit.market.member_order(self.order_id)
-
-
-@dataclass(frozen=True)
-class BreakTrade(Query[None]):
-    """Tells the feed of a bust."""
-
-    symbol: str
-    execution_id: int
-
-    def answer(self, unit: MatchingUnit) -> None:
-        unit.feed.trade_break(self.execution_id)

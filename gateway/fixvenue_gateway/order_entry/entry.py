@@ -51,7 +51,7 @@ class OrderEntry:
             if member.name in config.drop_copy or "*" in config.drop_copy
         ]
         member.listener = Reporter(session, drop_copies, self._manager.blotter)
-        member.firm = session.config.firm
+        member.firm, member.lane = session.config.firm, session.lane
         if session.config.rate_limit:
             member.throttle = Throttle(session.config.rate_limit)
         if session.bats:
@@ -65,6 +65,8 @@ class OrderEntry:
         if member is None:
             return None
         request = self.translator.new_order(message, member.firm)
+        if self._manager.response_rules:
+            request.fields = dict(message.pairs())
         if self._manager.enter_at_once(member, request):
             return None
         return self._enter_with_care(member, request, message)
@@ -82,7 +84,10 @@ class OrderEntry:
         member = self._trading_member(session, message)
         if member is None:
             return None
-        return self._manager.amend(member, FixAmendment(message, self.translator))
+        request = FixAmendment(message, self.translator)
+        if self._manager.response_rules:
+            request.fields = dict(message.pairs())
+        return self._manager.amend(member, request)
 
     def _on_status_request(self, session: Session, message: Message) -> Steps:
         yield BARRIER

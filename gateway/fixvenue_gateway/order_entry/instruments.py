@@ -36,6 +36,14 @@ class Instrument:
         self.expires_ns = expires_ns
 
 
+class Unlisted(Refusal):
+    """The name is whole, but nothing is listed under it."""
+
+    def __init__(self, symbol: str, detail: str) -> None:
+        super().__init__(Reason.UNKNOWN_SYMBOL, detail)
+        self.symbol = symbol
+
+
 def find_instrument(get: Getter, link: Link) -> Instrument:
     listing = find_listing(get, link)
     if listing.series is None:
@@ -132,7 +140,7 @@ def find_listing(get: Getter, link: Link) -> Listing:
         advice = "GET /api/symbols says what is"
         if (other := find_lookalike(name, listings)) is not None:
             advice = f"{other} is. A point marks a class, and a hyphen a preferred"
-        raise _unknown(f"Symbol(55) {quoted(name)} is not listed; {advice}")
+        raise Unlisted(name, f"Symbol(55) {quoted(name)} is not listed; {advice}")
     return listings[symbol]
 
 
@@ -160,7 +168,7 @@ def _find_series(get: Getter, link: Link, today: date) -> Listing:
     if expiry < today:
         raise _unknown(f"MaturityMonthYear(200), MaturityDay(205): the series expired on {expiry}")
     if listing is None:
-        raise _unknown(_unlisted_part(series, link))
+        raise Unlisted(series.symbol, _unlisted_part(series, link))
     return listing
 
 

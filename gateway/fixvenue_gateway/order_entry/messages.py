@@ -42,6 +42,7 @@ STATUS_CODES: Final = {
     Status.PENDING_CANCEL: "6",
     Status.REJECTED: "8",
     Status.PENDING_NEW: "A",
+    Status.UNACKNOWLEDGED: "A",
     Status.PENDING_REPLACE: "E",
 }
 _ORDER_REJECT_CODES: Final = {

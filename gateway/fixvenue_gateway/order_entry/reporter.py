@@ -29,6 +29,8 @@ class Reporter(Listener):
             self._filled(order, update)
         elif kind is Kind.CANCELLED:
             why = "" if update.request else f"58={reason_text(update.reason)}\x01"
+            if update.reason is Reason.SCRIPTED:
+                why = f"58={reason_text(update.reason, order.history.cancel_text)}\x01"
             self._report(order, update, ExecType.CANCELLED, why, reply_to)
         elif kind is Kind.REPLACED:
             self._report(order, update, ExecType.REPLACED, "", reply_to)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from fixvenue_exchange.ids import FIRST_ORDER_ID, parse_order_id
+from fixvenue_exchange.ids import FIRST_ORDER_ID, OFF_MARKET, parse_order_id
 from fixvenue_gateway.orders.client_order import ClientOrder
 
 
@@ -39,6 +39,11 @@ class Blotter:
         """For a report that is no fill."""
         self.last_exec_id += 1
         return f"E{self.last_exec_id}"
+
+    def next_execution_id(self) -> int:
+        """For a fill that no matching made."""
+        self.last_exec_id += 1
+        return OFF_MARKET + self.last_exec_id
 
     def by_order_id(self, text: str) -> ClientOrder | None:
         return self.orders.get(parse_order_id(text))

@@ -7,6 +7,8 @@ so that the order's history can still be read.
 from enum import StrEnum, auto
 from typing import Final
 
+from fixvenue_exchange.events import NO_MARKET
+from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Report
 from fixvenue_exchange.terms import Terms
 
@@ -16,6 +18,7 @@ EARLIER_IDS_LIMIT: Final = 20  # superseded ClOrdIDs that still find an order
 
 class Status(StrEnum):
     PENDING_NEW = auto()  # until its engine has answered
+    UNACKNOWLEDGED = auto()  # a response rule is keeping the answer back
     NEW = auto()
     PARTIALLY_FILLED = auto()
     FILLED = auto()
@@ -61,10 +64,23 @@ class Booking:
         self.correction_ids: list[str] = []  # ExecIDs, oldest first
 
 
+class Remark(Report):
+    """A step of an order's history that its owner is not told of."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, order_id: int, time_ns: int, text: str) -> None:
+        self.order_id = order_id
+        self.reason = Reason.SCRIPTED
+        self.time_ns = time_ns
+        self.market = NO_MARKET
+        self.text = text
+
+
 class OrderHistory:
     """What only some orders need. One that simply rests does without it."""
 
-    __slots__ = ("steps", "forgotten", "earlier_ids", "as_sent", "bookings")
+    __slots__ = ("steps", "forgotten", "earlier_ids", "as_sent", "bookings", "cancel_text")
 
     def __init__(self, first: Report) -> None:
         self.steps = [first]
@@ -72,6 +88,7 @@ class OrderHistory:
         self.earlier_ids: list[str] | None = None
         self.as_sent: Echo | None = None  # the client's own fields, if it reached no engine
         self.bookings: dict[int, Booking] | None = None  # by execution id; made when needed
+        self.cancel_text = ""  # what a response rule gave as its reason
 
 
 class Owner:
@@ -84,7 +101,7 @@ class Owner:
 
 class ClientOrder:
     __slots__ = ("order_id", "owner", "cl_ord_id", "symbol", "terms", "naming", "instructions",
-                 "reply_to", "status", "done", "pending", "last", "_history")  # fmt: skip
+                 "reply_to", "status", "done", "pending", "last", "rule", "_history")  # fmt: skip
 
     last: OrderUpdate  # there from the engine's first answer on
 
@@ -110,6 +127,7 @@ class ClientOrder:
         self.status = Status.PENDING_NEW
         self.done = False
         self.pending: list[PendingRequest] | None = None
+        self.rule = ""  # the response rule that keeps it from its engine, if one does
         self._history: OrderHistory | None = None
 
     @property

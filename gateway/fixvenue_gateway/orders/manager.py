@@ -23,6 +23,7 @@ from fixvenue_gateway.orders.client_order import ClientOrder, PendingRequest, St
 from fixvenue_gateway.orders.mass import MassCancel, MassStatus
 from fixvenue_gateway.orders.members import HOUSE, Listener, Member
 from fixvenue_gateway.orders.requests import Amendment, NewOrder, Refusal
+from fixvenue_gateway.orders.responses.responder import Responder
 from fixvenue_gateway.orders.tracker import Tracker
 from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.steps import Steps
@@ -42,6 +43,8 @@ class OrderManager:
         self.link = link
         self.blotter = Blotter(remembered_limit)
         self.tracker = Tracker(self.blotter, field_names)
+        self.responder = Responder(link, self.blotter, self.tracker)
+        self.response_rules = self.responder.rules.in_force
         self.members: dict[str, Member] = {}
         self.on_new_member: list[Callable[[Member], None]] = []  # to give it limits and a listener
         self._faults = faults
@@ -51,6 +54,7 @@ class OrderManager:
     def reset(self) -> None:
         self.members.clear()
         self.blotter.clear()
+        self.responder.reset()
 
     def member(self, name: str) -> Member:
         member = self.members.get(name)
@@ -86,6 +90,8 @@ class OrderManager:
     def enter_at_once(self, member: Member, request: NewOrder) -> bool:
         """Enters an order that is plainly good. Any other is for `enter`, after a barrier."""
         if request.resent or request.refusal is not None:
+            return False
+        if request.fields is not None and self.responder.wants(member, request, request.fields):
             return False
         if self._faults.armed and self._faults.find(FaultKind.REJECT_ORDERS, member.name):
             return False
@@ -125,7 +131,8 @@ class OrderManager:
     def _submit(self, member: Member, request: NewOrder) -> ClientOrder:
         order = member.orders[request.cl_ord_id] = self._open(member, request)
         self.blotter.touch(order)
-        self.link.send(order.symbol, Enter(order.order_id, order.terms))
+        if request.fields is None or not self.responder.take_order(order, request.fields):
+            self.link.send(order.symbol, Enter(order.order_id, order.terms))
         return order
 
     def _reject(self, member: Member, request: NewOrder, refusal: Refusal) -> ClientOrder:
@@ -149,7 +156,7 @@ class OrderManager:
     # Cancels and replaces
 
     def cancel_unasked(self, order: ClientOrder, reason: Reason) -> None:
-        self.link.send(order.symbol, Cancel(order.order_id, "", reason))
+        self.responder.cancel(order, reason)
 
     def cancel_all(self, member: Member, reason: Reason) -> None:
         for order in member.open_orders():
@@ -171,7 +178,9 @@ class OrderManager:
 
     def amend(self, member: Member, request: Amendment) -> Steps | None:
         order = self._look_up(member, request.orig_cl_ord_id, request.order_id)
-        if order is None or request.resent or order.awaits_replace():
+        if order is None or request.resent:
+            return self._amend_with_care(member, request)
+        if order.rule or request.fields is not None or order.pending is not None:
             return self._amend_with_care(member, request)
         if request.is_replace and order.status is Status.PENDING_NEW:
             return self._amend_with_care(member, request)
@@ -193,6 +202,8 @@ class OrderManager:
         order = None
         try:
             order = self._check_names(member, request, found)
+            if not order.done and self.responder.holds_request_for(order):
+                raise Refusal(Reason.ALREADY_PENDING)
             if request.is_replace and not order.done:
                 self._count_against_rate_limit(member)
             command = self._command(member, request, order)
@@ -235,6 +246,9 @@ class OrderManager:
         member.await_answer(order, PendingRequest(request.cl_ord_id, renames, request.reply_to))
         if not order.done:
             self.blotter.touch(order)
+            scripted = bool(order.rule) or request.fields is not None
+            if scripted and self.responder.take_request(order, command, request.fields):
+                return
         self.link.send(order.symbol, command)
 
     def _refuse(

@@ -6,6 +6,7 @@ from fixvenue_exchange.commands import AmendFill
 from fixvenue_exchange.reports import CancelRejected, OrderUpdate
 from fixvenue_gateway.orders.client_order import Booking, ClientOrder, Echo, Owner, PendingRequest
 from fixvenue_gateway.orders.throttle import Throttle
+from fixvenue_gateway.steps import Lane
 
 HOUSE: Final = "HOUSE"  # the venue's own account, which may not log on
 CL_ORD_ID_LIMIT: Final = 64  # characters
@@ -40,6 +41,7 @@ class Member(Owner):
         self.listener = Listener()
         self.cl_ord_id_limit = CL_ORD_ID_LIMIT
         self.throttle: Throttle | None = None
+        self.lane: Lane | None = None  # where its requests wait their turn
         self.awaited: dict[str, ClientOrder] = {}  # by the ClOrdID of a replace not yet answered
         self.strays: dict[str, int] = {}  # when each request that named no order was refused
 

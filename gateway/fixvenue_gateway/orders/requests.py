@@ -17,7 +17,7 @@ class Refusal(Exception):
 
 class NewOrder:
     __slots__ = ("cl_ord_id", "symbol", "terms", "naming", "instructions", "reply_to", "resent",
-                 "refusal", "as_sent")  # fmt: skip
+                 "refusal", "as_sent", "fields")  # fmt: skip
 
     def __init__(
         self, cl_ord_id: str, symbol: str, terms: Terms, naming: Echo, instructions: Echo
@@ -31,13 +31,14 @@ class NewOrder:
         self.resent = False  # it may have been sent before, and is then to be ignored
         self.refusal: Refusal | None = None  # if it could not be read; then `terms` are a guess
         self.as_sent: Echo | None = None  # its main fields, for a rejection to repeat
+        self.fields: dict[int, str] | None = None  # all of them, while there are response rules
 
 
 class Amendment:
     """A cancel. A subclass makes it a replace, or checks more of it against the order."""
 
     __slots__ = ("cl_ord_id", "orig_cl_ord_id", "order_id", "is_replace", "cancel_if_refused",
-                 "reply_to", "resent")  # fmt: skip
+                 "reply_to", "resent", "fields")  # fmt: skip
 
     def __init__(self, cl_ord_id: str, orig_cl_ord_id: str | None, order_id: str | None) -> None:
         self.cl_ord_id = cl_ord_id
@@ -47,6 +48,7 @@ class Amendment:
         self.cancel_if_refused = False
         self.reply_to: Echo | None = None
         self.resent = False
+        self.fields: dict[int, str] | None = None  # all of them, while there are response rules
 
     def command(self, order: ClientOrder) -> Cancel | Replace:
         """For an open order. Raises Refusal."""
