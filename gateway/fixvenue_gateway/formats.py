@@ -73,8 +73,8 @@ def value_pattern(field: Field, any_value: bool = False) -> str:
     return f"{one}(?: {one})*" if field.type == "MULTIPLEVALUESTRING" else one
 
 
-def field_rule(field: Field) -> FieldRule:
-    pattern = value_pattern(field)
+def field_rule(field: Field, any_value: bool = False) -> FieldRule:
+    pattern = value_pattern(field, any_value)
     free_from = _FREE_FROM.get(pattern, NO_FREE_DIGITS)
     return FieldRule(field.tag, re.compile(pattern, re.ASCII), free_from)
 

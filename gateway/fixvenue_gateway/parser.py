@@ -130,7 +130,8 @@ class Parser:
 
     def _rule(self, tag: int) -> FieldRule:
         if tag not in self._rules:
-            self._rules[tag] = field_rule(self.dictionary.fields[tag])
+            lenient = not self._strict and tag not in self.dictionary.acted_on
+            self._rules[tag] = field_rule(self.dictionary.fields[tag], any_value=lenient)
         return self._rules[tag]
 
     def _count_sighting(self, layout: Layout) -> None:
