@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import Final
 
-from fixvenue_gateway.codec import SECOND_NS
+from fixvenue_exchange.timetable import SECOND
 
 NEVER: Final = 1 << 61
 
@@ -20,7 +20,7 @@ class Alarm:
         if deadline_ns < self.due_ns:
             self.cancel()
             self.due_ns = deadline_ns
-            delay_s = (deadline_ns - self.steady_ns()) / SECOND_NS
+            delay_s = (deadline_ns - self.steady_ns()) / SECOND
             self._timer = asyncio.get_running_loop().call_later(delay_s, self._ring)
 
     def cancel(self) -> None:
