@@ -18,6 +18,7 @@ FILE_NAME: Final = "venue.sqlite"
 FULL_CHECK_LIMIT_BYTES: Final = 64 << 20  # a larger file's history is checked only where it is read
 
 _APPLICATION_ID: Final = int.from_bytes(b"FXVN")
+_FIRST_YEAR: Final = 2014  # of a folder that names none
 _GATEWAY_TABLE: Final = "gateway_journal"
 _UNIT_TABLE: Final = "unit_1_journal"
 
@@ -25,11 +26,12 @@ _UNIT_TABLE: Final = "unit_1_journal"
 class Folder:
     """Holds the folder's lock from construction until `close`."""
 
-    def __init__(self, path: Path, profile: str) -> None:
+    def __init__(self, path: Path, profile: str, year: int) -> None:
         self.path = path
         self.gateway, self.unit = Journal(_GATEWAY_TABLE), Journal(_UNIT_TABLE)
         self._file = path / FILE_NAME
         self._profile = profile
+        self._year = year
         self._lock: int | None = None
         try:
             self._prepare()
@@ -141,12 +143,12 @@ class Folder:
             database.execute("BEGIN")
             database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             database.execute(f"PRAGMA user_version = {FORMAT}")
-            database.execute("CREATE TABLE identity (profile TEXT NOT NULL)")
+            database.execute("CREATE TABLE identity (profile TEXT NOT NULL, year INTEGER NOT NULL)")
             database.execute(message_store.SCHEMA)
             database.execute(done_orders.SCHEMA)
             for table in (_GATEWAY_TABLE, _UNIT_TABLE):
                 Journal(table).create(database)
-            database.execute("INSERT INTO identity VALUES (?)", (self._profile,))
+            database.execute("INSERT INTO identity VALUES (?, ?)", (self._profile, self._year))
             database.execute("COMMIT")
             database.execute("PRAGMA journal_mode = WAL")
         draft.replace(self._file)
@@ -161,11 +163,16 @@ class Folder:
                 f"the data folder {self.path} is in format {found}, from a newer fixvenue; "
                 f"this one reads up to format {FORMAT}. Upgrade, or give another --data-dir"
             )
-        (profile,) = database.execute("SELECT profile FROM identity").fetchone()
+        profile, year, *_ = database.execute(f"SELECT *, {_FIRST_YEAR} FROM identity").fetchone()
         if profile != self._profile:
             raise UserError(
                 f"the data folder {self.path} belongs to the profile {profile}, not "
                 f"{self._profile}: use --venue {profile}, or another --data-dir"
+            )
+        if year != self._year:
+            raise UserError(
+                f"the data folder {self.path} was made under the rules of {year}, not "
+                f"{self._year}: use --rules {year}, or another --data-dir"
             )
         return int(found)
 

@@ -48,7 +48,8 @@ class Venue:
         self.certification: object | None = None
         self.on_reset: list[Callable[[], None]] = []
         self._stop = stop
-        folder = Folder(settings.data_dir, settings.venue) if settings.data_dir else None
+        path = settings.data_dir
+        folder = Folder(path, settings.venue, settings.rules) if path else None
         self._folder, database, seed = folder, folder.database if folder else None, delay_seed()
 
         self._cycle = cycle = Cycle(database, self._give_up)

@@ -34,16 +34,16 @@ def contents(path):
     return {file.name: file.read_bytes() for file in path.iterdir()}
 
 
-def read(path, profile="bzx"):
+def read(path, profile="bzx", year=2014):
     """Gives the open orders."""
-    with closing(Folder(path, profile)) as folder:
+    with closing(Folder(path, profile, year)) as folder:
         return folder.unit.restored_under("order ")
 
 
-def assert_refused(path, words, profile="bzx"):
+def assert_refused(path, words, profile="bzx", year=2014):
     before = contents(path)
     with pytest.raises(UserError, match=words):
-        read(path, profile)
+        read(path, profile, year)
     assert contents(path) == before
 
 
@@ -59,8 +59,20 @@ def test_another_profile(stores, tmp_path, kind):
     assert len(read(path)) == 1
 
 
+def test_another_year(tmp_path):
+    read(tmp_path, year=2026)
+    assert_refused(tmp_path, "made under the rules of 2026, not 2014: use --rules 2026")
+    assert read(tmp_path, year=2026) == {}
+
+
+def test_a_folder_that_names_no_year_is_of_2014(clean):
+    change(clean, "ALTER TABLE identity DROP COLUMN year")
+    assert_refused(clean, "made under the rules of 2014, not 2026", year=2026)
+    assert len(read(clean)) == 1
+
+
 def test_in_use(clean):
-    with closing(Folder(clean, "bzx")):
+    with closing(Folder(clean, "bzx", 2014)):
         assert_refused(clean, "in use by another venue")
 
 
@@ -126,4 +138,4 @@ def test_the_database_is_gone_but_its_log_is_there(stores, tmp_path):
 def test_a_file_is_no_folder(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(UserError, match=r"cannot use .* as the data folder"):
-        Folder(tmp_path / "file", "bzx")
+        Folder(tmp_path / "file", "bzx", 2014)

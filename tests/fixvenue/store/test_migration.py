@@ -23,7 +23,7 @@ def migrate_and_crash(database, *rest):
     os._exit(9)
 
 format_1.migrate = migrate_and_crash
-folder.Folder(pathlib.Path(sys.argv[1]), "bzx")
+folder.Folder(pathlib.Path(sys.argv[1]), "bzx", 2014)
 """
 
 
@@ -34,7 +34,7 @@ def unpack(path):
 
 
 def records(path):
-    with closing(Folder(path, "bzx")) as folder:
+    with closing(Folder(path, "bzx", 2014)) as folder:
         return folder.gateway.restored, folder.unit.restored
 
 
@@ -53,5 +53,5 @@ def test_a_damaged_folder_is_not_migrated(tmp_path):
         database.execute("UPDATE open_orders SET record = replace(record, '500', '600')")
     before = (tmp_path / FILE_NAME).read_bytes()
     with pytest.raises(UserError, match="does not match its checksum"):
-        Folder(tmp_path, "bzx")
+        Folder(tmp_path, "bzx", 2014)
     assert (tmp_path / FILE_NAME).read_bytes() == before
