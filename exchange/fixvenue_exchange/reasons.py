@@ -42,6 +42,8 @@ class Reason(StrEnum):
     SCRIPTED = auto()
     DISCONNECTED = auto()
     REPLACE_REFUSED = auto()
+    PURGED = auto()
+    PURGED_UNREPORTED = auto()
     NO_LIQUIDITY = auto()
     NOT_FILLED_IN_FULL = auto()
     MARKET_REMAINDER = auto()
@@ -67,6 +69,13 @@ class Reason(StrEnum):
     DUPLICATE = auto()
     RATE_LIMIT = auto()
     TOO_MANY_ORDERS = auto()
+    OPEN_ORDER_LIMIT = auto()
+    RISK_LIMIT = auto()
+    REPEATED_ORDER = auto()
+    NOT_PERMITTED = auto()
+    LOCKED_OUT = auto()
+    SYMBOL_LOCKED_OUT = auto()
+    REPLAYED = auto()
     TOO_LATE = auto()
     UNKNOWN_ORDER = auto()
     ALREADY_PENDING = auto()
@@ -123,6 +132,8 @@ EXPLANATIONS: Final = {
     Reason.SCRIPTED: _row("A", "by a response rule"),
     Reason.DISCONNECTED: _row("A", "the session disconnected"),
     Reason.REPLACE_REFUSED: _row("U", "its replace was refused", "11.9(e)", "21.1"),
+    Reason.PURGED: _row("U", "by the firm's purge"),
+    Reason.PURGED_UNREPORTED: _row("U", "by the firm's purge, which asked only for a summary"),
     Reason.NO_LIQUIDITY: _row("N", "nothing more could trade at once", "11.9(b)(1)", "21.1(f)"),
     Reason.NOT_FILLED_IN_FULL: _row("N", "it could not trade in full", "11.9(b)(6)", "21.1(f)(5)"),
     Reason.MARKET_REMAINDER: _row(
@@ -153,6 +164,13 @@ EXPLANATIONS: Final = {
     Reason.DUPLICATE: _row("D", "a live order has the same id"),
     Reason.RATE_LIMIT: _row("K", "the session is over its rate limit"),
     Reason.TOO_MANY_ORDERS: _row("A", "the venue is at its limit of open orders"),
+    Reason.OPEN_ORDER_LIMIT: _row("o", "the session is at its limit of open orders"),
+    Reason.RISK_LIMIT: _row("m", "it is past one of the session's risk limits"),
+    Reason.REPEATED_ORDER: _row("D", "too many orders in a row have been the same"),
+    Reason.NOT_PERMITTED: _row("A", "the session may not send such orders"),
+    Reason.LOCKED_OUT: _row("f", "a purge locked out its MPID or risk group"),
+    Reason.SYMBOL_LOCKED_OUT: _row("s", "a purge locked out its symbol"),
+    Reason.REPLAYED: _row("y", "it was marked as a possible duplicate"),
     Reason.TOO_LATE: _row("J", "too late: the order is done, or is IOC or FOK", "11.9(e)(1)"),
     Reason.UNKNOWN_ORDER: _row("O", "no such order"),
     Reason.ALREADY_PENDING: _row("Z", "another cancel or replace is pending", "11.9(e)"),

@@ -92,6 +92,8 @@ class Handling:
     prevention_level: str = ""
     prevention_group: str = ""
     firm: str = ""
+    mpid: str = ""  # if it is not the firm's name
+    risk_group: str = ""
     survives_halt: bool = False
     simulated: str = ""  # for an order of the simulated market, who the other side is told sent it
 

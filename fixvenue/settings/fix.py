@@ -1,11 +1,11 @@
 """[fix] and [[sessions]]: the FIX acceptor, its limits, and who may log on."""
 
 from datetime import time
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
-from fixvenue.settings.base import FilePath, Section
+from fixvenue.settings.base import Amount, FilePath, Section
 
 
 def _check_comp_id(comp_id: str) -> str:
@@ -31,6 +31,19 @@ def _read_time_of_day(value: object) -> time:
 
 TimeOfDay = Annotated[time, BeforeValidator(_read_time_of_day)]
 CompId = Annotated[str, AfterValidator(_check_comp_id)]
+Dollars = Annotated[Amount, Field(ge=0)]
+
+# What a session has under the rules of 2026, unless it or [fix] says otherwise.
+_EITHER_VENUE: Final = {
+    "cancel_on_disconnect": True,
+    "cancel_on_halt": False,
+    "rate_limit": 5_000,
+    "max_order_size": 25_000,
+}
+DEFAULTS_IN_2026: Final = {
+    "bzx": _EITHER_VENUE | {"max_open_orders": 300_000},
+    "byx": _EITHER_VENUE | {"max_open_orders": 100_000},
+}
 
 
 class SessionOptions(Section):
@@ -40,7 +53,14 @@ class SessionOptions(Section):
         default=None, description="Required on Logon, in Password(554) or RawData(96)."
     )
     cancel_on_disconnect: bool = Field(
-        default=False, description="Cancel the session's open orders when its connection ends."
+        default=False,
+        description="Cancel the session's open orders when its connection ends. "
+        "Under the rules of 2026 the default is true.",
+    )
+    cancel_on_halt: bool = Field(
+        default=True,
+        description="Cancel the session's open orders in a symbol that halts. "
+        "Only the rules of 2026 allow false, which is their default.",
     )
     reset_on_logon: bool = Field(
         default=False, description="Restart both sequence numbers at 1 on every Logon."
@@ -59,13 +79,59 @@ class SessionOptions(Section):
     )
     firm: CompId | None = Field(
         default=None,
-        description="The member firm, for self-match prevention. By default the CompID.",
+        description="The member firm, for self-match prevention and purges. By default the CompID.",
     )
     rate_limit: int = Field(
         default=0,
         ge=0,
-        description="Requests a second above which orders are rejected; 0 for no limit.",
+        description="Requests a second above which orders are rejected; 0 for no limit. "
+        "Under the rules of 2026 the default is 5000.",
     )
+    purge: bool = Field(default=False, description="The session may purge its firm's orders.")
+    max_order_size: int = Field(
+        default=0,
+        ge=0,
+        description="The largest quantity of one order; 0 for no limit. "
+        "Under the rules of 2026 the default is 25000.",
+    )
+    max_order_value: Dollars = Field(
+        default=0, description="The largest value of one order, in dollars; 0 for no limit."
+    )
+    fat_finger_percent: float = Field(
+        default=0.0,
+        ge=0,
+        allow_inf_nan=False,
+        description="How far through the NBBO a limit may be, in percent; 0 for no limit.",
+    )
+    fat_finger_dollars: Dollars = Field(
+        default=0,
+        description="How far through the NBBO a limit may be, in dollars; 0 for no limit.",
+    )
+    gross_notional_cutoff: Dollars = Field(
+        default=0,
+        description="Orders are rejected while buys plus sells, open or traded today, "
+        "come to more dollars than this; 0 for no limit.",
+    )
+    net_notional_cutoff: Dollars = Field(
+        default=0, description="The same, for the difference between buys and sells."
+    )
+    max_open_orders: int = Field(
+        default=0,
+        ge=0,
+        description="The session's open orders; 0 for no limit. "
+        "Under the rules of 2026 the default is 300000, or 100000 on byx.",
+    )
+    max_duplicate_orders: int = Field(
+        default=0,
+        ge=0,
+        description="Orders in a row with one MPID, symbol, price and quantity; 0 for no limit.",
+    )
+    allow_iso: bool = Field(default=True, description="Accept intermarket sweep orders.")
+    allow_market_orders: bool = Field(
+        default=True, description="Accept market orders other than those for an auction."
+    )
+    allow_pre_market: bool = Field(default=True, description="Accept orders before 09:30.")
+    allow_post_market: bool = Field(default=True, description="Accept orders after 16:00.")
 
 
 class SessionSettings(SessionOptions):

@@ -1,5 +1,6 @@
 """Restores the gateway and its order manager, and then stores what each cycle changes in them."""
 
+import json
 import sqlite3
 from typing import Final
 
@@ -10,9 +11,10 @@ from fixvenue.store.response_store import ResponseStore
 from fixvenue_exchange.snapshot import compact_json
 from fixvenue_gateway.gateway import Gateway
 from fixvenue_gateway.order_entry.echoes import parse_echo, plain_text
-from fixvenue_gateway.orders.client_order import ClientOrder, Echo
+from fixvenue_gateway.orders.client_order import ClientOrder, Echo, Status
+from fixvenue_gateway.orders.lockouts import Lockout
 from fixvenue_gateway.orders.manager import OrderManager
-from fixvenue_gateway.orders.members import Member
+from fixvenue_gateway.orders.members import Member, member_of
 from fixvenue_gateway.session import Session
 
 _TRIM_EVERY: Final = 1000  # done orders
@@ -28,6 +30,7 @@ class GatewayStore(Part):
         self._manager = manager
         self._blotter = manager.blotter
         self._changed: dict[int, ClientOrder] = {}
+        self._changed_lockouts: set[Lockout] = set()
         self._done: list[str] = []  # records to be written
         self._done_count = 0
         self._restored_count = 0
@@ -41,6 +44,7 @@ class GatewayStore(Part):
         self._responses = ResponseStore(journal, manager)
         journal.restored = {}
         self._blotter.changed = self._changed
+        manager.lockouts.changed = self._changed_lockouts
         gateway.sessions.on_forget.append(self._note_forgotten)
 
     def reset(self) -> None:
@@ -61,6 +65,8 @@ class GatewayStore(Part):
         if self._changed:
             self._gather_orders()
         self._responses.gather()
+        while self._changed_lockouts:
+            self._gather_lockout(self._changed_lockouts.pop())
         while self._newly_forgotten:
             comp_id = self._newly_forgotten.pop()
             self._forgotten[comp_id] = self._done_count
@@ -94,6 +100,10 @@ class GatewayStore(Part):
     def _gather_orders(self) -> None:
         journal = self._journal
         for order_id, order in self._changed.items():
+            exposure = member_of(order).exposure
+            if exposure is not None and order.status is not Status.PENDING_NEW:
+                traded = {"day": exposure.day, "bought": exposure.bought, "sold": exposure.sold}
+                journal.put(f"traded {order.owner.name}", compact_json(traded))
             if order.done:
                 self._done.append(order_records.encode(order))
                 self._done_count += 1
@@ -101,6 +111,13 @@ class GatewayStore(Part):
             else:
                 journal.put(f"order {order_id}", order_records.encode(order))
         self._changed.clear()
+
+    def _gather_lockout(self, lockout: Lockout) -> None:
+        key = f"lockout {compact_json(lockout)}"
+        if lockout in self._manager.lockouts.held:
+            self._journal.put(key, "{}")
+        else:
+            self._journal.drop(key)
 
     def _trim(self, database: sqlite3.Connection) -> None:
         self._trimmed_at = self._done_count
@@ -113,6 +130,7 @@ class GatewayStore(Part):
     def _note_forgotten(self, session: Session) -> None:
         self._newly_forgotten.append(session.comp_id)
         self._journal.drop(f"session {session.comp_id}")
+        self._journal.drop(f"traded {session.comp_id}")
 
     def _restore(self) -> None:
         journal, blotter = self._journal, self._blotter
@@ -133,10 +151,23 @@ class GatewayStore(Part):
             member = self._manager.member(saved["member"])
             order = member.orders[saved["cl_ord_id"]] = decoder.decode(saved, member)
             blotter.open(order)
+            if member.exposure is not None and order.status is not Status.PENDING_NEW:
+                member.exposure.note(order.last, 0)
             for name in order.earlier_ids():
                 member.orders.setdefault(name, order)
         if self._done_count:
             blotter.load_done = self._recall_done
+        self._restore_risk()
+
+    def _restore_risk(self) -> None:
+        for key in self._journal.restored_under("lockout "):
+            firm, mpid, level, name = json.loads(key)
+            self._manager.lockouts.held.add((firm, mpid, level, name))
+        for comp_id, saved in self._journal.restored_under("traded ").items():
+            exposure = self._manager.member(comp_id).exposure
+            if exposure is not None:
+                exposure.day = saved["day"]
+                exposure.bought, exposure.sold = saved["bought"], saved["sold"]
 
     def _recall_done(self) -> None:
         """Newest first, so that an order's latest record is the one that counts."""

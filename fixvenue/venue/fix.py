@@ -4,20 +4,22 @@ import asyncio
 import os
 import sqlite3
 import ssl
+from dataclasses import fields
 from pathlib import Path
 
 from fixvenue.errors import UserError
 from fixvenue.listening import BACKLOG, endpoint, listen
-from fixvenue.settings.fix import FixSettings, SessionOptions
+from fixvenue.settings.fix import DEFAULTS_IN_2026, FixSettings, SessionOptions
 from fixvenue.settings.model import Settings
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.tasks import Scheduler
 from fixvenue_gateway.acceptor import FixProtocol, report_failed_handshakes
-from fixvenue_gateway.config import GatewayConfig, SessionConfig
+from fixvenue_gateway.config import ENTRY_RULES, GatewayConfig, SessionConfig
 from fixvenue_gateway.gateway import Gateway
 from fixvenue_gateway.message_log import MessageLog
 from fixvenue_gateway.message_store import MessageStore
+from fixvenue_gateway.orders.limits import RiskLimits
 
 CLOSE_WAIT_S = 2.5  # for clients to answer the Logout; each connection gives up by itself sooner
 CLOSE_POLL_S = 0.005
@@ -101,6 +103,10 @@ class FixService:
 
 def _gateway_config(settings: Settings, profile: Profile) -> GatewayConfig:
     fix = settings.fix
+    defaults = DEFAULTS_IN_2026[settings.venue] if settings.rules == 2026 else {}
+    fix = fix.model_copy(
+        update={k: v for k, v in defaults.items() if k not in fix.model_fields_set}
+    )
     listed = {}
     for session in settings.sessions:
         if session.comp_id in listed:
@@ -114,6 +120,9 @@ def _gateway_config(settings: Settings, profile: Profile) -> GatewayConfig:
                 raise UserError(
                     f"{comp_id}'s drop_copy names {copied}, which is not in [[sessions]]"
                 )
+    keeps_orders = not fix.cancel_on_halt or not all(c.cancel_on_halt for c in listed.values())
+    if keeps_orders and not ENTRY_RULES[settings.rules].orders_survive_halts:
+        raise UserError("cancel_on_halt = false needs --rules 2026: in 2014 a halt cancels orders")
     return GatewayConfig(
         comp_id=fix.comp_id or profile.venue,
         bats=fix.dialect == "bats",
@@ -142,6 +151,9 @@ def _session_config(options: SessionOptions, drop_copy: tuple[str, ...]) -> Sess
         firm=options.firm or "",
         rate_limit=options.rate_limit,
         drop_copy=drop_copy,
+        cancel_on_halt=options.cancel_on_halt,
+        purge=options.purge,
+        risk=RiskLimits(**{each.name: getattr(options, each.name) for each in fields(RiskLimits)}),
     )
 
 

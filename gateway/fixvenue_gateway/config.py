@@ -2,6 +2,34 @@
 
 from dataclasses import dataclass, field
 from datetime import time
+from typing import Final
+
+from fixvenue_gateway.orders.limits import RiskLimits
+
+
+@dataclass(frozen=True)
+class EntryRules:
+    """How order entry differs with the rulebook's year."""
+
+    checks_identifiers: bool = False  # the form of ClOrdID, Account and the risk and clearing ids
+    refuses_resent_orders: bool = False
+    ignores_fixed_fields: bool = False  # on a cancel or replace
+    has_rate_window: bool = False
+    reports_clearing: bool = False  # clearing fields, fees, and the feed's ids on drop copies
+    orders_survive_halts: bool = False
+
+
+ENTRY_RULES: Final = {
+    2014: EntryRules(),
+    2026: EntryRules(
+        checks_identifiers=True,
+        refuses_resent_orders=True,
+        ignores_fixed_fields=True,
+        has_rate_window=True,
+        reports_clearing=True,
+        orders_survive_halts=True,
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -15,6 +43,9 @@ class SessionConfig:
     firm: str = ""  # a session replaces an empty one with its CompID
     rate_limit: int = 0  # requests a second; 0 for no limit
     drop_copy: tuple[str, ...] = ()  # the CompIDs whose reports it gets, or "*"
+    cancel_on_halt: bool = True
+    purge: bool = False
+    risk: RiskLimits = field(default_factory=RiskLimits)
 
 
 @dataclass(frozen=True)

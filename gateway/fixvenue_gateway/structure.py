@@ -15,6 +15,7 @@ from fixvenue_gateway.message import (
     Layout,
 )
 from fixvenue_gateway.quoting import quoted
+from fixvenue_gateway.tags import Tag
 
 _PARTS: Final = ("header", "body", "trailer")
 _EITHER: Final = {"F": (41, 37), "G": (41, 37), "H": (11, 37)}  # the ways to name an order
@@ -49,15 +50,16 @@ def _unknown_type(dictionary: Dictionary, msg_type: str) -> Flaw | None:
 
 def _missing(dictionary: Dictionary, msg_type: str, seen: set[int]) -> Flaw | None:
     required = _required(dictionary.header)
+    is_purge = msg_type == "F" and Tag.MassCancelInst in seen  # which names no order
     if msg_type in dictionary.requests:
-        required += dictionary.requests[msg_type]
+        required += [] if is_purge else dictionary.requests[msg_type]
     elif is_read(dictionary, msg_type):
         required += _required(dictionary.messages[msg_type].members)
     required += [length for data, length in LENGTH_TAGS.items() if data in seen]
     for tag in required:
         if tag not in seen:
             return Flaw(MISSING_TAG, tag, f"{dictionary.label(tag)} is required")
-    if msg_type in _EITHER:
+    if msg_type in _EITHER and not is_purge:
         usual, other = _EITHER[msg_type]
         if usual not in seen and other not in seen:
             text = f"{dictionary.label(usual)} or {dictionary.label(other)} is required"

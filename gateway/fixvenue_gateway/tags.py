@@ -75,6 +75,7 @@ class Tag:
     MaxFloor: Final = 111
     TestReqID: Final = 112
     LocateReqd: Final = 114
+    OnBehalfOfCompID: Final = 115
     OrigSendingTime: Final = 122
     GapFillFlag: Final = 123
     ExpireTime: Final = 126
@@ -100,6 +101,8 @@ class Tag:
     TradingSessionID: Final = 336
     RefTagID: Final = 371
     ExpireDate: Final = 432
+    ClearingFirm: Final = 439
+    ClearingAccount: Final = 440
     Product: Final = 460
     CFICode: Final = 461
     SecondaryClOrdID: Final = 526
@@ -113,6 +116,10 @@ class Tag:
     MassStatusReqType: Final = 585
     NextExpectedMsgSeqNum: Final = 789
     OrdStatusReqID: Final = 790
+    RiskReset: Final = 7692
+    MassCancelID: Final = 7695
+    RiskGroupID: Final = 7699
+    MassCancelInst: Final = 7700
     PreventMemberMatch: Final = 7928
     DisplayRange: Final = 8020
     RoutingInst: Final = 9303
@@ -120,3 +127,4 @@ class Tag:
     DisplayIndicator: Final = 9479
     MaxRemovePct: Final = 9618
     CancelOrigOnReject: Final = 9619
+    MatchingUnit: Final = 25017

@@ -36,7 +36,8 @@ def test_the_tables_hold_all_that_the_standard_does(version):
     assert set(layouts) == set("01234589ADFGHVWXYcdefghj") | only_44
     for msg_type, layout in layouts.items():
         assert layout >= stock_layouts[msg_type]
-    assert layouts["8"] == stock_layouts["8"]
+    only_after_a_purge = {("MassCancelID",), ("CancelledOrderCount",)}
+    assert layouts["8"] == stock_layouts["8"] | only_after_a_purge
 
 
 def test_the_dialect_and_the_profile_add_to_it():

@@ -67,6 +67,7 @@ def instructions_text(instructions: Echo, bats: bool, fix44: bool) -> str:
         fields, tags = {Tag.TimeInForce: "0"} | instructions.fields, list(_STANDARD_INSTRUCTIONS)
         tags += [Tag.Rule80A, Tag.ClientID] if bats or not fix44 else []
         tags += [Tag.OrderCapacity] if fix44 else []
+        tags += [Tag.ClearingFirm, Tag.ClearingAccount] if bats or not fix44 else []
         tags += _VENUE_INSTRUCTIONS if bats else ()
         tags = [t for t in tags if t in fields and (bats or (t, fields[t]) not in _NOT_STANDARD)]
         text = instructions.texts[index] = _join(fields, tags)

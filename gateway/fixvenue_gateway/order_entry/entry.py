@@ -5,20 +5,26 @@ from typing import Final
 from fixvenue_exchange.link.values import BARRIER
 from fixvenue_exchange.reasons import Reason
 from fixvenue_gateway.message import UNSUPPORTED_TYPE, Message
+from fixvenue_gateway.notices import NoticeKind
 from fixvenue_gateway.order_entry import messages
 from fixvenue_gateway.order_entry.advice import advise_order
+from fixvenue_gateway.order_entry.purge import is_purge, serve_purge
 from fixvenue_gateway.order_entry.reporter import Reporter
-from fixvenue_gateway.order_entry.translation import FixAmendment, Translator, main_terms
+from fixvenue_gateway.order_entry.translation import FixAmendment, Sender, Translator, main_terms
+from fixvenue_gateway.orders.limits import RiskLimits
 from fixvenue_gateway.orders.manager import OrderManager
 from fixvenue_gateway.orders.members import HOUSE, Member
 from fixvenue_gateway.orders.requests import NewOrder
-from fixvenue_gateway.orders.throttle import Throttle
+from fixvenue_gateway.orders.risk import RiskControls
+from fixvenue_gateway.orders.throttle import Throttle, WindowThrottle
+from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.session import Session
 from fixvenue_gateway.sessions import Sessions
 from fixvenue_gateway.steps import Steps
 from fixvenue_gateway.tags import MsgType, Tag
 
 BATS_CL_ORD_ID_LIMIT: Final = 20  # characters
+SHARES_IN_A_CONTRACT: Final = 100
 
 
 class OrderEntry:
@@ -26,6 +32,8 @@ class OrderEntry:
         self.translator = Translator(manager.link)
         self._sessions = sessions
         self._manager = manager
+        self._rules = self.translator.rules
+        self._senders: dict[str, Sender] = {}  # by CompID
         sessions.handlers[MsgType.NewOrderSingle] = self._on_new_order
         sessions.handlers[MsgType.OrderCancelRequest] = self._on_amendment
         sessions.handlers[MsgType.OrderCancelReplaceRequest] = self._on_amendment
@@ -50,24 +58,36 @@ class OrderEntry:
             for reader, config in sessions.config.listed.items()
             if member.name in config.drop_copy or "*" in config.drop_copy
         ]
-        member.listener = Reporter(session, drop_copies, self._manager.blotter)
-        member.firm, member.lane = session.config.firm, session.lane
-        if session.config.rate_limit:
-            member.throttle = Throttle(session.config.rate_limit)
-        if session.bats:
+        config, rules, profile = session.config, self._rules, self._manager.link.profile
+        member.listener = Reporter(session, drop_copies, self._manager.blotter, profile)
+        member.firm, member.lane = config.firm, session.lane
+        self._senders[member.name] = Sender(config.firm, not config.cancel_on_halt)
+        if rate := config.rate_limit:
+            member.throttle = WindowThrottle(rate) if rules.has_rate_window else Throttle(rate)
+        if session.bats or rules.checks_identifiers:
             member.cl_ord_id_limit = BATS_CL_ORD_ID_LIMIT
+        member.plain_cl_ord_ids = rules.checks_identifiers
+        if config.risk != RiskLimits():
+            multiplier = SHARES_IN_A_CONTRACT if profile.lists_series else 1
+            member.risk = RiskControls(config.risk, multiplier)
+            member.exposure = member.risk.exposure
 
     def _on_forget(self, session: Session) -> None:
         self._manager.forget(session.comp_id)
+        self._senders.pop(session.comp_id, None)
 
     def _on_new_order(self, session: Session, message: Message) -> Steps | None:
         member = self._trading_member(session, message)
         if member is None:
             return None
-        request = self.translator.new_order(message, member.firm)
+        request = self.translator.new_order(message, self._senders[member.name])
         if self._manager.response_rules:
             request.fields = dict(message.pairs())
         if self._manager.enter_at_once(member, request):
+            return None
+        if request.resent and self._rules.refuses_resent_orders:
+            text = f"ignored order {quoted(request.cl_ord_id)}, which has PossResend(97)=Y"
+            session.report(NoticeKind.REJECTED, text)
             return None
         return self._enter_with_care(member, request, message)
 
@@ -76,9 +96,9 @@ class OrderEntry:
             fields = dict(message.pairs())
             advice = advise_order(request.refusal, fields, self.translator.trial_order)
             request.refusal = yield from advice
-        yield BARRIER
+        view = yield from self._manager.catch_up(member, request.symbol)
         request.as_sent = main_terms(message)
-        self._manager.enter(member, request)
+        self._manager.enter(member, request, view)
 
     def _on_amendment(self, session: Session, message: Message) -> Steps | None:
         member = self._trading_member(session, message)
@@ -87,6 +107,8 @@ class OrderEntry:
         request = FixAmendment(message, self.translator)
         if self._manager.response_rules:
             request.fields = dict(message.pairs())
+        if is_purge(session, message):
+            return serve_purge(session, message, member, self._manager, self._rules)
         return self._manager.amend(member, request)
 
     def _on_status_request(self, session: Session, message: Message) -> Steps:

@@ -18,6 +18,7 @@ class Use(Enum):
     INSTRUCTION = auto()  # honoured, and fixed for the order's life
     ECHOED = auto()  # fixed too, but means nothing to matching
     LABEL = auto()  # echoed as on the new order, whatever a replace says
+    OWNERSHIP = auto()  # says whose it is, for clearing and purges; a replace ignores it
     IGNORED = auto()  # for clearing, billing or records
     REJECTED = auto()  # not modelled
 
@@ -69,13 +70,14 @@ FIELDS: Final = {
     100: Field("ExDestination", Use.INSTRUCTION),
     9479: Field("DisplayIndicator", Use.INSTRUCTION),
     7928: Field("PreventMemberMatch", Use.INSTRUCTION),
+    115: Field("OnBehalfOfCompID", Use.OWNERSHIP),
+    439: Field("ClearingFirm", Use.OWNERSHIP),
+    440: Field("ClearingAccount", Use.OWNERSHIP),
+    7692: Field("RiskReset", Use.OWNERSHIP),
+    7699: Field("RiskGroupID", Use.OWNERSHIP),
     58: Field("Text", Use.IGNORED),
     60: Field("TransactTime", Use.IGNORED),
-    439: Field("ClearingFirm", Use.IGNORED),
-    440: Field("ClearingAccount", Use.IGNORED),
     5700: Field("LocateBroker", Use.IGNORED),
-    7692: Field("RiskReset", Use.IGNORED),  # nothing here is ever locked out
-    7699: Field("RiskGroupID", Use.IGNORED),
     7933: Field("RoutingFirmID", Use.IGNORED),
     9324: Field("ClearingOptionalData", Use.IGNORED),
     9465: Field("OrderOrigin", Use.IGNORED),
@@ -104,7 +106,7 @@ FIELDS: Final = {
     21005: Field("FLEXHedgeExecInst", Use.REJECTED),
     21008: Field("FLEXPreFacilPrice", Use.REJECTED),
     22025: Field("ReferencePrice", Use.REJECTED),
-    # Cboe's, which make a cancel a mass cancel
+    # Cboe's, which only a purge may have
     7700: Field("MassCancelInst", Use.REJECTED),
     7695: Field("MassCancelID", Use.REJECTED),
     25017: Field("MatchingUnit", Use.REJECTED, ("0",)),

@@ -9,10 +9,12 @@ from fixvenue_exchange.link.values import BARRIER, Query
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
+from fixvenue_gateway.config import ENTRY_RULES
 from fixvenue_gateway.order_entry.advice import advise_order
 from fixvenue_gateway.order_entry.echoes import NOTHING
 from fixvenue_gateway.order_entry.instructions import INSTRUCTION_TAGS, read_instructions
 from fixvenue_gateway.order_entry.instruments import given_fields, instrument_of
+from fixvenue_gateway.order_entry.ownership import with_ownership
 from fixvenue_gateway.order_entry.values import (
     ORDER_TYPES,
     check_locate,
@@ -41,6 +43,8 @@ class HouseOrder:
     def request(self, tags: dict[int, str], profile: Profile) -> NewOrder:
         """Raises Refusal."""
         instructions = read_instructions(given_fields(tags.get, INSTRUCTION_TAGS), profile, HOUSE)
+        rules = ENTRY_RULES[profile.year]
+        instructions = with_ownership(instructions, {}, rules, rules.orders_survive_halts)
         order_type = self._type(tags)
         check_locate(self.side, tags.get(Tag.LocateReqd))
         terms = Terms(

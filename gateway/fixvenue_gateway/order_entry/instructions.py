@@ -125,7 +125,8 @@ def check_unchanged(order: ClientOrder, given: dict[int, str], profile: Profile)
             continue
         try:
             new = read_instructions(fields | {tag: value}, profile, handling.firm)
-            same = FIELDS[tag].use is Use.INSTRUCTION and new.handling == handling
+            old = read_instructions(fields, profile, handling.firm)
+            same = FIELDS[tag].use is Use.INSTRUCTION and new.handling == old.handling
         except Refusal:
             same = False
         if not same:

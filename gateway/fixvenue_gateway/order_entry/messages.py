@@ -13,7 +13,7 @@ from fixvenue_gateway.order_entry.echoes import as_sent_text, instructions_text,
 from fixvenue_gateway.order_entry.refusal import reason_text
 from fixvenue_gateway.order_entry.values import ORDER_TYPE_CODES, SIDE_CODES, price_text
 from fixvenue_gateway.orders.client_order import Booking, ClientOrder, Status
-from fixvenue_gateway.orders.trades import LIQUIDITY_LETTERS, fill_exec_id
+from fixvenue_gateway.orders.trades import LIQUIDITY_LETTERS
 from fixvenue_gateway.session import Session
 from fixvenue_gateway.tags import MsgType, Tag
 
@@ -49,7 +49,10 @@ _ORDER_REJECT_CODES: Final = {
     Reason.UNKNOWN_SYMBOL: "1",
     Reason.CLOSED: "2",
     Reason.TOO_LARGE: "3",
+    Reason.RISK_LIMIT: "3",
+    Reason.OPEN_ORDER_LIMIT: "3",
     Reason.DUPLICATE: "6",
+    Reason.REPEATED_ORDER: "6",
 }
 _CANCEL_REJECT_CODES: Final = {
     Reason.TOO_LATE: "0",
@@ -170,20 +173,27 @@ def _status_request_id(session: Session, request: Message) -> str:
 
 
 def trade_amendment(
-    session: Session, order: ClientOrder, booking: Booking, amendment: AmendFill, exec_id: str
+    session: Session,
+    order: ClientOrder,
+    booking: Booking,
+    amendment: AmendFill,
+    exec_id: str,
+    fill_id: str,
 ) -> tuple[str, str]:
     """The type and body of a bust or a correction."""
     state, fill, price = order.last, booking.fill, amendment.price
     trans_type = "2" if price else "1"
-    latest_id = booking.correction_ids[-1] if booking.correction_ids else fill_exec_id(fill)
+    latest_id = booking.correction_ids[-1] if booking.correction_ids else fill_id
     original = f"19={latest_id}\x0132={fill.size}\x01"
     if session.bats:
+        fields = order.instructions.fields
+        clearing = "".join([f"{tag}={fields[tag]}\x01" for tag in (439, 440) if tag in fields])
         corrected = f"9620={price_text(price)}\x01" if price else ""
         return MsgType.TradeCancelCorrect, (
             f"37={order_id_text(order.order_id)}\x0111={booking.cl_ord_id}\x0117={exec_id}\x01"
             f"20={trans_type}\x01{original}31={price_text(amendment.was_price)}\x01"
             f"{naming_text(order.naming, session.fix44)}"
-            f"54={SIDE_CODES[fill.terms.side]}\x01{corrected}"
+            f"54={SIDE_CODES[fill.terms.side]}\x01{clearing}{corrected}"
             f"42={session.timestamp(fill.time_ns)}\x0160={session.timestamp(state.time_ns)}\x01"
         )
     if session.fix44:

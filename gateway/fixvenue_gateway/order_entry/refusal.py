@@ -28,6 +28,9 @@ FIELD_NAMES: Final = {
     "max_remove_pct": "MaxRemovePct(9618)",
     "destination": "ExDestination(100)",
     "strategy": "RoutStrategy(9400)",
+    "release_mpid": "RiskReset(7692)=F",
+    "release_symbol": "RiskReset(7692)=S",
+    "release_risk_group": "RiskReset(7692)=C",
 }
 
 Remedy = dict[int, str | None]  # new values by tag; None leaves the field out

@@ -1,10 +1,14 @@
 """Tells one member's session, and its drop copies, what happens to its orders."""
 
 from fixvenue_exchange.commands import AmendFill
+from fixvenue_exchange.ids import execution_id_text
+from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, Rejected
+from fixvenue_gateway.config import ENTRY_RULES
 from fixvenue_gateway.order_entry import messages
 from fixvenue_gateway.order_entry.echoes import plain_text
+from fixvenue_gateway.order_entry.fees import fee_fields
 from fixvenue_gateway.order_entry.messages import ExecType
 from fixvenue_gateway.order_entry.refusal import reason_text
 from fixvenue_gateway.orders.blotter import Blotter
@@ -16,10 +20,14 @@ from fixvenue_gateway.tags import MsgType
 
 
 class Reporter(Listener):
-    def __init__(self, session: Session, drop_copies: list[Session], blotter: Blotter) -> None:
+    def __init__(
+        self, session: Session, drop_copies: list[Session], blotter: Blotter, profile: Profile
+    ) -> None:
         self._session = session
         self._readers = [session, *drop_copies]
         self._blotter = blotter
+        self._profile = profile
+        self._reports_clearing = session.bats and ENTRY_RULES[profile.year].reports_clearing
 
     def order_changed(self, order: ClientOrder, update: OrderUpdate, reply_to: Echo | None) -> None:
         kind = update.kind
@@ -28,7 +36,8 @@ class Reporter(Listener):
         elif isinstance(update, Fill):
             self._filled(order, update)
         elif kind is Kind.CANCELLED:
-            why = "" if update.request else f"58={reason_text(update.reason)}\x01"
+            asked = update.request and update.reason is not Reason.RATE_LIMIT
+            why = "" if asked else f"58={reason_text(update.reason)}\x01"
             if update.reason is Reason.SCRIPTED:
                 why = f"58={reason_text(update.reason, order.history.cancel_text)}\x01"
             self._report(order, update, ExecType.CANCELLED, why, reply_to)
@@ -59,20 +68,23 @@ class Reporter(Listener):
         self, order: ClientOrder, booking: Booking, amendment: AmendFill, exec_id: str
     ) -> None:
         for session in self._readers:
-            msg_type, body = messages.trade_amendment(session, order, booking, amendment, exec_id)
+            fill_id = self._exec_id(session, booking.fill)
+            msg_type, body = messages.trade_amendment(
+                session, order, booking, amendment, exec_id, fill_id
+            )
             session.send(msg_type, body, self._header(session, order.reply_to))
 
     def _filled(self, order: ClientOrder, fill: Fill) -> None:
-        exec_id = fill_exec_id(fill)
+        fees = fee_fields(fill, self._profile) if self._reports_clearing else ""
         exec_type = ExecType.PARTIAL_FILL if fill.leaves else ExecType.FILL
         for session in self._readers:
             body = messages.execution_report(
                 session,
                 order,
-                exec_id,
+                self._exec_id(session, fill),
                 ExecType.TRADE if session.fix44 else exec_type,
                 order.cl_ord_id,
-                messages.fill_fields(session, fill),
+                messages.fill_fields(session, fill) + fees,
             )
             session.send(MsgType.ExecutionReport, body, self._header(session, order.reply_to))
 
@@ -98,10 +110,16 @@ class Reporter(Listener):
         cl_ord_id, exec_id = order.cl_ord_id, self._blotter.next_exec_id()
         if update.request:
             cl_ord_id, particulars = update.request, f"41={cl_ord_id}\x01{particulars}"
-        for session in self._readers:
+        unreported = update.reason is Reason.PURGED_UNREPORTED  # but drop copies miss nothing
+        for session in self._readers[1:] if unreported else self._readers:
             fields = messages.no_fill(session) + particulars
             body = messages.execution_report(session, order, exec_id, exec_type, cl_ord_id, fields)
             session.send(MsgType.ExecutionReport, body, self._header(session, reply_to))
+
+    def _exec_id(self, session: Session, fill: Fill) -> str:
+        if self._reports_clearing and session is not self._session:
+            return execution_id_text(fill.execution_id)
+        return fill_exec_id(fill)
 
     def _header(self, session: Session, reply_to: Echo | None) -> str:
         """A drop copy says whose report it is, in OnBehalfOfCompID(115)."""

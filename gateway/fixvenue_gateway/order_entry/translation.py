@@ -6,6 +6,7 @@ from fixvenue_exchange.commands import Cancel, Replace
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
+from fixvenue_gateway.config import ENTRY_RULES
 from fixvenue_gateway.message import Layout, Message
 from fixvenue_gateway.order_entry.advice import advise_amendment
 from fixvenue_gateway.order_entry.echoes import NOTHING, reply_to_of
@@ -24,6 +25,7 @@ from fixvenue_gateway.order_entry.instruments import (
     find_instrument,
     given_fields,
 )
+from fixvenue_gateway.order_entry.ownership import OWNERSHIP_TAGS, read_releases, with_ownership
 from fixvenue_gateway.order_entry.refusal import FieldRefusal
 from fixvenue_gateway.order_entry.values import (
     ORDER_TYPES,
@@ -51,6 +53,7 @@ _MAIN_TERMS: Final[tuple[int, ...]] = (
     Tag.SecurityID,
     Tag.ClientID,
 )
+_RARE_TAGS: Final[tuple[int, ...]] = (Tag.PossDupFlag, Tag.PossResend, Tag.RiskReset)
 _CACHE_LIMIT: Final = 50_000
 _CACHED_CHARACTERS: Final = 200
 
@@ -58,23 +61,41 @@ _CACHED_CHARACTERS: Final = 200
 class _Positions:
     """Where one layout keeps the fields that are read as a group, and their tags as text."""
 
-    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags", "mass_cancel")
+    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags", "mass_cancel",
+                 "rare")  # fmt: skip
 
     def __init__(self, index: dict[int, int]) -> None:
         naming = [tag for tag in (65, *SERIES_TAGS) if tag in index]
-        instructing = [tag for tag in INSTRUCTION_TAGS if tag in index]
+        instructing = [tag for tag in (*INSTRUCTION_TAGS, *OWNERSHIP_TAGS) if tag in index]
         self.instrument = [index[tag] for tag in naming]
         self.instrument_tags = "".join(f"\x01{tag}" for tag in naming)
         self.instructions = [index[tag] for tag in instructing]
         self.instruction_tags = "".join(f"\x01{tag}" for tag in instructing)
         self.mass_cancel = any(tag in index for tag in MASS_CANCEL_TAGS)
+        self.rare = any(tag in index for tag in _RARE_TAGS)
+
+
+class Sender:
+    """What a session's settings add to the instructions of its orders."""
+
+    __slots__ = ("firm", "survives_halt", "key")
+
+    def __init__(self, firm: str, survives_halt: bool) -> None:
+        self.firm = firm
+        self.survives_halt = survives_halt
+        self.key = f"{survives_halt:d}{firm}"
+
+
+_NOBODY: Final = Sender("", False)
 
 
 class Translator:
     """Clients repeat themselves, so instruments and instructions are read once and remembered."""
 
     def __init__(self, link: Link) -> None:
+        self.rules = ENTRY_RULES[link.profile.year]
         self._link = link
+        self._ignores_fixed_fields = self.rules.ignores_fixed_fields
         self._instruments: dict[str, Instrument] = {}
         self._instructions: dict[str, Instructions] = {}
 
@@ -82,30 +103,33 @@ class Translator:
         self._instruments.clear()
         self._instructions.clear()
 
-    def new_order(self, message: Message, firm: str) -> NewOrder:
+    def new_order(self, message: Message, sender: Sender) -> NewOrder:
         """One that cannot be read has a `refusal`."""
         try:
-            request = self._read_order(message, firm)
+            request = self._read_order(message, sender)
         except Refusal as refusal:
             request = _unread_order(message, refusal)
         request.reply_to = reply_to_of(message.reply_header)
-        request.resent = message.get(Tag.PossResend) == "Y"
+        if _positions(message).rare:
+            self._read_rare_fields(message, request)
         return request
 
     def trial_order(self, fields: dict[int, str]) -> NewOrder:
         """Raises Refusal."""
         layout = Layout(MsgType.NewOrderSingle, tuple(fields), set(), {}, None)
-        return self._read_order(Message(layout, tuple(fields.values()), 0), "")
+        return self._read_order(Message(layout, tuple(fields.values()), 0), _NOBODY)
 
     def cancel(self, message: Message, order: ClientOrder, cl_ord_id: str) -> Cancel:
         if _positions(message).mass_cancel:
             check_modelled(message.get, MASS_CANCEL_TAGS)
-        self._check_symbol(message, order)
+        if not self._ignores_fixed_fields:
+            self._check_symbol(message, order)
         return Cancel(order.order_id, cl_ord_id, Reason.USER)
 
     def replacement(self, message: Message, order: ClientOrder, cl_ord_id: str) -> Replace:
-        self._check_symbol(message, order)
-        check_unchanged(order, _instruction_fields(message), self._link.profile)
+        if not self._ignores_fixed_fields:
+            self._check_symbol(message, order)
+            check_unchanged(order, _instruction_fields(message), self._link.profile)
         code = message.get(Tag.Side)
         side = None if code is None else choose(Tag.Side, code, SIDES)
         check_locate(side or order.terms.side, message.get(Tag.LocateReqd))
@@ -125,9 +149,16 @@ class Translator:
             message.get(Tag.CancelOrigOnReject) == "Y",
         )
 
-    def _read_order(self, message: Message, firm: str) -> NewOrder:
+    def _read_rare_fields(self, message: Message, request: NewOrder) -> None:
+        request.resent = message.get(Tag.PossResend) == "Y"
+        request.releases = read_releases(message.get(Tag.RiskReset) or "") or None
+        if self.rules.refuses_resent_orders and message.get(Tag.PossDupFlag) == "Y":
+            detail = "an order with PossDupFlag(43)=Y is never accepted; send a gap fill instead"
+            request.refusal = Refusal(Reason.REPLAYED, detail)
+
+    def _read_order(self, message: Message, sender: Sender) -> NewOrder:
         instrument = self._instrument(message)
-        instructions = self._read_instructions(message, firm)
+        instructions = self._read_instructions(message, sender)
         terms = _read_terms(message, instructions.handling)
         cl_ord_id = message.get(Tag.ClOrdID) or ""
         return NewOrder(cl_ord_id, instrument.symbol, terms, instrument.naming, instructions.echo)
@@ -148,12 +179,17 @@ class Translator:
                 self._instruments[key] = instrument
         return instrument
 
-    def _read_instructions(self, message: Message, firm: str) -> Instructions:
+    def _read_instructions(self, message: Message, sender: Sender) -> Instructions:
         positions = _positions(message)
-        key = _with_values(firm + positions.instruction_tags, message, positions.instructions)
+        key = _with_values(sender.key + positions.instruction_tags, message, positions.instructions)
         instructions = self._instructions.get(key)
         if instructions is None:
-            instructions = read_instructions(_instruction_fields(message), self._link.profile, firm)
+            instructions = with_ownership(
+                read_instructions(_instruction_fields(message), self._link.profile, sender.firm),
+                given_fields(message.get, OWNERSHIP_TAGS),
+                self.rules,
+                sender.survives_halt,
+            )
             if len(self._instructions) >= _CACHE_LIMIT:
                 self._instructions.clear()
             if len(key) <= _CACHED_CHARACTERS:

@@ -51,10 +51,12 @@ class Blotter:
     def open(self, order: ClientOrder) -> None:
         self.orders[order.order_id] = order
         self.open_count += 1
+        order.owner.open_count += 1
 
     def close(self, order: ClientOrder) -> None:
         order.done = True
         self.open_count -= 1
+        order.owner.open_count -= 1
         self.done_count += 1
         self._done.append(order)
 

@@ -97,6 +97,7 @@ class Owner:
     def __init__(self, name: str) -> None:
         self.name = name
         self.orders: dict[str, ClientOrder] = {}  # superseded ClOrdIDs too
+        self.open_count = 0
 
 
 class ClientOrder:

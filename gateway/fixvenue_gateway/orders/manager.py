@@ -6,29 +6,34 @@ reports. So a request that is not plainly good is judged again after a barrier, 
 depends on how the client's bytes happened to be split into reads.
 """
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Generator
 from time import monotonic
-from typing import Final
+from typing import Any, Final
 
 from fixvenue_exchange.commands import Cancel, Enter, Replace
 from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.link.link import Link
-from fixvenue_exchange.link.values import BARRIER
+from fixvenue_exchange.link.queries import Look
+from fixvenue_exchange.link.values import BARRIER, Query, QueryRefused
+from fixvenue_exchange.link.views import SymbolView
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import CancelRejected
 from fixvenue_exchange.timetable import SECOND, to_datetime
 from fixvenue_gateway.faults import FaultKind, Faults
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder, PendingRequest, Status
-from fixvenue_gateway.orders.mass import MassCancel, MassStatus
+from fixvenue_gateway.orders.lockouts import Lockouts
+from fixvenue_gateway.orders.mass import MassCancel, MassStatus, Purge, Scope
 from fixvenue_gateway.orders.members import HOUSE, Listener, Member
-from fixvenue_gateway.orders.requests import Amendment, NewOrder, Refusal
+from fixvenue_gateway.orders.requests import Amendment, Level, NewOrder, Refusal
 from fixvenue_gateway.orders.responses.responder import Responder
 from fixvenue_gateway.orders.tracker import Tracker
 from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.steps import Steps
 
 _MIDNIGHT_GRACE_NS: Final = 300 * SECOND  # a resend may follow its original into the next day
+_NOT_PLAIN: Final = re.compile(r'[^!-~]|[,;|@"]')
 
 
 class OrderManager:
@@ -45,6 +50,7 @@ class OrderManager:
         self.tracker = Tracker(self.blotter, field_names)
         self.responder = Responder(link, self.blotter, self.tracker)
         self.response_rules = self.responder.rules.in_force
+        self.lockouts = Lockouts(field_names)
         self.members: dict[str, Member] = {}
         self.on_new_member: list[Callable[[Member], None]] = []  # to give it limits and a listener
         self._faults = faults
@@ -55,6 +61,7 @@ class OrderManager:
         self.members.clear()
         self.blotter.clear()
         self.responder.reset()
+        self.lockouts.clear()
 
     def member(self, name: str) -> Member:
         member = self.members.get(name)
@@ -85,11 +92,26 @@ class OrderManager:
             order = self._look_up(member, cl_ord_id, order_id)
         return order
 
+    def catch_up(
+        self, member: Member, symbol: str
+    ) -> Generator[Query[Any], Any, SymbolView | None]:
+        """A barrier. It gives a view of the symbol if the member's risk controls need one."""
+        yield BARRIER
+        if member.risk is None or not member.risk.needs_view:
+            return None
+        try:
+            views: list[SymbolView] = yield Look(((symbol, False),), watch=False)
+        except QueryRefused:  # it is not listed, which the request is refused for
+            return None
+        return views[0]
+
     # New orders
 
     def enter_at_once(self, member: Member, request: NewOrder) -> bool:
-        """Enters an order that is plainly good. Any other is for `enter`, after a barrier."""
-        if request.resent or request.refusal is not None:
+        """Enters an order that is plainly good. Any other is for `enter`, after `catch_up`."""
+        if request.resent or request.refusal is not None or request.releases is not None:
+            return False
+        if member.risk is not None and member.risk.needs_view:
             return False
         if request.fields is not None and self.responder.wants(member, request, request.fields):
             return False
@@ -97,6 +119,7 @@ class OrderManager:
             return False
         try:
             self._check_order(member, request)
+            self._check_risk(member, request, None)
         except Refusal:
             return False
         if not self._admits(member):
@@ -104,9 +127,11 @@ class OrderManager:
         self._submit(member, request)
         return True
 
-    def enter(self, member: Member, request: NewOrder) -> ClientOrder | None:
+    def enter(
+        self, member: Member, request: NewOrder, view: SymbolView | None = None
+    ) -> ClientOrder | None:
         """Gives None for a resend that is ignored."""
-        if request.resent and self._has_seen(member, request.cl_ord_id, None):
+        if request.resent and self.has_seen(member, request.cl_ord_id, None):
             return None
         try:
             self._count_against_rate_limit(member)
@@ -116,10 +141,12 @@ class OrderManager:
                 fault = self._faults.strike(FaultKind.REJECT_ORDERS, member.name)
             if fault is not None:
                 raise Refusal(Reason.ADMIN, fault.text or "rejected by the exchange")
+            if request.refusal is not None:
+                raise request.refusal
+            self.lockouts.release(request.releases or [], request.symbol, request.terms.handling)
+            self._check_risk(member, request, view)
         except Refusal as refusal:
             return self._reject(member, request, refusal)
-        if request.refusal is not None:
-            return self._reject(member, request, request.refusal)
         return self._submit(member, request)
 
     def _check_order(self, member: Member, request: NewOrder) -> None:
@@ -127,6 +154,12 @@ class OrderManager:
         if self.blotter.open_count >= self._open_limit:
             detail = f"the venue holds its limit of {self._open_limit} open orders"
             raise Refusal(Reason.TOO_MANY_ORDERS, detail)
+
+    def _check_risk(self, member: Member, request: NewOrder, view: SymbolView | None) -> None:
+        if self.lockouts.held:
+            self.lockouts.check(request.symbol, request.terms.handling)
+        if member.risk is not None:
+            member.risk.check_order(request, member.open_count, view)
 
     def _submit(self, member: Member, request: NewOrder) -> ClientOrder:
         order = member.orders[request.cl_ord_id] = self._open(member, request)
@@ -171,12 +204,30 @@ class OrderManager:
         yield BARRIER
         request.affected = [order for order in orders if order.status is not Status.FILLED]
 
+    def purge(self, firm: str, request: Purge) -> Steps:
+        """The lockout comes first, so that no order slips in behind the cancels. Raises Refusal."""
+        scope = Scope([member for member in self.members.values() if member.firm == firm])
+        scope.mpid, level, names = request.mpid, Level.MPID, [""]
+        if request.symbol is not None:
+            scope.symbols, level, names = {request.symbol}, Level.SYMBOL, [request.symbol]
+        elif request.risk_groups:
+            names, level = request.risk_groups, Level.RISK_GROUP
+            scope.risk_groups = set(names)
+        if request.locks_out and request.mpid is not None:
+            self.lockouts.impose(firm, request.mpid, level, names)
+        reason = Reason.PURGED if request.reports_each else Reason.PURGED_UNREPORTED
+        cancel = MassCancel(scope, reason)
+        yield from self.mass_cancel(cancel)
+        request.cancelled = len(cancel.affected)
+
     def mass_status(self, request: MassStatus) -> Steps:
         yield BARRIER
         orders = request.scope.orders()
         request.orders = [order for order in orders if order.status is not Status.PENDING_NEW]
 
     def amend(self, member: Member, request: Amendment) -> Steps | None:
+        if member.throttle is not None and not request.is_replace:
+            member.throttle.note_cancel(monotonic())
         order = self._look_up(member, request.orig_cl_ord_id, request.order_id)
         if order is None or request.resent:
             return self._amend_with_care(member, request)
@@ -184,9 +235,11 @@ class OrderManager:
             return self._amend_with_care(member, request)
         if request.is_replace and order.status is Status.PENDING_NEW:
             return self._amend_with_care(member, request)
+        if request.is_replace and member.risk is not None and member.risk.needs_view:
+            return self._amend_with_care(member, request)
         try:
             self._check_names(member, request, order)
-            command = self._command(member, request, order)
+            command = self._command(member, request, order, None)
         except Refusal:
             return self._amend_with_care(member, request)
         if request.is_replace and not order.done and not self._admits(member):
@@ -196,8 +249,10 @@ class OrderManager:
 
     def _amend_with_care(self, member: Member, request: Amendment) -> Steps:
         yield BARRIER
-        found = self.find(member, request.orig_cl_ord_id, request.order_id)
-        if request.resent and self._has_seen(member, request.cl_ord_id, found):
+        found, view = self.find(member, request.orig_cl_ord_id, request.order_id), None
+        if found is not None and request.is_replace and member.risk is not None:
+            view = yield from self.catch_up(member, found.symbol)
+        if request.resent and self.has_seen(member, request.cl_ord_id, found):
             return
         order = None
         try:
@@ -206,10 +261,13 @@ class OrderManager:
                 raise Refusal(Reason.ALREADY_PENDING)
             if request.is_replace and not order.done:
                 self._count_against_rate_limit(member)
-            command = self._command(member, request, order)
+            command = self._command(member, request, order, view)
         except Refusal as refusal:
-            self._refuse(member, request, order, refusal)
-            return
+            if order is None or not _becomes_cancel(member, refusal):
+                self._refuse(member, request, order, refusal)
+                return
+            request.is_replace = False
+            command = Cancel(order.order_id, request.cl_ord_id, Reason.RATE_LIMIT)
         self._forward(member, request, order, command)
 
     def _check_names(
@@ -228,10 +286,18 @@ class OrderManager:
             return order
         raise Refusal(Reason.UNKNOWN_ORDER, detail)
 
-    def _command(self, member: Member, request: Amendment, order: ClientOrder) -> Cancel | Replace:
+    def _command(
+        self, member: Member, request: Amendment, order: ClientOrder, view: SymbolView | None
+    ) -> Cancel | Replace:
         if not order.done:
             self._check_cl_ord_id(member, request.cl_ord_id)
-            return request.command(order)
+            command = request.command(order)
+            if isinstance(command, Replace):
+                if self.lockouts.held:
+                    self.lockouts.check(order.symbol, order.terms.handling)
+                if member.risk is not None:
+                    member.risk.check_replace(order.terms, command, view)
+            return command
         if order.symbol not in self.link.listings:
             raise Refusal(Reason.TOO_LATE)
         # Its engine says "too late", so that the answer keeps its place in line.
@@ -272,7 +338,7 @@ class OrderManager:
         order = self.blotter.by_order_id(order_id or "")
         return order if order is not None and order.owner is member else None
 
-    def _has_seen(self, member: Member, cl_ord_id: str, amended: ClientOrder | None) -> bool:
+    def has_seen(self, member: Member, cl_ord_id: str, amended: ClientOrder | None) -> bool:
         """A ClOrdID is unique only within its day."""
         if member.is_live(cl_ord_id):
             return True
@@ -286,7 +352,7 @@ class OrderManager:
 
     def _count_against_rate_limit(self, member: Member) -> None:
         if member.throttle is not None and not self._admits(member):
-            detail = f"the session's limit is {member.throttle.rate} orders and replaces a second"
+            detail = f"the session's rate_limit is {member.throttle.rate} requests a second"
             raise Refusal(Reason.RATE_LIMIT, detail)
 
     def _check_cl_ord_id(self, member: Member, cl_ord_id: str) -> None:
@@ -294,10 +360,23 @@ class OrderManager:
             field = self.tracker.worded("{cl_ord_id}")
             detail = f"{field} must be at most {member.cl_ord_id_limit} characters"
             raise Refusal(Reason.INVALID, detail)
+        if member.plain_cl_ord_ids and (found := _NOT_PLAIN.search(cl_ord_id)):
+            detail = self.tracker.worded("{cl_ord_id}") + (
+                f" may not hold the character of code {ord(found[0])}: use ASCII 33 to 126, "
+                "without a comma, semicolon, pipe, at sign or double quote"
+            )
+            raise Refusal(Reason.INVALID, detail)
         if member.is_live(cl_ord_id):
             field = self.tracker.worded("{cl_ord_id}")
             detail = f"{field} {quoted(cl_ord_id)} belongs to a live order; use a new one"
             raise Refusal(Reason.DUPLICATE, detail)
+
+
+def _becomes_cancel(member: Member, refusal: Refusal) -> bool:
+    throttle = member.throttle
+    return (
+        refusal.reason is Reason.RATE_LIMIT and throttle is not None and throttle.cancels_replaces
+    )
 
 
 def _is_today(time_ns: int, now_ns: int) -> bool:

@@ -13,6 +13,8 @@ class Scope:
         self.members = members
         self.symbols: set[str] | None = None
         self.sides: set[Side] | None = None
+        self.mpid: str | None = None
+        self.risk_groups: set[str] | None = None
         self.echoed: dict[int, str] = {}  # fields that an order must have been sent with
 
     def orders(self) -> list[ClientOrder]:
@@ -23,10 +25,12 @@ class Scope:
         return sorted(found, key=lambda order: order.order_id)
 
     def _holds(self, order: ClientOrder) -> bool:
-        fields = order.instructions.fields
+        fields, handling = order.instructions.fields, order.terms.handling
         return (
             (self.symbols is None or order.symbol in self.symbols)
             and (self.sides is None or order.terms.side in self.sides)
+            and (self.mpid is None or (handling.mpid or handling.firm) == self.mpid)
+            and (self.risk_groups is None or handling.risk_group in self.risk_groups)
             and all(fields.get(key) == value for key, value in self.echoed.items())
         )
 
@@ -36,6 +40,18 @@ class MassCancel:
         self.scope = scope
         self.reason = reason
         self.affected: list[ClientOrder] = []  # the answer: not those that were filled first
+
+
+class Purge:
+    """A firm's cancel of its orders on all its sessions."""
+
+    def __init__(self) -> None:
+        self.mpid: str | None = None
+        self.symbol: str | None = None
+        self.risk_groups: list[str] = []
+        self.locks_out = False  # only with an MPID
+        self.reports_each = True
+        self.cancelled = 0  # the answer
 
 
 class MassStatus:

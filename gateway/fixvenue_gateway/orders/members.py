@@ -5,6 +5,8 @@ from typing import Final, cast
 from fixvenue_exchange.commands import AmendFill
 from fixvenue_exchange.reports import CancelRejected, OrderUpdate
 from fixvenue_gateway.orders.client_order import Booking, ClientOrder, Echo, Owner, PendingRequest
+from fixvenue_gateway.orders.exposure import Exposure
+from fixvenue_gateway.orders.risk import RiskControls
 from fixvenue_gateway.orders.throttle import Throttle
 from fixvenue_gateway.steps import Lane
 
@@ -40,7 +42,10 @@ class Member(Owner):
         self.firm = name
         self.listener = Listener()
         self.cl_ord_id_limit = CL_ORD_ID_LIMIT
+        self.plain_cl_ord_ids = False  # whether they are held to Cboe's characters
         self.throttle: Throttle | None = None
+        self.risk: RiskControls | None = None
+        self.exposure: Exposure | None = None  # kept only if its risk controls need it
         self.lane: Lane | None = None  # where its requests wait their turn
         self.awaited: dict[str, ClientOrder] = {}  # by the ClOrdID of a replace not yet answered
         self.strays: dict[str, int] = {}  # when each request that named no order was refused

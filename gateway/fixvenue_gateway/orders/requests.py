@@ -1,5 +1,7 @@
 """What a member may ask, and how it is refused."""
 
+from enum import StrEnum, auto
+
 from fixvenue_exchange.commands import Cancel, Replace
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import Terms
@@ -15,9 +17,17 @@ class Refusal(Exception):
         self.detail = detail
 
 
+class Level(StrEnum):
+    """How much of an MPID's trading a lockout covers."""
+
+    MPID = auto()
+    SYMBOL = auto()
+    RISK_GROUP = auto()
+
+
 class NewOrder:
     __slots__ = ("cl_ord_id", "symbol", "terms", "naming", "instructions", "reply_to", "resent",
-                 "refusal", "as_sent", "fields")  # fmt: skip
+                 "refusal", "as_sent", "fields", "releases")  # fmt: skip
 
     def __init__(
         self, cl_ord_id: str, symbol: str, terms: Terms, naming: Echo, instructions: Echo
@@ -31,6 +41,7 @@ class NewOrder:
         self.resent = False  # it may have been sent before, and is then to be ignored
         self.refusal: Refusal | None = None  # if it could not be read; then `terms` are a guess
         self.as_sent: Echo | None = None  # its main fields, for a rejection to repeat
+        self.releases: list[Level] | None = None  # of the lockouts that would stop it
         self.fields: dict[int, str] | None = None  # all of them, while there are response rules
 
 

@@ -61,12 +61,14 @@ class Tracker:
         self.update(order, order.last)
 
     def update(self, order: ClientOrder, update: OrderUpdate) -> None:
-        if order.status is not Status.PENDING_NEW:
+        member, answered = member_of(order), order.status is not Status.PENDING_NEW
+        if answered:
             order.note(update)
+        if member.exposure is not None:
+            member.exposure.note(update, update.notional - (order.last.notional if answered else 0))
         order.last, order.terms = update, update.terms
         self._blotter.touch(order)
         self._set_status(order, update)
-        member = member_of(order)
         request = order.find_pending(update.request) if update.request else None
         if request is None:
             member.listener.order_changed(order, update, order.reply_to)
@@ -141,6 +143,8 @@ class Tracker:
         booking = order.find_booking(amendment.execution_id)
         order.note(update)
         order.last = update
+        if (exposure := member_of(order).exposure) is not None:
+            exposure.note(update, -amendment.lost_notional)
         if amendment.busted_size and order.status is Status.FILLED:
             order.status = Status.CANCELLED
         elif order.status is Status.PARTIALLY_FILLED:

@@ -6,17 +6,26 @@ from fixvenue_exchange.commands import AmendFill
 from fixvenue_exchange.ids import execution_id_text
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.reports import Fill, Liquidity
+from fixvenue_exchange.terms import Side
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder
 
-LIQUIDITY_LETTERS: Final = {Liquidity.ADDED: "A", Liquidity.REMOVED: "R", Liquidity.ROUTED: "X"}
+LIQUIDITY_LETTERS: Final = {
+    Liquidity.ADDED: "A",
+    Liquidity.REMOVED: "R",
+    Liquidity.ROUTED: "X",
+    Liquidity.AUCTION: "C",
+}
 
 TradeSide = tuple[ClientOrder, Fill]
 
 
 def fill_exec_id(fill: Fill) -> str:
     """The feed's execution id, and a letter that tells the two sides of a trade apart."""
-    return execution_id_text(fill.execution_id) + LIQUIDITY_LETTERS[fill.liquidity]
+    letter = LIQUIDITY_LETTERS[fill.liquidity]
+    if fill.liquidity is Liquidity.AUCTION:
+        letter = "B" if fill.terms.side is Side.BUY else "S"
+    return execution_id_text(fill.execution_id) + letter
 
 
 def find_trade(blotter: Blotter, exec_id: str) -> list[TradeSide]:
