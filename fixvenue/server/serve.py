@@ -105,7 +105,18 @@ async def _banner(venue: Venue, http_port: int) -> str:
     lines = [
         *venue.fix.describe(),
         *await venue.ask(Describe()),
+        *_answers(venue),
         f"HTTP    {url} (the console), {url}/docs (the API){token}",
     ]
     title = f"fixvenue {fixvenue.__version__} ({build} build) is ready: {settings.venue}"
     return "\n  ".join([title, *lines])
+
+
+def _answers(venue: Venue) -> list[str]:
+    """An order that a rule answers never meets the market, which is easy to forget."""
+    rules = venue.orders.responder.rules.in_force
+    written = sum(not rule.last_resort for rule in rules)
+    terms = [f"{written} response rule{'s' * (written > 1)}"] * bool(written)
+    terms += ["orders are filled at once, off the book"] * (len(rules) > written)
+    terms += ["any symbol is listed when it is named"] * venue.settings.any_symbol
+    return [f"Answers {'; '.join(terms)}"] if terms else []

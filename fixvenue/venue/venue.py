@@ -3,14 +3,18 @@
 import logging
 import sqlite3
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar, cast
 
+from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
+from fixvenue.settings.responses import starting_rules
 from fixvenue.store.folder import Folder
 from fixvenue.store.gateway_store import GatewayStore
 from fixvenue.store.unit_store import UnitStore
 from fixvenue.unit.queries.market import SetCrowd
 from fixvenue.unit.queries.status import DropDatagrams, Reset
+from fixvenue.unit.queries.symbols import ChangeSymbol
 from fixvenue.unit.unit import MIDNIGHT, MatchingUnit
 from fixvenue.venue.cycle import Cycle
 from fixvenue.venue.delayed_link import delay_seed, join_with_delay
@@ -25,6 +29,7 @@ from fixvenue_exchange.link.values import (
     UnitNotice,
     UnitProblem,
 )
+from fixvenue_gateway.any_symbol import list_any_symbol
 from fixvenue_gateway.faults import Fault, FaultKind
 from fixvenue_gateway.market_data.securities import Securities
 from fixvenue_gateway.market_data.server import MarketDataServer
@@ -75,6 +80,13 @@ class Venue:
         self._market_data = MarketDataServer(gateway.sessions, self.link)
         self._trading_sessions = TradingSessions(gateway.sessions, self.link)
         Securities(gateway.sessions, self.link)
+        if settings.any_symbol:
+            enlist = partial(ChangeSymbol, terms=SymbolTerms())
+            list_any_symbol(gateway.sessions, self.link, enlist)
+        self.orders.responder.request_flush = cycle.scheduler.request_flush
+        self.orders.responder.rules.start_with(
+            starting_rules(settings.responses, settings.auto_fill)
+        )
         cycle.after_commit[:0] = [gateway.release, self.orders.blotter.forget_oldest]
         if folder is None:
             cycle.before_commit.append(gateway.save)
@@ -86,6 +98,7 @@ class Venue:
         ports = await self._unit.feed.start()
         self._cycle.running = self._unit_cycle.running = True
         await self._unit.start()
+        self.orders.responder.scripts.start()
         await self.sync()
         return await self.fix.start() | ports
 
@@ -138,6 +151,7 @@ class Venue:
     async def close(self) -> None:
         if self._cycle.running:
             await self.ask(SetCrowd(None))
+        self.orders.responder.scripts.stop()
         await self.fix.close()
         if self._cycle.running:
             await self.sync()
@@ -164,6 +178,7 @@ class Venue:
         sessions, days_kept = self.gateway.sessions, self.settings.limits.remembered_days
         if passed.at == MIDNIGHT:
             self._order_entry.translator.forget()
+            self.orders.responder.end_day()
             if days_kept:
                 sessions.end_day(days_kept)
                 self.orders.blotter.end_day(days_kept)
