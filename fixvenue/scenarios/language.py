@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from fixvenue.scenarios.fault_names import FaultName
 from fixvenue.scenarios.outcomes import Expectation
+from fixvenue.scenarios.responses import Response
 from fixvenue.scenarios.terms import CLIENT, Order, Replace
 from fixvenue.scenarios.values import (
     BookLevel,
@@ -171,7 +172,9 @@ class Step(Part):
     away: Away | None = _action("Change how an away venue behaves.")
     listing: Listing | None = _action("List the symbol, or change its listing.")
     fault: Fault | None = _action("Set a fault.")
-    clear: Literal["faults"] | None = _action("Clear the scenario's faults.")
+    respond: Response | None = _action("Add a response rule, by default for the client alone.")
+    wait_ms: Count | None = _action("Let real time pass, for a response rule that waits.")
+    clear: Literal["faults", "responses"] | None = _action("Clear those that the scenario set.")
     cancel_unasked: Name | None = _action("The venue cancels the order with this id.")
     bust: Name | None = _action("The venue breaks the latest fill of the order with this id.")
     correct: Correction | None = _action("The venue corrects the price of a fill.")

@@ -1,5 +1,6 @@
-"""The steps that change the market or set a fault, and how to take each of them back."""
+"""The steps that change the market or set a fault or a rule, and how to take each of them back."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -8,6 +9,8 @@ from urllib.parse import urlencode
 
 from fixvenue.client import Control, ControlError
 from fixvenue.scenarios.language import ALL_SESSIONS, Away, Bands, Fault, Step
+from fixvenue.scenarios.terms import CLIENT
+from fixvenue.settings.responses import ResponseRule
 
 
 class MarketSteps:
@@ -17,6 +20,7 @@ class MarketSteps:
         self._comp_id_of = comp_id_of
         self._undo: dict[str, Callable[[], None]] = {}
         self._faults: list[dict[str, str]] = []
+        self._responses: list[int] = []
         self._start: datetime | None = None  # the clock, before it was first moved
         self._latency_ms = 0
 
@@ -54,6 +58,12 @@ class MarketSteps:
             control.list_symbol(symbol, **dict(step.listing))
         elif step.fault:
             self._set_fault(step.fault)
+        elif step.respond:
+            self._add_response(step.respond)
+        elif step.wait_ms is not None:
+            time.sleep(step.wait_ms / 1000)
+        elif step.clear == "responses":
+            self._clear_responses()
         else:
             assert step.clear, step.action
             self.clear_faults()
@@ -65,6 +75,7 @@ class MarketSteps:
 
     def restore(self) -> None:
         """Trades, listings and circuit breakers cannot be taken back."""
+        self._clear_responses()
         while self._undo:
             self._undo.popitem()[1]()
         # A clock that runs by itself cannot be set, and none goes back while an order is open.
@@ -87,6 +98,18 @@ class MarketSteps:
             f"away {away.venue}", partial(control.set_away_venue, away.venue, **before)
         )
         self._latency_ms = max(self._latency_ms, away.latency_ms or 0)
+
+    def _add_response(self, rule: ResponseRule) -> None:
+        written = rule.model_dump(mode="json", exclude_defaults=True)
+        who = rule.when.session if "session" in rule.when.model_fields_set else CLIENT
+        session = "*" if who == ALL_SESSIONS else self._comp_id_of(who)
+        written["when"] = written.get("when", {}) | {"session": session}
+        self._responses.append(self._control.add_response(**written))
+
+    def _clear_responses(self) -> None:
+        while self._responses:
+            with suppress(ControlError):  # somebody else has removed it
+                self._control.remove_response(self._responses.pop())
 
     def _set_fault(self, fault: Fault) -> None:
         aim: dict[str, str] = {"kind": fault.kind}
