@@ -11,6 +11,7 @@ const SHORTCUTS = new Map([
   ["2", () => go("sessions")],
   ["3", () => go("orders")],
   ["4", () => go("certification")],
+  ["r", () => go("responses")],
   ["/", () => edit(document.querySelector("main:not([hidden]) [data-search]"))],
   ["t", () => openTicket()],
   ["?", showKeys],

@@ -6,6 +6,7 @@ import "./connection.js";
 import "./keys.js";
 import "./market/view.js";
 import "./orders/view.js";
+import "./responses.js";
 import "./sessions/view.js";
 import { refreshAll } from "./poll.js";
 import { go, here } from "./route.js";

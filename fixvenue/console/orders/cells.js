@@ -7,6 +7,7 @@ const TONES = { new: "accent", partially_filled: "accent", filled: "good", rejec
 
 export function status({ status, where }) {
   if (where === "resting" || where === "done") return badge(words(status), TONES[status]);
+  if (where === "scripted") return badge(`${words(status)}, scripted`, TONES[status] ?? "warn");
   // FIX has an OrdStatus called Stopped, which means something else.
   return badge(where === "stopped" ? "waiting stop" : where, "warn");
 }

@@ -2,9 +2,8 @@
 
 import { call, path } from "../api.js";
 import { byId, el, facts, fill, refresh } from "../dom.js";
-import { Form, choice, text } from "../form.js";
+import { Form, choice, number, text } from "../form.js";
 import { count, counted, timeOfDay } from "../format.js";
-import { openTicket } from "../market/ticket.js";
 import { link } from "../route.js";
 import { Table } from "../table.js";
 import { status, terms } from "./cells.js";
@@ -26,13 +25,13 @@ const history = new Table(byId("history"), {
 const orderActions = new Form({
   name: "order",
   inline: true,
+  fields: [
+    number("quantity", "Quantity", { placeholder: "all that is left" }),
+    text("price", "Price", { placeholder: "where it stands" }),
+  ],
   actions: {
-    "Trade against it"() {
-      const { symbol, side, leaves, ranked_price, price } = shown;
-      const other = side === "buy" ? "sell" : "buy";
-      const limit = onTheGrid(ranked_price ?? price, other);
-      openTicket({ symbol, side: other, type: "limit", quantity: leaves, price: limit });
-      return "";
+    async "Trade against it"(terms) {
+      await call("POST", path`api/orders/${shown.order_id}/fill`, terms);
     },
     async "Cancel it"() {
       await call("DELETE", path`api/orders/${shown.order_id}`);
@@ -64,6 +63,7 @@ showOrder(null, null);
 export function showOrder(order, chosenId) {
   if (order?.order_id !== shown?.order_id) {
     for (const form of [orderActions, tradeActions]) form.say("");
+    orderActions.set({ quantity: "", price: "" });
   }
   shown = order;
   const absence = chosenId
@@ -118,11 +118,4 @@ function conditions({ lower, upper, short_sale_restriction, halted }) {
     halted && "halted",
   ];
   return notes.filter(Boolean).join(" · ");
-}
-
-/** A midpoint can lie between cents, where no limit may: this gives the cent that reaches it. */
-function onTheGrid(price, side) {
-  if (!price || price < 1) return price;
-  const cents = Math.round(price * 10_000) / 100;
-  return ((side === "buy" ? Math.ceil(cents) : Math.floor(cents)) / 100).toFixed(2);
 }

@@ -109,10 +109,12 @@ def test_an_order_is_found_by_a_replaced_cl_ord_id_and_traded_against(console, v
     console.until(lambda: [row[1] for row in console.rows("#order-list")], ["SECOND"])
     console.sees("#history", "replaced")
 
-    console.submit("order", "Trade against it")
-    console.sees("#glance h2", "ZWZZT")
-    console.press(Keys.ENTER)
-    console.sees("form[name='ticket']", "filled, 500 at 10.20")
+    venue.quote("ZWZZT", "10.00", "10.05")  # which an order from the house would be routed to
+    console.submit("order", "Trade against it", quantity="100", price="10.25")
+    console.sees("#history", "filled 100 at 10.25")
+    console.submit("order", "Trade against it", quantity="", price="")
+    console.sees("#history", "filled 400 at 10.20")
+    assert [report[11] for report in broker.settle()] == ["SECOND", "SECOND"]
 
 
 def test_a_fill_is_corrected_and_busted_and_its_order_cancelled(console, venue):
