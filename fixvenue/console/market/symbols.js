@@ -1,6 +1,6 @@
 // The list of symbols, and which of them is chosen.
 
-import { get, path } from "../api.js";
+import { get } from "../api.js";
 import { byId, refresh } from "../dom.js";
 import { count } from "../format.js";
 import { poll } from "../poll.js";
@@ -9,7 +9,6 @@ import { stream } from "../stream.js";
 import { Table } from "../table.js";
 
 const SHOWN_LIMIT = 500;
-const TRIED_LIMIT = 20; // more than the built-in stocks, which a tape may not have
 const TEST_SYMBOL = "ZVZZT";
 const TEST_SERIES = /^ZVZZT\d{6}C00010000$/; // the call that a newcomer is told to buy
 
@@ -38,11 +37,7 @@ const find = (start, limit) => get("api/symbols", { prefix: start, limit });
 /** In a replay, only the tape's symbols have a market. */
 async function symbolOnTape() {
   if ((await get("api/venue")).market !== "replay") return null;
-  for (const { symbol } of (await find("", TRIED_LIMIT)).symbols) {
-    const { nbbo, last_sale } = await get(path`api/symbols/${symbol}`);
-    if (nbbo.bid || nbbo.ask || last_sale) return symbol;
-  }
-  return null;
+  return (await get("api/replay")).symbols[0];
 }
 
 /** Whoever opens the console after a test wants the symbol that the test last traded. */

@@ -27,6 +27,7 @@ class ReplayState(BaseModel):
     time: str
     first_time: str
     last_time: str
+    symbols: list[str] = Field(description="Those that the tapes have, as listed, in order.")
     files: list[str] = Field(description="How each tape was read: format, columns and size unit.")
     warnings: list[str] = Field(description="Doubts about the tapes, with their files and lines.")
 
@@ -90,6 +91,7 @@ class ControlReplay(Query[ReplayState]):
             time=_iso(unit.clock.now_ns()),
             first_time=_iso(replay.tape.first_ns),
             last_time=_iso(replay.tape.last_ns),
+            symbols=market.tape_symbols(),
             files=list(market.tape_report.files),
             warnings=list(market.tape_report.warnings),
         )
