@@ -111,7 +111,9 @@ class Checklist:
     def render(self) -> RenderableType:
         progress = self._board.progress
         if progress.step not in (None, self._step):
-            self._step, self._typed, self._reply = progress.step, "", ""
+            if self._step and self._step.action == "answer":  # it was for that question
+                self._typed = ""
+            self._step, self._reply = progress.step, ""
         parts: list[RenderableType] = []
         if step := self._step:
             case = next(case for case in progress.cases if case.name == step.case)
@@ -124,8 +126,8 @@ class Checklist:
             tally.append(f"{_clock(seconds_until(progress.deadline))} left for the run")
         parts.append(Text(f"\n{', '.join(tally)}", "dim"))
         if self.has_keys:
-            retry = "retry CASE runs a failed one again, " * progress.attended
-            parts.append(Text(f"Type skip to give this case up; {retry}Ctrl-C ends the run", "dim"))
+            retry = "retry CASE to run a failed one again, " * progress.attended
+            parts.append(Text(f"Type skip to give this case up, {retry}or press Ctrl-C", "dim"))
             parts.append(Text.assemble("> ", self._typed, (" ", "reverse")))
             parts.append(Text(printable(self._reply), "yellow"))
         return Group(*parts)

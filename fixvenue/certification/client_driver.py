@@ -73,6 +73,8 @@ class ClientDriver:
         judge.begin_case()
         if self._resuming:
             self._rejoin(self._resuming)
+            if script.steps[0].client == "logs-on":  # that Logon was not judged
+                self.dismiss()
         self._logs_on(None)
         faults = [step.fault.kind for step in script.steps if step.fault]
         judge.may_hang_up = "silence" in faults
@@ -81,7 +83,7 @@ class ClientDriver:
 
     def conclude(self) -> None:
         self.synchronize()
-        if (stray := self.stray_request()) and (self._has_requests or not self._attended):
+        if stray := self.stray_request():
             raise stray
 
     def end(self) -> None:
@@ -105,7 +107,7 @@ class ClientDriver:
             self._monitor.wait(lambda: len(judge.disconnects) > before, REFLEX_LIMIT_S)
 
     def stray_request(self) -> Misconduct | None:
-        if not self._judge.requests:
+        if not self._judge.requests or self._spares_strays:
             return None
         stray = self._judge.requests[0]
         problem = f"the client sent {type_name(stray.message.type)}, which no step asked for"
@@ -114,7 +116,7 @@ class ClientDriver:
     def synchronize(self) -> None:
         """A client that answers a TestRequest has read and reacted to all that came before."""
         self._monitor.catch_up()
-        if self._judge.connected and not self._is_deaf:
+        if self._judge.connected and not (self._is_deaf or self._monitor.ended):
             is_answered = self._probe(f"{SYNC_PREFIX}{next(self._test_ids)}")
             self._is_deaf = self._judge.connected and not is_answered
 
@@ -127,8 +129,8 @@ class ClientDriver:
         judge, name = self._judge, type_name(request.msg_type)
         self._logs_on(None)
         self.synchronize()
-        if self._attended and judge.requests and not self._has_requests:
-            raise Disturbed("an order came before the case's first step")
+        if judge.requests and self._spares_strays:
+            raise Disturbed("An order came before this case's first step")
         self._wants_status = request.msg_type == "H"
         if not any(self._fits(request, each) for each in judge.enquiries):
             judge.enquiries.clear()
@@ -158,9 +160,9 @@ class ClientDriver:
         self._venue.sync()
         self._monitor.catch_up()
         is_late = earlier and self._fits(earlier, seen) and not self._fits(request, seen)
-        if is_late and self._attended and not self._has_requests:
+        if is_late and self._spares_strays:
             self._last_order = earlier
-            raise Disturbed("the order of an earlier case came late, or twice")
+            raise Disturbed("The order that came was the one for the last case")
         self._has_requests = True
         self._check(request, seen)
         return seen.message.get(11, "")
@@ -180,6 +182,11 @@ class ClientDriver:
         statuses = list(self._judge.statuses) if self._wants_status else []
         self._wants_status = False
         return [*{each.get(37): each for each in statuses}.values(), *self._judge.take_reports()]
+
+    @property
+    def _spares_strays(self) -> bool:
+        """Until a person has begun on a case, what they send may be meant for the last one."""
+        return self._attended and not self._has_requests
 
     def _check(self, request: Request, seen: Seen) -> None:
         named = seen.message.get(11 if request.msg_type == "H" else 41, "")

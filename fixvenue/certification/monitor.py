@@ -59,6 +59,7 @@ class SessionMonitor:
         self.retries: dict[str, None] = {}  # the cases that a person has asked to run again
         self.ended: str | None = None
         self.hint: str | None = None
+        self.remark: str | None = None  # to be shown with the next step
         self.lenient = False  # nothing is raised while a case is being tidied away
         self._take_events = take_events
         self._events: deque[Event] = deque()
@@ -70,6 +71,10 @@ class SessionMonitor:
     def prompt(self, action: Action, text: str, limit_s: float, **details: Any) -> None:
         text = printable(text)
         self.answer = None
+        if self.remark:
+            self.note("event", self.remark)
+            details["note"] = f"{self.remark} {details.get('note') or ''}".strip()
+            self.remark = None
         if limit_s < math.inf:
             details["deadline"] = deadline_in(limit_s)
         self._prompt = Prompt(

@@ -105,7 +105,7 @@ class Runner:
             failure, transcript = self._play(script)
             if not isinstance(failure, Disturbed):
                 break
-            monitor.note("event", f"{failure.reason}: it is cancelled, and the case starts again")
+            monitor.remark = f"{failure.reason}. It does not count, and is no longer open."
         monitor.retries.pop(name, None)
         states = {type(None): "passed", Skipped: "skipped", Ended: "interrupted"}
         attempt = Attempt.model_validate(

@@ -67,7 +67,8 @@ def test_stray_requests_spare_the_next_case_and_an_earlier_one_can_be_retried(tm
         driver.post("skip")
         assert driver.next_step()["fields"]["38"] == "300"
         buy(driver)
-        assert driver.next_step()["fields"]["38"] == "300"
+        again = driver.next_step()
+        assert (again["fields"]["38"], "It does not count" in again["note"]) == ("300", True)
         driver.client.cancel(wrong)
         order = buy(driver, 300)
         driver.next_step()
