@@ -32,7 +32,7 @@ PLAIN = Handling()
 class Bench:
     def __init__(self) -> None:
         self.ids = Ids()
-        timetable = Timetable(after_hours=True, always_open=True)
+        timetable = Timetable(BZX.hours, always_open=True)
         self.engine = Engine(BZX, Listing("ZVZZT"), timetable, self.ids, seed=1, now_ns=0)
 
     def order(

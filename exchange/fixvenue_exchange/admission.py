@@ -2,6 +2,7 @@
 
 from typing import Final, NamedTuple
 
+from fixvenue_exchange.auction_hours import times_for
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.prices import ABSENT, MAX_PRICE, format_price
@@ -18,9 +19,12 @@ from fixvenue_exchange.terms import (
     Terms,
     TimeInForce,
 )
-from fixvenue_exchange.timetable import Phase
+from fixvenue_exchange.timetable import Phase, to_datetime
 
-ENDS_WITH_REGULAR_HOURS: Final = (TimeInForce.DAY, TimeInForce.GTC, TimeInForce.REGULAR_HOURS)
+ENDS_WITH_REGULAR_HOURS: Final = (
+    TimeInForce.DAY, TimeInForce.GTC, TimeInForce.REGULAR_HOURS, TimeInForce.PRE,
+    TimeInForce.ON_OPEN,
+)  # fmt: skip
 
 
 class Violation(NamedTuple):
@@ -60,6 +64,8 @@ def check_terms(terms: Terms, market: Market) -> Violation | None:
         or _check_peg(terms, market)
         or _check_reserve(terms, market.round_lot)
         or _check_handling(terms.handling, market)
+        or _check_routing(terms.handling, market)
+        or _check_auction(terms, market)
     )
 
 
@@ -73,23 +79,74 @@ def check_hours(terms: Terms, market: Market, now_ns: int) -> Violation | None:
     handling, phase = terms.handling, market.phase
     if now_ns >= market.expires_ns:
         return Violation(Reason.UNKNOWN_SYMBOL, "the series has expired")
-    if market.halt is not None:
+    if market.halt is not None and not _waits_out_halt(handling, market):
         return Violation(market.halt)
     if 0 < handling.expire_ns <= now_ns:
         return Violation(Reason.EXPIRED, "{expire_time} has passed; it must be in the future")
-    if phase is Phase.REGULAR:
-        return None
     if phase is Phase.CLOSED:
-        closes = "17:00" if market.profile.after_hours else "16:00"
+        hours = market.profile.hours
+        opens, closes = hours[0][0].strftime("%H:%M"), hours[-1][0].strftime("%H:%M")
         return Violation(
-            Reason.CLOSED, f"the venue is closed; it is open 08:00 to {closes} Eastern"
+            Reason.CLOSED, f"the venue is closed; it is open {opens} to {closes} Eastern"
         )
-    if market.profile.opening_cross:
+    if handling.for_auction:
+        return _check_cut_off(handling, now_ns)
+    return None if phase is Phase.REGULAR else _check_extended_hours(terms, market)
+
+
+def check_amendable(order: Order, now_ns: int) -> Violation | None:
+    """An auction order stands from the cut-off until its auction."""
+    if order.handling.for_auction and not order.handling.simulated:
+        times = times_for(order.handling.time_in_force, now_ns)
+        if times.cut_off_ns <= now_ns < times.held_ns:
+            detail = f"too late: the auction's cut-off was at {_clock(times.cut_off_ns)} Eastern"
+            return Violation(Reason.TOO_LATE, detail)
+    return None
+
+
+def _waits_out_halt(handling: Handling, market: Market) -> bool:
+    """An ISO may not, since the quotes that its sender swept will be out of date."""
+    if handling.immediate or handling.iso or market.halt is Reason.ENGINE_FAILED:
+        return False
+    return market.profile.queues_in_halts or market.quoting or handling.survives_halt
+
+
+def _check_cut_off(handling: Handling, now_ns: int) -> Violation | None:
+    """The simulated market has until the auction, so that it can answer a late order."""
+    times = times_for(handling.time_in_force, now_ns)
+    if handling.late:
+        in_time = times.cut_off_ns <= now_ns < times.held_ns
+        when = (
+            f"a late order is accepted from {_clock(times.cut_off_ns)} to {_clock(times.held_ns)}"
+        )
+    else:
+        in_time = now_ns < (times.held_ns if handling.simulated else times.cut_off_ns)
+        when = f"an order is accepted until {_clock(times.cut_off_ns)}"
+    if in_time:
+        return None
+    detail = f"for the {times.auction} auction {when} Eastern, and it is {_clock(now_ns)}"
+    return Violation(Reason.CLOSED, f"{{time_in_force}}: {detail}")
+
+
+def _clock(time_ns: int) -> str:
+    return to_datetime(time_ns).strftime("%H:%M")
+
+
+def _check_extended_hours(terms: Terms, market: Market) -> Violation | None:
+    handling, profile = terms.handling, market.profile
+    queues = market.queues(handling) is Reason.AWAITING_OPEN
+    if profile.opening_cross:
         if handling.immediate:
             return Violation(Reason.CLOSED, "{time_in_force} may not be IOC or FOK before 09:30")
+    elif queues and market.phase is not Phase.PRE_OPENING and (handling.immediate or handling.iso):
+        return Violation(
+            Reason.CLOSED, "its session has not begun, and IOC, FOK and ISO cannot wait"
+        )
     elif terms.type is OrderType.MARKET:
-        return Violation(Reason.CLOSED, "{type} may be market only from 09:30 to 16:00 Eastern")
-    elif phase is Phase.AFTER_HOURS and handling.time_in_force in ENDS_WITH_REGULAR_HOURS:
+        for_open = queues and handling.time_in_force is TimeInForce.REGULAR_HOURS
+        if not (for_open and profile.midpoint_step):
+            return Violation(Reason.CLOSED, "{type} may be market only from 09:30 to 16:00 Eastern")
+    elif market.phase is Phase.AFTER_HOURS and handling.time_in_force in ENDS_WITH_REGULAR_HOURS:
         return Violation(
             Reason.EXPIRED, "{time_in_force} ended at 16:00; use GTX, or GTD with {expire_time}"
         )
@@ -165,7 +222,10 @@ def _check_reserve(terms: Terms, round_lot: int) -> Violation | None:
 
 
 def _check_handling(handling: Handling, market: Market) -> Violation | None:
-    if (handling.time_in_force is TimeInForce.GTD) != (handling.expire_ns != 0):
+    if handling.time_in_force is TimeInForce.PTD:
+        if not handling.expire_ns:
+            return _invalid("{time_in_force} PTD needs {expire_time}")
+    elif (handling.time_in_force is TimeInForce.GTD) != (handling.expire_ns != 0):
         return _invalid("{expire_time} and {time_in_force} GTD must be given together")
     if handling.min_quantity < 0:
         return _invalid("{min_quantity} may not be negative")
@@ -173,10 +233,43 @@ def _check_handling(handling: Handling, market: Market) -> Violation | None:
         return _invalid("{max_remove_pct} needs {routing} Partial Post Only at Limit")
     if not 0 <= handling.max_remove_pct <= 100:
         return _invalid("{max_remove_pct} must be from 0 to 100")
-    if handling.book_only and handling.reroutes:
+    return None
+
+
+def _check_routing(handling: Handling, market: Market) -> Violation | None:
+    never_routes = handling.book_only or (handling.iso and not market.profile.directed_isos)
+    if (never_routes or handling.iso) and handling.reroutes:
         return _invalid("{routing} may not ask for a Re-Route on a peg or ISO, which never routes")
     if handling.routing is Routing.SUPER_AGGRESSIVE_ODD_LOT and market.profile.round_lot == 1:
         return _invalid("{routing} may not ask for an odd-lot Re-Route: this venue has no odd lots")
-    if handling.book_only and handling.destination:
+    if never_routes and (handling.destination or handling.strategy):
         return _invalid("this order never routes; leave out {destination} and {strategy}")
+    is_ioc = handling.time_in_force is TimeInForce.IOC
+    if handling.directed_iso and not is_ioc:
+        return _invalid("{time_in_force} must be IOC on a directed ISO: nothing is posted away")
+    if handling.display is Display.NO_RESCRAPE and (never_routes or handling.iso or not is_ioc):
+        return _invalid("{display} may ask for no rescrape only on a routable IOC order")
+    if handling.routing is Routing.NON_DISPLAYED_SWAP and not handling.hidden:
+        return _invalid("{routing} may ask for a non-displayed swap only if {display} hides it")
+    return None
+
+
+def _check_auction(terms: Terms, market: Market) -> Violation | None:
+    handling = terms.handling
+    if not handling.for_auction:
+        if handling.late:
+            return _invalid(
+                "{late} makes a late order, whose {time_in_force} is on open or on close"
+            )
+        return None
+    if not market.listing.listed:
+        cure = "; give the symbol listed = true" if market.profile.auctions else ""
+        return _invalid(f"{{time_in_force}} asks for an auction, and none is held in it here{cure}")
+    if terms.type is not OrderType.LIMIT and (handling.late or terms.type is not OrderType.MARKET):
+        return _invalid("{type} of an auction order must be limit or, unless it is late, market")
+    if terms.max_floor or handling.min_quantity or handling.iso:
+        return _invalid("an auction order may not have {max_floor} or {min_quantity}, or be an ISO")
+    routes = handling.destination or handling.strategy
+    if routes or handling.routing not in (Routing.ROUTABLE, Routing.BOOK_ONLY):
+        return _invalid("an auction order only waits here; leave out {routing} and {strategy}")
     return None

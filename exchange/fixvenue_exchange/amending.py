@@ -2,7 +2,13 @@
 
 from typing import Final
 
-from fixvenue_exchange.admission import Violation, check_hours, check_minimum, check_terms
+from fixvenue_exchange.admission import (
+    Violation,
+    check_amendable,
+    check_hours,
+    check_minimum,
+    check_terms,
+)
 from fixvenue_exchange.book_state import BookState
 from fixvenue_exchange.commands import Cancel, Replace
 from fixvenue_exchange.order import Order, PendingRoute, State
@@ -13,15 +19,25 @@ from fixvenue_exchange.terms import OrderType, Side, Terms
 from fixvenue_exchange.working import work
 
 _ELECTED_AS: Final = {OrderType.STOP: OrderType.MARKET, OrderType.STOP_LIMIT: OrderType.LIMIT}
+_COUNTERPARTS: Final = {
+    OrderType.LIMIT: OrderType.MARKET,
+    OrderType.MARKET: OrderType.LIMIT,
+    OrderType.STOP: OrderType.STOP_LIMIT,
+    OrderType.STOP_LIMIT: OrderType.STOP,
+}
+_BETWEEN_COUNTERPARTS: Final = "between limit and market, or between stop and stop limit"
 
 
 def cancel(book_state: BookState, command: Cancel) -> None:
     order = book_state.orders.get(command.order_id)
+    locked = None if order is None else check_amendable(order, book_state.now_ns)
     if not command.request:
-        if order is not None:
+        if order is not None and (locked is None or command.reason is Reason.ADMIN):
             book_state.cancel(order, command.reason)
     elif order is None or order.handling.immediate:
         refuse(book_state, command, Violation(Reason.TOO_LATE))
+    elif locked is not None:
+        refuse(book_state, command, locked)
     elif order.pending_route is not None:
         _wait(book_state, order, order.pending_route, command)
     else:
@@ -32,6 +48,9 @@ def replace(book_state: BookState, command: Replace) -> None:
     order = book_state.orders.get(command.order_id)
     if order is None or order.handling.immediate:
         refuse(book_state, command, Violation(Reason.TOO_LATE))
+        return
+    if (locked := check_amendable(order, book_state.now_ns)) is not None:
+        refuse(book_state, command, locked)
         return
     terms, violation = try_replace(book_state, order, command)
     if violation is not None:
@@ -99,11 +118,15 @@ def _amended(order: Order, change: Replace) -> Terms:
     stop = old.stop if change.stop is None else change.stop
     if order_type is not old.type and stop == old.stop and order.state is not State.UNELECTED:
         stop = 0  # an elected stop has no more use for it
+    if order_type is OrderType.MARKET or (
+        order_type is OrderType.STOP and old.type is not order_type
+    ):
+        limit = 0
     return Terms(
         old.side if change.side is None else change.side,
         order_type,
         old.quantity if change.quantity is None else change.quantity,
-        0 if order_type is OrderType.MARKET else limit,
+        limit,
         stop,
         change.max_floor or old.max_floor,
         old.handling,
@@ -121,10 +144,13 @@ def _check_change(book_state: BookState, order: Order, new: Terms) -> Violation 
         return Violation(Reason.CHANGE_NOT_ALLOWED, "{side} may change only between kinds of sell")
     was = _trades_as(order, old.type)
     if new.type is not old.type and new.type is not was:
-        if was is not OrderType.LIMIT or new.type is not OrderType.MARKET:
-            return Violation(
-                Reason.CHANGE_NOT_ALLOWED, "{type} may change only from limit to market"
-            )
+        if market.profile.replace_swaps_types:
+            allowed, how = new.type is _COUNTERPARTS.get(was), _BETWEEN_COUNTERPARTS
+        else:
+            allowed = was is OrderType.LIMIT and new.type is OrderType.MARKET
+            how = "from limit to market"
+        if not allowed:
+            return Violation(Reason.CHANGE_NOT_ALLOWED, f"{{type}} may change only {how}")
         violation = check_hours(new, market, book_state.now_ns)
         if violation is not None:
             return violation

@@ -4,18 +4,32 @@ The rules decide; this keeps the book, the indexes, the reports and the feed in 
 """
 
 from collections import deque
+from typing import Final
 
 from fixvenue_exchange.commands import FillOrder
-from fixvenue_exchange.conditions import is_last_sale
+from fixvenue_exchange.conditions import CLOSING, OPENING, REOPENING, is_last_sale
 from fixvenue_exchange.events import Added, Deleted, Event, Modified, Reduced, Trade
-from fixvenue_exchange.ids import ROUTED, Ids
+from fixvenue_exchange.ids import AUCTIONED, ROUTED, Ids
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Child, Order, State
 from fixvenue_exchange.prices import ABSENT, unsigned
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Placed, Report, Routed
+from fixvenue_exchange.terms import Prevention
 from fixvenue_exchange.timetable import Phase
-from fixvenue_exchange.waiting import Alarms, Stops
+from fixvenue_exchange.waiting import Alarms, LateOrders, Stops
+
+_AUCTION_CONDITIONS: Final = {
+    Reason.OPENING_AUCTION: OPENING,
+    Reason.CLOSING_AUCTION: CLOSING,
+    Reason.HALT_AUCTION: REOPENING,
+    Reason.MIDPOINT_CROSS: "",
+}
+
+
+def as_added(order: Order) -> Added:
+    price, attribution = abs(order.display), order.handling.attribution
+    return Added(order.feed_id, order.sign > 0, order.shown, price, attribution)
 
 
 class BookState:
@@ -26,6 +40,7 @@ class BookState:
         self.orders: dict[int, Order] = {}
         self.simulated = 0  # how many of them are the simulated market's
         self.stops = Stops()
+        self.late = LateOrders()
         self.expiries = Alarms()
         self.returns = Alarms()
         self.last_stamp = 0
@@ -136,7 +151,8 @@ class BookState:
             self.report(Kind.CANCELLED, reason, order).request = request
 
     def decrement(self, order: Order, size: int) -> None:
-        order.terms = order.terms.with_quantity(order.terms.quantity - size)
+        if order.handling.prevention is Prevention.DECREMENT:
+            order.terms = order.terms.with_quantity(order.terms.quantity - size)
         self.shrink(order, order.leaves - size, order.shown)
         self.publish(order)
         self.report(Kind.DECREMENTED, Reason.SELF_MATCH, order)
@@ -145,15 +161,20 @@ class BookState:
         self, taker: Order, maker: Order, price: int, size: int, displayed: bool, reason: Reason
     ) -> None:
         trade = Trade(self.market.profile.venue, price, size, self.ids.next_execution())
+        removed, added = Liquidity.REMOVED, Liquidity.ADDED
+        if reason is not Reason.MATCHED and reason in _AUCTION_CONDITIONS:
+            trade.execution_id += AUCTIONED
+            trade.conditions = _AUCTION_CONDITIONS[reason]
+            removed = added = Liquidity.AUCTION
         if displayed and maker.feed_size:
             maker.feed_size -= size
             trade.feed_id = maker.feed_id
             trade.display_price = abs(maker.feed_price)
             trade.remaining = maker.feed_size
         self.record(trade)
-        self._fill(taker, trade, taker.shown, Liquidity.REMOVED, reason, maker.handling.simulated)
+        self._fill(taker, trade, taker.shown, removed, reason, maker.handling.simulated)
         shown = maker.shown - size if displayed else maker.shown
-        self._fill(maker, trade, shown, Liquidity.ADDED, reason, taker.handling.simulated)
+        self._fill(maker, trade, shown, added, reason, taker.handling.simulated)
 
     def trade_away(self, order: Order, child: Child) -> None:
         trade = Trade(child.venue, child.price, child.filled, ROUTED + self.ids.next_execution())
@@ -179,7 +200,8 @@ class BookState:
         ):
             trade.last_sale = True
             market.last_sale, market.last_sale_size = trade.price, trade.size
-            self.stops.note_sale(trade.price)
+            if market.halt is None:
+                self.stops.note_sale(trade.price)
         self.events.append(trade)
 
     def publish(self, order: Order) -> None:
@@ -191,7 +213,7 @@ class BookState:
         if order.moving:
             return
         if not order.feed_size:
-            self.events.append(Added(order.feed_id, order.sign > 0, size, abs(order.display)))
+            self.events.append(as_added(order))
         elif order.display != order.feed_price or order.stamp != order.feed_stamp:
             self.events.append(Modified(order.feed_id, size, abs(order.display)))
         elif size < order.feed_size:

@@ -6,7 +6,9 @@ not update the last sale outweighs any that do.
 
 from typing import Final
 
+OPENING: Final = "O"
 REOPENING: Final = "5"
+CLOSING: Final = "6"
 
 # The SIPs let G, P, Z and 4 stand until the day's first other sale. Their prices are late or
 # derived, so here they never elect a stop or set a band.
@@ -31,7 +33,7 @@ _NOT_A_LAST_SALE: Final = frozenset({
 })  # fmt: skip
 _CLOSE_RANKS: Final = {
     "M": 1,  # an official close, which every market center may send
-    "6": 2,  # a closing print
+    CLOSING: 2,
     "9": 3,  # the listing market's correction of the consolidated close
 }
 

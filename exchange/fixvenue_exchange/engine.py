@@ -8,7 +8,9 @@ from itertools import islice
 
 from fixvenue_exchange import amending
 from fixvenue_exchange.admission import Violation, check_order
-from fixvenue_exchange.book_state import BookState
+from fixvenue_exchange.auction_hours import QUOTING_NS, Auction
+from fixvenue_exchange.auctions import Auctioneer
+from fixvenue_exchange.book_state import BookState, as_added
 from fixvenue_exchange.commands import (
     AmendFill,
     AwayQuote,
@@ -29,7 +31,7 @@ from fixvenue_exchange.events import Added, Event, MarketState, Trade
 from fixvenue_exchange.ids import Ids
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.market import Market
-from fixvenue_exchange.opening import begin_phase
+from fixvenue_exchange.opening import begin_phase, release
 from fixvenue_exchange.order import Order, State, time_priority
 from fixvenue_exchange.prices import ABSENT
 from fixvenue_exchange.profiles import Profile
@@ -44,7 +46,8 @@ from fixvenue_exchange.reports import (
 )
 from fixvenue_exchange.repricing import Repricer
 from fixvenue_exchange.reserve import Refiller
-from fixvenue_exchange.timetable import Timetable
+from fixvenue_exchange.terms import TimeInForce
+from fixvenue_exchange.timetable import NEVER, WITHOUT_TRADING, Phase, Timetable
 from fixvenue_exchange.uncrossing import uncross_unmoved
 from fixvenue_exchange.working import admit, collect_children, work
 
@@ -63,6 +66,7 @@ class Engine:
         self.market = Market(profile, listing, phase)
         self.book_state = BookState(self.market, ids, now_ns)
         self.refiller = Refiller(self.book_state, seed)
+        self.auctioneer = Auctioneer(self.book_state)
         self._timetable = timetable
         self._repricer = Repricer(self.book_state, self.refiller)
         self._published: MarketState | None = None
@@ -79,7 +83,10 @@ class Engine:
     def wake_ns(self) -> int:
         """When time alone will next change something."""
         book_state = self.book_state
-        return min(self.phase_ends_ns, min(book_state.expiries.next_ns, book_state.returns.next_ns))
+        if not book_state.orders:
+            return min(self.phase_ends_ns, self.auctioneer.reopens_ns)
+        orders_ns = min(book_state.expiries.next_ns, book_state.returns.next_ns)
+        return min(orders_ns, min(self.phase_ends_ns, self.auctioneer.next_ns))
 
     def advance(self, now_ns: int) -> None:
         """Lets time pass. It goes back only while no order is open."""
@@ -89,11 +96,11 @@ class Engine:
             self._ring()
             self._settle()
         if book_state.orders:
-            now_ns = max(now_ns, book_state.now_ns)
-        elif not book_state.now_ns <= now_ns < self.phase_ends_ns:
-            self.market.phase, self.phase_ends_ns = self._timetable.phase_at(now_ns)
-            self._settle()
-        book_state.now_ns = now_ns
+            book_state.now_ns = max(now_ns, book_state.now_ns)
+        elif book_state.now_ns <= now_ns < min(self.phase_ends_ns, self.auctioneer.next_ns):
+            book_state.now_ns = now_ns
+        else:
+            self._jump_to(now_ns)
 
     def handle(self, command: Command) -> None:
         book_state = self.book_state
@@ -109,6 +116,8 @@ class Engine:
             book_state.fill_off_market(command)
         else:
             self._change_market(command)
+        if not isinstance(command, Tick):
+            self.auctioneer.update = None
         self._settle()
 
     def resume(self) -> None:
@@ -119,7 +128,9 @@ class Engine:
         self.book_state.events.append(self.market.state)
         for order in sorted(self.book_state.orders.values(), key=time_priority):
             self.book_state.publish(order)
-        self._repricer.run()  # moves nothing, but notes the market that the orders are priced for
+        self.auctioneer.schedule()
+        if self.market.halt is None:
+            self._repricer.run()  # moves nothing, but notes what the orders are priced for
 
     def take_reports(self) -> list[Report]:
         reports, self.book_state.reports = self.book_state.reports, []
@@ -141,10 +152,7 @@ class Engine:
     def displayed_orders(self) -> list[Added]:
         """The displayed book, in an order that rebuilds its queues."""
         shown = [order for order in self.book_state.orders.values() if order.feed_size]
-        return [
-            Added(order.feed_id, order.sign > 0, order.shown, abs(order.display))
-            for order in sorted(shown, key=time_priority)
-        ]
+        return [as_added(order) for order in sorted(shown, key=time_priority)]
 
     def nbbo_size(self, buy: bool) -> int:
         """The size at one side of the NBBO, on all venues together."""
@@ -198,35 +206,103 @@ class Engine:
         elif isinstance(command, SetHalt):
             self._set_halt(command)
         elif isinstance(command, Relist):
-            market.relist(command.listing)
+            self._relist(command.listing)
         elif not isinstance(command, Tick):
             raise TypeError(f"unknown command {type(command).__name__}")
 
+    def _relist(self, listing: Listing) -> None:
+        was_listed = self.listing.listed
+        self.market.relist(listing)
+        self.auctioneer.schedule()
+        if was_listed and not listing.listed:
+            for time_in_force in (TimeInForce.ON_OPEN, TimeInForce.ON_CLOSE):
+                self.auctioneer.cancel_waiting(Reason.NO_AUCTION, time_in_force)
+
     def _set_halt(self, command: SetHalt) -> None:
-        market = self.market
+        market, auctioneer = self.market, self.auctioneer
         if market.halt is Reason.ENGINE_FAILED:
             return
-        market.set_halt(command.reason if command.halted else None)
         if command.halted:
-            market.refresh_state()
-            for order in list(self.book_state.orders.values()):
-                self.book_state.cancel(order, command.reason)
+            self._halt(command.reason)
+        elif market.halt is None or auctioneer.reopens_ns != NEVER:
+            return
+        elif market.listing.listed and not market.quoting and market.phase not in WITHOUT_TRADING:
+            auctioneer.start_quoting()
+        else:
+            self._end_halt()
+
+    def _halt(self, reason: Reason) -> None:
+        """A pause or a circuit breaker has a known end, so quoting for it starts at once."""
+        market = self.market
+        timed = reason is Reason.BAND_PAUSE or reason is Reason.CIRCUIT_BREAKER
+        market.set_halt(reason, quoting=timed and market.listing.listed)
+        market.refresh_state()
+        self.auctioneer.reopens_ns = NEVER
+        self.auctioneer.schedule()
+        for order in list(self.book_state.orders.values()):
+            if not order.handling.survives_halt:
+                self.book_state.cancel(order, reason)
+
+    def _end_halt(self) -> None:
+        """Resting orders answer the market as it now is before the queued ones join them."""
+        market, book_state = self.market, self.book_state
+        by_auction = market.quoting and market.phase not in WITHOUT_TRADING
+        if by_auction and not self.auctioneer.reopen():
+            return
+        market.set_halt(None)
+        self.auctioneer.reopens_ns = NEVER
+        self.auctioneer.schedule()
+        self._repricer = Repricer(book_state, self.refiller)
+        book_state.unchecked = list(book_state.orders.values())
+        self._settle()
+        release(book_state, crosses=not by_auction)
+
+    def _jump_to(self, now_ns: int) -> None:
+        """With no orders, nothing on the way matters."""
+        auctioneer = self.auctioneer
+        self.book_state.now_ns = now_ns
+        self.market.phase, self.phase_ends_ns = self._timetable.phase_at(now_ns)
+        if auctioneer.reopens_ns <= now_ns:
+            self._end_halt()
+        elif auctioneer.reopens_ns != NEVER:
+            auctioneer.reopens_ns = min(auctioneer.reopens_ns, now_ns + QUOTING_NS)
+        auctioneer.schedule()
+        self._settle()
 
     def _ring(self) -> None:
         """Does the earliest thing that is due. Orders that expire together go together."""
-        book_state, now_ns = self.book_state, self.book_state.now_ns
-        due_ns = self.wake_ns()
-        if min(book_state.expiries.next_ns, self.phase_ends_ns) == due_ns:
-            while book_state.expiries.next_ns == due_ns:
-                book_state.cancel(book_state.orders[book_state.expiries.pop()], Reason.EXPIRED)
-            if self.phase_ends_ns == due_ns:
-                phase, self.phase_ends_ns = self._timetable.phase_at(now_ns)
-                begin_phase(book_state, phase)
-        else:
+        book_state, auctioneer, due_ns = self.book_state, self.auctioneer, self.wake_ns()
+        if due_ns not in (book_state.expiries.next_ns, self.phase_ends_ns, auctioneer.next_ns):
+            auctioneer.update = None
             order = book_state.orders[book_state.returns.pop()]
             pending_route = order.pending_route
             if pending_route is not None and collect_children(book_state, order):
                 amending.resume(book_state, order, pending_route)
+            return
+        while book_state.expiries.next_ns == due_ns:
+            auctioneer.update = None
+            book_state.cancel(book_state.orders[book_state.expiries.pop()], Reason.EXPIRED)
+        if self.phase_ends_ns == due_ns or auctioneer.held_ns == due_ns:
+            self._turn_session(self.phase_ends_ns == due_ns)
+        if auctioneer.reopens_ns == due_ns:
+            self._end_halt()
+        elif auctioneer.next_ns == due_ns and auctioneer.held_ns != due_ns:
+            auctioneer.publish_update()
+        auctioneer.schedule()
+
+    def _turn_session(self, phase_ends: bool) -> None:
+        """The close comes before regular hours end, and the open after they begin."""
+        book_state, market, auctioneer = self.book_state, self.market, self.auctioneer
+        auctioneer.update = None
+        if auctioneer.is_due(Auction.CLOSING):
+            auctioneer.hold(Auction.CLOSING)
+        if phase_ends:
+            phase, self.phase_ends_ns = self._timetable.phase_at(book_state.now_ns)
+            begin_phase(book_state, phase)
+        if auctioneer.is_due(Auction.OPENING):
+            market.refresh_state()
+            auctioneer.hold(Auction.OPENING)
+        release(book_state, crosses=market.phase is Phase.REGULAR and not market.listing.listed)
 
     def _uncross(self) -> bool:
         """A book that Post Only has locked stays so until an order moves or its display changes."""
@@ -238,6 +314,18 @@ class Engine:
         return uncross_unmoved(self.book_state, self.refiller)
 
     def _settle(self) -> None:
+        book_state, market = self.book_state, self.market
+        if market.halt is None:
+            self._trade_until_still()
+        else:  # the book stands as it is
+            market.refresh_state()
+        if market.state is not self._published:
+            self._published = market.state
+            book_state.events.append(market.state)
+            if book_state.late.count:
+                self.auctioneer.follow_nbbo()
+
+    def _trade_until_still(self) -> None:
         book_state, market = self.book_state, self.market
         bids, offers = market.buyers.book, market.sellers.book
         while True:
@@ -257,9 +345,6 @@ class Engine:
             if not book_state.arrivals:
                 break
             work(book_state, book_state.arrivals.popleft())
-        if market.state is not self._published:
-            self._published = market.state
-            book_state.events.append(market.state)
 
 
 def _is_simulated(report: Report) -> bool:

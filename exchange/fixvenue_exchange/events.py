@@ -4,8 +4,10 @@ Prices are positive integers of $0.0001, with 0 for none. What only an order's o
 in `reports.py`.
 """
 
+from dataclasses import dataclass
 from typing import Final
 
+from fixvenue_exchange.auction_hours import Auction
 from fixvenue_exchange.timetable import Phase
 
 
@@ -16,13 +18,16 @@ class Event:
 class Added(Event):
     """Displayed size joins the back of the queue at its price. A deleted id may be added again."""
 
-    __slots__ = ("feed_id", "buy", "size", "price")
+    __slots__ = ("feed_id", "buy", "size", "price", "attribution")
 
-    def __init__(self, feed_id: int, buy: bool, size: int, price: int) -> None:
+    def __init__(
+        self, feed_id: int, buy: bool, size: int, price: int, attribution: str = ""
+    ) -> None:
         self.feed_id = feed_id
         self.buy = buy
         self.size = size
         self.price = price
+        self.attribution = attribution
 
 
 class Reduced(Event):
@@ -85,10 +90,31 @@ class Trade(Event):
         self.remaining = 0
 
 
+@dataclass
+class AuctionUpdate(Event):
+    """How an auction stands. The shares are those of waiting orders that accept `reference`."""
+
+    auction: Auction
+    reference: int  # the auction's price, were it held to the NBBO
+    buy_shares: int
+    sell_shares: int
+    indicative: int  # its price, were it held now; 0 if nothing would trade
+    auction_only: int  # and its price without the continuous book
+
+
+@dataclass
+class AuctionSummary(Event):
+    """If nothing traded, `price` is the tie-breaker."""
+
+    auction: Auction
+    price: int
+    shares: int
+
+
 class MarketState(Event):
     """The NBBO and the trading state. It is published whenever any part of it changes."""
 
-    __slots__ = ("bid", "ask", "lower", "upper", "restricted", "halted", "phase")
+    __slots__ = ("bid", "ask", "lower", "upper", "restricted", "halted", "phase", "quoting")
 
     def __init__(
         self,
@@ -99,6 +125,7 @@ class MarketState(Event):
         restricted: bool,
         halted: bool,
         phase: Phase,
+        quoting: bool = False,
     ) -> None:
         self.bid = bid
         self.ask = ask
@@ -107,6 +134,7 @@ class MarketState(Event):
         self.restricted = restricted
         self.halted = halted
         self.phase = phase
+        self.quoting = quoting  # still halted, and taking orders for a halt auction
 
 
 NO_MARKET: Final = MarketState(0, 0, 0, 0, False, False, Phase.CLOSED)  # where none was consulted

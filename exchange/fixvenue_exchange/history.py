@@ -14,7 +14,7 @@ from fixvenue_exchange.reports import (
     Report,
 )
 from fixvenue_exchange.reports import Routed as RouteReport
-from fixvenue_exchange.terms import Display, OrderType, Peg, Routing, Terms, TimeInForce
+from fixvenue_exchange.terms import Display, OrderType, Peg, Prevention, Routing, Terms, TimeInForce
 
 
 def rule_of(report: Report, profile: Profile) -> str:
@@ -54,6 +54,8 @@ def describe_terms(terms: Terms) -> str:
         words.append(f"limit {format_price(terms.limit)}")
     if handling.time_in_force is TimeInForce.REGULAR_HOURS:
         words.append("regular hours only")
+    elif handling.for_auction:
+        words.append(f"{'late ' if handling.late else ''}{_spaced(handling.time_in_force)}")
     elif handling.time_in_force is not TimeInForce.DAY:
         words.append(handling.time_in_force.upper())
     if terms.max_floor:
@@ -65,7 +67,9 @@ def describe_terms(terms: Terms) -> str:
     if handling.display is not Display.SLIDE:
         words.append(_spaced(handling.display))
     if handling.iso:
-        words.append("ISO")
+        words.append(f"ISO directed to {handling.destination}" if handling.directed_iso else "ISO")
+    if handling.strategy:
+        words.append(f"strategy {handling.strategy}")
     return ", ".join(words)
 
 
@@ -77,6 +81,8 @@ def _describe_progress(report: OrderUpdate, why: str) -> str:
     if kind is Kind.REPLACED:
         return f"replaced, {why}: {describe_terms(report.terms)}"
     if kind is Kind.DECREMENTED:
+        if report.terms.handling.prevention is Prevention.DECREMENT_LEAVES:
+            return f"reduced to {report.leaves} left: {why}"
         return f"reduced to {report.terms.quantity}: {why}"
     if report.reason in (Reason.REROUTED, Reason.RELEASED):
         return f"taken off the book to trade or route again: {why}"
@@ -85,7 +91,9 @@ def _describe_progress(report: OrderUpdate, why: str) -> str:
 
 def _describe_fill(fill: Fill, why: str) -> str:
     text = f"filled {fill.size} at {format_price(fill.price)} on {fill.venue}"
-    if fill.liquidity is not Liquidity.ROUTED:
+    if fill.liquidity is Liquidity.AUCTION:
+        text += f", {why}"
+    elif fill.liquidity is not Liquidity.ROUTED:
         text += f", {'adding' if fill.liquidity is Liquidity.ADDED else 'removing'}, {why}"
     if fill.contra:
         text += f" ({fill.contra})"

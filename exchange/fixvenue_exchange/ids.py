@@ -9,6 +9,7 @@ FIRST_ORDER_ID: Final = 36**11  # the least number with twelve base-36 digits
 UNIT_ORDER_IDS: Final = FIRST_ORDER_ID + 18 * 36**9  # of refills and simulated orders
 ROUTED: Final = _DIGITS.index("R") * 36**8  # added to an execution id, it makes the first digit R
 OFF_MARKET: Final = _DIGITS.index("S") * 36**8  # a gateway's, for fills that are on no tape
+AUCTIONED: Final = _DIGITS.index("C") * 36**8
 
 
 class Ids:

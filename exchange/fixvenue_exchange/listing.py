@@ -53,3 +53,4 @@ class Listing:
     penny: bool = True  # an options class that trades in the finer increments
     series: Series | None = None
     all_pennies: bool = False  # a penny class that keeps its cents from $3 up, as SPY does
+    listed: bool = False  # this is its listing market, so it opens, closes and reopens by auction

@@ -1,6 +1,7 @@
 """The market around one symbol's book: away quotes, the NBBO, price bands and trading state."""
 
 from dataclasses import replace
+from typing import Final
 
 from fixvenue_exchange.book import Book
 from fixvenue_exchange.commands import AwayQuote, AwayVenue
@@ -10,8 +11,12 @@ from fixvenue_exchange.order import Order
 from fixvenue_exchange.prices import ABSENT, UNBOUNDED, unsigned
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.terms import Side
+from fixvenue_exchange.terms import Handling, Side, TimeInForce
 from fixvenue_exchange.timetable import NEVER, Phase, end_of_day_ns
+
+_SKIP_EARLY_SESSION: Final = (
+    TimeInForce.REGULAR_HOURS, TimeInForce.PRE, TimeInForce.PTX, TimeInForce.PTD,
+)  # fmt: skip
 
 
 class MarketSide:
@@ -45,6 +50,7 @@ class Market:
         self.upper = 0
         self.restricted = False
         self.halt: Reason | None = None
+        self.quoting = False  # while halted: orders are being taken for a halt auction
         self.phase = phase
         self.last_sale = 0
         self.last_sale_size = 0
@@ -75,6 +81,20 @@ class Market:
     def restricts(self, order: Order) -> bool:
         return self.restricted and order.terms.side is Side.SHORT
 
+    def queues(self, handling: Handling) -> Reason | None:
+        """What such an order must queue for, if anything."""
+        if handling.for_auction:
+            return Reason.AWAITING_AUCTION
+        phase, time_in_force = self.phase, handling.time_in_force
+        if phase is Phase.PRE_OPENING:
+            too_soon = self.profile.opening_cross or time_in_force is TimeInForce.REGULAR_HOURS
+        else:
+            skipped = phase is Phase.EARLY and time_in_force in _SKIP_EARLY_SESSION
+            too_soon = skipped or phase is Phase.ACCEPTING
+        if too_soon:
+            return Reason.AWAITING_OPEN
+        return None if self.halt is None else Reason.AWAITING_RESUMPTION
+
     def venue(self, name: str) -> AwayVenue:
         return self.venues.get(name) or AwayVenue(name)
 
@@ -83,7 +103,7 @@ class Market:
         return sorted(
             (name, quote.bid_size if sign > 0 else quote.ask_size)
             for name, quote in self.quotes.items()
-            if self._protected_price(quote, sign) == price
+            if self.protected_price(quote, sign) == price
         )
 
     def set_quote(self, quote: AwayQuote) -> None:
@@ -113,8 +133,8 @@ class Market:
         self.restricted = active
         self._disturb()
 
-    def set_halt(self, reason: Reason | None) -> None:
-        self.halt = reason
+    def set_halt(self, reason: Reason | None, quoting: bool = False) -> None:
+        self.halt, self.quoting = reason, quoting
         self._disturb()
 
     def relist(self, listing: Listing) -> None:
@@ -137,16 +157,17 @@ class Market:
             or self.restricted != state.restricted
             or halted != state.halted
             or self.phase is not state.phase
+            or self.quoting != state.quoting
         ):
             self.state = MarketState(
-                bid, ask, self.lower, self.upper, self.restricted, halted, self.phase
+                bid, ask, self.lower, self.upper, self.restricted, halted, self.phase, self.quoting
             )
 
     def _find_away_best(self) -> None:
         bid = ask = ABSENT
         for quote in self.quotes.values():
-            bid = max(bid, self._protected_price(quote, 1))
-            ask = max(ask, self._protected_price(quote, -1))
+            bid = max(bid, self.protected_price(quote, 1))
+            ask = max(ask, self.protected_price(quote, -1))
         self.buyers.away, self.sellers.far = bid, -bid
         self.sellers.away, self.buyers.far = ask, -ask
         self._disturb()
@@ -155,7 +176,7 @@ class Market:
         self.disturbed = True
         self.revision += 1
 
-    def _protected_price(self, quote: AwayQuote, sign: int) -> int:
+    def protected_price(self, quote: AwayQuote, sign: int) -> int:
         """One side of a quote, signed, if this venue must respect it."""
         if sign > 0:
             price, size, band = quote.bid, quote.bid_size, self.upper

@@ -90,8 +90,8 @@ def walk(taker: Order, market: Market, bound: int, rivals: set[int] | None) -> l
                         return steps
                     if later and not taker.moving:
                         continue  # it was there all along, so it does not count as incoming
-                if prevents and _same_firm(taker.handling, maker.handling):
-                    left = _prevent(steps, taker, maker, left, price)
+                if prevents and same_firm(taker.handling, maker.handling):
+                    left = prevent(steps, taker, maker, left, price)
                 else:
                     front = maker.front_size()
                     size = min(left, maker.leaves - front if priority_class == RESERVE else front)
@@ -158,17 +158,18 @@ def _reserve_is_held(maker: Order, market: Market) -> bool:
     return market.restricts(maker) and maker.ranked >= market.national_far(maker.sign)
 
 
-def _same_firm(taker: Handling, maker: Handling) -> bool:
+def same_firm(taker: Handling, maker: Handling) -> bool:
     groups = (taker.prevention_group, maker.prevention_group)
     return (
-        maker.prevention is not Prevention.NONE
+        taker.prevention is not Prevention.NONE
+        and maker.prevention is not Prevention.NONE
         and taker.firm == maker.firm
         and taker.prevention_level == maker.prevention_level
         and (groups[0] == groups[1] or "" in groups)
     )
 
 
-def _prevent(steps: list[Step], taker: Order, maker: Order, left: int, price: int) -> int:
+def prevent(steps: list[Step], taker: Order, maker: Order, left: int, price: int) -> int:
     """Adds the steps of Rule 11.9(f), and returns what the remover then has left."""
     if maker.leaves > maker.front_size() and any(step.order is maker for step in steps):
         return left  # this is the reserve of an order that the walk has cancelled already
@@ -177,12 +178,12 @@ def _prevent(steps: list[Step], taker: Order, maker: Order, left: int, price: in
     cancels_taker = prevention is not Prevention.CANCEL_OLDEST
     if prevention is Prevention.CANCEL_SMALLER:
         cancels_maker, cancels_taker = resting <= left, left <= resting
-    elif prevention is Prevention.DECREMENT:
+    elif taker.handling.decrements:
         if left > resting:
             steps.append(Step(Action.CANCEL, maker, 0, price))
             steps.append(Step(Action.DECREMENT, taker, resting, price))
             return left - resting
-        if left < resting and maker.handling.prevention is Prevention.DECREMENT:
+        if left < resting and maker.handling.decrements:
             steps.append(Step(Action.DECREMENT, maker, left, price))
             cancels_maker = False
     if cancels_maker:

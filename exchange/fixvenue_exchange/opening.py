@@ -1,10 +1,10 @@
-"""The open and the close."""
+"""The start and end of each session, and the release of the orders that have queued for one."""
 
 from fixvenue_exchange.admission import ENDS_WITH_REGULAR_HOURS
+from fixvenue_exchange.auction_price import nbbo
 from fixvenue_exchange.book_state import BookState
-from fixvenue_exchange.matching import execute, walk
-from fixvenue_exchange.order import Order, State, time_priority
-from fixvenue_exchange.prices import ABSENT, CENT
+from fixvenue_exchange.crossing import Claim, cross, limit_in_cross
+from fixvenue_exchange.order import HIDDEN, Order, State, time_priority
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.timetable import Phase
 
@@ -12,46 +12,43 @@ from fixvenue_exchange.timetable import Phase
 def begin_phase(book_state: BookState, phase: Phase) -> None:
     market = book_state.market
     ended, market.phase = market.phase, phase
-    orders = list(book_state.orders.values())
-    if phase is ended:  # midnight, on a venue that never closes
-        for order in orders:
-            if not order.handling.expire_ns or book_state.now_ns >= market.expires_ns:
-                book_state.cancel(order, Reason.EXPIRED)
-    elif phase is Phase.REGULAR:
-        _open(book_state, sorted([o for o in orders if o.state is State.QUEUED], key=time_priority))
-    elif phase is not Phase.PRE_OPENING:
-        for order in orders:
-            if phase is Phase.CLOSED or order.handling.time_in_force in ENDS_WITH_REGULAR_HOURS:
-                book_state.cancel(order, Reason.EXPIRED)
+    for order in list(book_state.orders.values()):
+        if phase is ended:  # midnight, on a venue that never closes
+            ends = not order.handling.expire_ns or book_state.now_ns >= market.expires_ns
+        else:
+            day_order = order.handling.time_in_force in ENDS_WITH_REGULAR_HOURS
+            ends = phase is Phase.CLOSED or (phase is Phase.AFTER_HOURS and day_order)
+        if ends:
+            book_state.cancel(order, Reason.EXPIRED)
 
 
-def _open(book_state: BookState, queued: list[Order]) -> None:
+def release(book_state: BookState, crosses: bool) -> None:
+    """Sends to the book, in time order, the orders that need queue no longer."""
     market = book_state.market
+    freed = [
+        order
+        for order in book_state.orders.values()
+        if order.state is State.QUEUED and market.queues(order.handling) is None
+    ]
+    if not freed:
+        return
     market.refresh_state()
-    for order in queued:
+    freed.sort(key=time_priority)
+    for order in freed:
         order.state = State.INCOMING
-    bid, offer = market.buyers.away, -market.sellers.away
-    if market.profile.opening_cross and ABSENT < bid <= offer < -ABSENT:
-        _cross(book_state, queued, min(-((bid + offer) // (-2 * CENT)) * CENT, offer))
-    book_state.arrivals.extend([order for order in queued if order.leaves])
+    if crosses and market.profile.midpoint_step:
+        _cross_at_midpoint(book_state, freed)
+    book_state.arrivals.extend([order for order in freed if order.leaves])
 
 
-def _cross(book_state: BookState, queued: list[Order], price: int) -> None:
-    """Rule 21.7. The book is empty before the open, so the cross borrows it.
-
-    Each order that accepts the price takes what it can of the earlier ones, then waits there,
-    hidden, for the later ones. That is time order, with match trade prevention as ever.
-    """
-    accepting = [order for order in queued if order.cap >= order.sign * price]
-    for order in accepting:
-        ranked, collar = order.sign * price, order.collar
-        execute(
-            book_state, order, walk(order, book_state.market, ranked, None), Reason.OPENING_CROSS
-        )
-        if order.leaves:
-            order.hidden, order.ranked, order.collar = True, ranked, collar
-            book_state.rest(order)
-    for order in accepting:
-        if order.leaves:
-            book_state.remove(order)
-            order.start_afresh()
+def _cross_at_midpoint(book_state: BookState, orders: list[Order]) -> None:
+    """Rules 11.24 and 21.7. Those that accept the price trade in time order."""
+    market = book_state.market
+    quote, step = nbbo(market), market.profile.midpoint_step
+    if quote is None:
+        return
+    price = min(-((quote[0] + quote[1]) // (-2 * step)) * step, quote[1])
+    if -market.sellers.band <= price <= market.buyers.band:
+        queue = [Claim(each, limit_in_cross(each, market), HIDDEN, each.leaves) for each in orders]
+        reason = Reason.OPENING_CROSS if market.profile.opening_cross else Reason.MIDPOINT_CROSS
+        cross(book_state, queue, price, reason, prevents=True)

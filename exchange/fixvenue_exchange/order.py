@@ -23,7 +23,7 @@ class State(StrEnum):
     ROUTED = "routed"  # off the book until its children return
     SUSPENDED = "suspended"  # a peg with nothing to peg to
     UNELECTED = "stopped"  # a stop that no sale has elected; the API shows this value
-    QUEUED = "queued"  # waiting for the open
+    QUEUED = "queued"  # waiting for its session, an auction, or the end of a halt
     DONE = "done"
 
 
@@ -44,9 +44,7 @@ class PendingRoute:
 
     children: list[Child]
     request: Cancel | Replace | None = None
-    pending_cancel_reason: Reason | None = (
-        None  # a halt, expiry or other cancel that nobody asked for
-    )
+    pending_cancel_reason: Reason | None = None  # a cancel that nobody asked for, such as a halt's
 
 
 class Order:
@@ -113,6 +111,8 @@ class Order:
         """Reads its terms as a new order would, forgetting where it has been re-priced to."""
         terms, handling = self.terms, self.handling
         self.at_market = terms.type is OrderType.MARKET or terms.type is OrderType.STOP
+        if not self.at_market:
+            self.collar, self.follows_band = UNBOUNDED, False
         self.hidden = handling.hidden and not self.at_market
         self.cap = self.sign * terms.limit if terms.limit else UNBOUNDED
         self.minimum = terms.minimum() if handling.min_quantity else 0

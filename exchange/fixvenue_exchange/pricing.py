@@ -131,7 +131,10 @@ def pegged_price(order: Order, market: Market) -> int:
     if handling.midpoint:
         if bid == ABSENT or offer == UNBOUNDED:
             return ABSENT
-        return min((bid + offer) >> 1, order.cap)
+        price = min((bid + offer) >> 1, order.cap)
+        if handling.peg is Peg.ALTERNATE_MIDPOINT:
+            price = min(price, -market.ticks.behind(-bid))
+        return price if price else ABSENT
     reference = bid if handling.peg is Peg.PRIMARY else offer
     if reference in (ABSENT, UNBOUNDED):
         return ABSENT

@@ -10,10 +10,17 @@ class Reason(StrEnum):
     MATCHED = auto()
     MATCHED_INSIDE_LOCK = auto()
     OPENING_CROSS = auto()
+    MIDPOINT_CROSS = auto()
+    OPENING_AUCTION = auto()
+    CLOSING_AUCTION = auto()
+    HALT_AUCTION = auto()
+    SWAPPED = auto()
     ROUTED = auto()
     REROUTED = auto()
     RELEASED = auto()
     AWAITING_OPEN = auto()
+    AWAITING_AUCTION = auto()
+    AWAITING_RESUMPTION = auto()
     AWAITING_STOP = auto()
     ELECTED = auto()
     REFILLED = auto()
@@ -36,6 +43,7 @@ class Reason(StrEnum):
     BECAME_LIMIT = auto()
     NO_REFERENCE = auto()
     MIDPOINT_IDLE = auto()
+    LATE_PRICE = auto()
     # Cancels
     USER = auto()
     ADMIN = auto()
@@ -47,6 +55,9 @@ class Reason(StrEnum):
     NO_LIQUIDITY = auto()
     NOT_FILLED_IN_FULL = auto()
     MARKET_REMAINDER = auto()
+    AUCTION_REMAINDER = auto()
+    NO_AUCTION = auto()
+    NO_RESCRAPE = auto()
     COLLAR = auto()
     BAND_REMOVED = auto()
     WOULD_LOCK = auto()
@@ -102,10 +113,17 @@ EXPLANATIONS: Final = {
         "", "just inside the displayed order that locks this book", "11.13(a)(1)", "21.8"
     ),
     Reason.OPENING_CROSS: _row("", "in the opening cross, at the away midpoint", "", "21.7"),
+    Reason.MIDPOINT_CROSS: _row("", "with another queued order, at the midpoint", "11.24"),
+    Reason.OPENING_AUCTION: _row("", "in the opening auction", "11.23(b)"),
+    Reason.CLOSING_AUCTION: _row("", "in the closing auction", "11.23(c)"),
+    Reason.HALT_AUCTION: _row("", "in the halt auction", "11.23(d)"),
+    Reason.SWAPPED: _row("", "as the Post Only order would have locked the resting one", "11.9(c)"),
     Reason.ROUTED: _row("", "the best away quote", "11.13(a)(2)", "21.9"),
     Reason.REROUTED: _row("", "an away quote reached it", "11.13(a)(4)", "21.9"),
     Reason.RELEASED: _row("", "what held the market order back gave way", "11.9(a)(2)"),
     Reason.AWAITING_OPEN: _row("", "waiting for the open", "11.9(b)", "21.7"),
+    Reason.AWAITING_AUCTION: _row("", "waiting for its auction", "11.23"),
+    Reason.AWAITING_RESUMPTION: _row("", "waiting for the halt to end", "11.18"),
     Reason.AWAITING_STOP: _row("", "waiting for a last sale at its stop", "11.9(c)(17)", "21.1(d)"),
     Reason.ELECTED: _row("", "a last sale reached its stop price", "11.9(c)(17)", "21.1(d)"),
     Reason.REFILLED: _row("", "from its reserve, with a new timestamp", "11.9(c)(1)", "21.1(d)(1)"),
@@ -127,6 +145,7 @@ EXPLANATIONS: Final = {
     Reason.BECAME_LIMIT: _row("", "now its limit, as the short sale test has lapsed", "11.9(a)(2)"),
     Reason.NO_REFERENCE: _row("Z", "there is no quote to peg to", "11.9(c)(8)"),
     Reason.MIDPOINT_IDLE: _row("", "idle while the NBBO is locked or crossed", "11.9(c)(9)"),
+    Reason.LATE_PRICE: _row("", "as a late order is held to its side of the NBBO", "11.23(a)"),
     Reason.USER: _row("U", "at the member's request", "11.9(e)", "21.1"),
     Reason.ADMIN: _row("A", "by the exchange"),
     Reason.SCRIPTED: _row("A", "by a response rule"),
@@ -139,6 +158,9 @@ EXPLANATIONS: Final = {
     Reason.MARKET_REMAINDER: _row(
         "N", "nothing more could trade inside the market order's collar", "11.9(a)(2)", "21.1(d)"
     ),
+    Reason.AUCTION_REMAINDER: _row("N", "its auction did not fill it", "11.23"),
+    Reason.NO_AUCTION: _row("N", "the symbol is halted or unlisted, so has no auction", "11.23"),
+    Reason.NO_RESCRAPE: _row("X", "it asked for no last try of this book", "11.13(b)"),
     Reason.COLLAR: _row("N", "its price would pass the market order's collar", "11.9(a)(2)"),
     Reason.BAND_REMOVED: _row("N", "the band that it followed was removed", "11.18(e)(5)"),
     Reason.WOULD_LOCK: _row("L", "it would lock or cross an away quote", "11.9(g)", "21.1(h)"),

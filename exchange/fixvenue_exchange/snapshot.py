@@ -26,7 +26,7 @@ from fixvenue_exchange.terms import (
     Terms,
     TimeInForce,
 )
-from fixvenue_exchange.timetable import Phase
+from fixvenue_exchange.timetable import NEVER, Phase
 
 _HANDLING_ENUMS: Final[dict[str, Any]] = {
     "time_in_force": TimeInForce,
@@ -123,6 +123,8 @@ def save_market(engine: Engine) -> dict[str, Any]:
         "upper_band": market.upper,
         "restricted": market.restricted,
         "halt": None if market.halt is Reason.ENGINE_FAILED else market.halt,
+        "quoting": market.quoting,
+        "reopens_ns": engine.auctioneer.reopens_ns,
         "last_sale": market.last_sale,
         "last_sale_size": market.last_sale_size,
         "draws": engine.refiller.draws,
@@ -138,7 +140,8 @@ def load_market(engine: Engine, saved: dict[str, Any]) -> None:
         market.set_quote(AwayQuote(venue, **quote))
     market.set_bands(saved["lower_band"], saved["upper_band"])
     market.set_restriction(saved["restricted"])
-    market.set_halt(saved["halt"] and Reason(saved["halt"]))
+    market.set_halt(saved["halt"] and Reason(saved["halt"]), saved.get("quoting", False))
+    engine.auctioneer.reopens_ns = saved.get("reopens_ns", NEVER)
     market.last_sale, market.last_sale_size = saved["last_sale"], saved["last_sale_size"]
     engine.refiller.draws = saved["draws"]
 
@@ -190,6 +193,8 @@ def load_order(engine: Engine, order_id: int, saved: dict[str, Any]) -> Order:
         book_state.rest(order)
     elif order.state is State.UNELECTED:
         book_state.stops.add(order)
+    elif order.handling.late and order.ranked < order.cap:
+        book_state.late.add(order)
     elif order.state is State.ROUTED:
         route = order.pending_route = _load_route(order_id, saved["pending_route"])
         for child in route.children:

@@ -30,6 +30,12 @@ class TimeInForce(StrEnum):
     GTX = "gtx"
     GTD = "gtd"
     REGULAR_HOURS = "regular_hours"
+    ON_OPEN = "on_open"
+    ON_CLOSE = "on_close"
+    # Day, GTX and GTD, without the early session
+    PRE = "pre"
+    PTX = "ptx"
+    PTD = "ptd"
 
 
 class Peg(StrEnum):
@@ -38,6 +44,7 @@ class Peg(StrEnum):
     MARKET = "market"
     MIDPOINT = "midpoint"
     MIDPOINT_NOT_LOCKED = "midpoint_not_locked"
+    ALTERNATE_MIDPOINT = "alternate_midpoint"  # at most a tick better than its side of the NBBO
 
 
 class Routing(StrEnum):
@@ -48,6 +55,7 @@ class Routing(StrEnum):
     AGGRESSIVE = "aggressive"
     SUPER_AGGRESSIVE = "super_aggressive"
     SUPER_AGGRESSIVE_ODD_LOT = "super_aggressive_odd_lot"
+    NON_DISPLAYED_SWAP = "non_displayed_swap"
 
 
 class Display(StrEnum):
@@ -60,6 +68,7 @@ class Display(StrEnum):
     HIDDEN = "hidden"
     HIDDEN_CANCEL_BACK = "hidden_cancel_back"
     DISPLAYED_PEG = "displayed_peg"
+    NO_RESCRAPE = "no_rescrape"  # an IOC that does not try this book again after its last route
 
 
 class Prevention(StrEnum):
@@ -71,6 +80,7 @@ class Prevention(StrEnum):
     CANCEL_BOTH = "cancel_both"
     CANCEL_SMALLER = "cancel_smaller"
     DECREMENT = "decrement"
+    DECREMENT_LEAVES = "decrement_leaves"  # the order's quantity stays as it was
 
 
 @dataclass
@@ -95,6 +105,9 @@ class Handling:
     mpid: str = ""  # if it is not the firm's name
     risk_group: str = ""
     survives_halt: bool = False
+    late: bool = False  # for an auction whose cut-off has passed
+    strategy: str = ""  # one of the profile's, if it may not route to every venue
+    attribution: str = ""  # the name that the feed shows with it
     simulated: str = ""  # for an order of the simulated market, who the other side is told sent it
 
     # What follows from the above, worked out once.
@@ -102,6 +115,9 @@ class Handling:
     midpoint: bool = field(init=False, repr=False)
     hidden: bool = field(init=False, repr=False)
     immediate: bool = field(init=False, repr=False)
+    for_auction: bool = field(init=False, repr=False)
+    directed_iso: bool = field(init=False, repr=False)
+    decrements: bool = field(init=False, repr=False)
     reroutes: bool = field(init=False, repr=False)
     book_only: bool = field(init=False, repr=False)
     posts_only: bool = field(init=False, repr=False)
@@ -112,18 +128,26 @@ class Handling:
     def __post_init__(self) -> None:
         display, routing = self.display, self.routing
         self.pegged = self.peg is not Peg.NONE
-        self.midpoint = self.peg in (Peg.MIDPOINT, Peg.MIDPOINT_NOT_LOCKED)
+        self.midpoint = self.peg in (Peg.MIDPOINT, Peg.MIDPOINT_NOT_LOCKED, Peg.ALTERNATE_MIDPOINT)
         self.hidden = display in (Display.HIDDEN, Display.HIDDEN_CANCEL_BACK) or (
             self.pegged and display is not Display.DISPLAYED_PEG
         )
         self.immediate = self.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
+        self.for_auction = self.time_in_force in (TimeInForce.ON_OPEN, TimeInForce.ON_CLOSE)
+        self.directed_iso = self.iso and self.destination != ""
+        self.decrements = self.prevention in (Prevention.DECREMENT, Prevention.DECREMENT_LEAVES)
         self.reroutes = routing in (
             Routing.AGGRESSIVE,
             Routing.SUPER_AGGRESSIVE,
             Routing.SUPER_AGGRESSIVE_ODD_LOT,
         )
         self.posts_only = routing in (Routing.POST_ONLY, Routing.PARTIAL_POST_ONLY)
-        self.book_only = routing is Routing.BOOK_ONLY or self.posts_only or self.iso or self.pegged
+        self.book_only = (
+            routing in (Routing.BOOK_ONLY, Routing.NON_DISPLAYED_SWAP)
+            or self.posts_only
+            or self.pegged
+            or (self.iso and not self.directed_iso)
+        )
         self.cancels_back = display in (Display.CANCEL_BACK, Display.HIDDEN_CANCEL_BACK)
         self.adjusts = display in (Display.ADJUST, Display.ADJUST_MULTIPLE)
         self.moves_again = self.pegged or display in (

@@ -13,9 +13,16 @@ NEVER: Final = (1 << 62) - 1
 
 class Phase(StrEnum):
     CLOSED = "closed"
+    ACCEPTING = "accepting"  # orders queue, and nothing trades
+    EARLY = "early"
     PRE_OPENING = "pre_opening"
     REGULAR = "regular"
     AFTER_HOURS = "after_hours"
+
+
+WITHOUT_TRADING: Final = (Phase.CLOSED, Phase.ACCEPTING)
+
+Hours = tuple[tuple[time, Phase], ...]  # when each phase starts, in order; the last is CLOSED
 
 
 def to_datetime(time_ns: int) -> datetime:
@@ -36,13 +43,9 @@ def end_of_day_ns(day: date) -> int:
 
 
 class Timetable:
-    def __init__(self, after_hours: bool, always_open: bool = False) -> None:
+    def __init__(self, hours: Hours, always_open: bool = False) -> None:
         self.always_open = always_open
-        self._starts = [(time(8), Phase.PRE_OPENING), (time(9, 30), Phase.REGULAR)]
-        if after_hours:
-            self._starts += [(time(16), Phase.AFTER_HOURS), (time(17), Phase.CLOSED)]
-        else:
-            self._starts += [(time(16), Phase.CLOSED)]
+        self._starts = hours
         # The latest answer, which holds from when it was asked for: every new engine asks again.
         self._asked_ns, self._phase, self._ends_ns = NEVER, Phase.CLOSED, 0
 

@@ -1,5 +1,6 @@
-"""Orders that wait for a sale, and orders that wait for a time."""
+"""Orders that wait for a sale, for a better NBBO, or for a time."""
 
+from heapq import heappop, heappush
 from itertools import islice
 
 from sortedcontainers import SortedList
@@ -57,6 +58,26 @@ class Stops:
 
 def _as_stop(order: Order) -> _Stop:
     return order.sign * order.terms.stop, order.id, order
+
+
+class LateOrders:
+    """Late auction orders that the NBBO holds back from their limits, the furthest back first."""
+
+    def __init__(self) -> None:
+        self._heaps: dict[int, list[tuple[int, int, Order]]] = {1: [], -1: []}
+        self.count = 0
+
+    def add(self, order: Order) -> None:
+        heappush(self._heaps[order.sign], (order.ranked, order.id, order))
+        self.count += 1
+
+    def take_behind(self, sign: int, price: int) -> list[Order]:
+        """Takes out those that are priced behind that price."""
+        heap, found = self._heaps[sign], []
+        while heap and heap[0][0] < price:
+            found.append(heappop(heap)[2])
+        self.count -= len(found)
+        return [order for order in found if order.leaves]
 
 
 class Alarms:

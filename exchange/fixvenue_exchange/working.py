@@ -8,8 +8,9 @@ from fixvenue_exchange.prices import ABSENT, UNBOUNDED
 from fixvenue_exchange.pricing import collar_beyond, place
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Kind, OrderUpdate
-from fixvenue_exchange.routing import must_route, send_children
-from fixvenue_exchange.terms import OrderType, TimeInForce
+from fixvenue_exchange.routing import must_route, send_children, why_last_wave
+from fixvenue_exchange.swapping import swap
+from fixvenue_exchange.terms import Display, OrderType, TimeInForce
 from fixvenue_exchange.timetable import Phase
 
 
@@ -20,32 +21,56 @@ def admit(book_state: BookState, order: Order) -> None:
         order.state = State.UNELECTED
         book_state.stops.add(order)
         book_state.report(Kind.NOTED, Reason.AWAITING_STOP, order)
-    elif book_state.market.phase is Phase.PRE_OPENING and (
-        book_state.market.profile.opening_cross
-        or order.handling.time_in_force is TimeInForce.REGULAR_HOURS
-    ):
-        order.state = State.QUEUED
-        book_state.report(Kind.NOTED, Reason.AWAITING_OPEN, order)
     else:
         work(book_state, order)
 
 
 def work(book_state: BookState, order: Order) -> None:
     """Takes an order that is off the book as far as it can go now."""
-    market = book_state.market
+    market, handling = book_state.market, order.handling
+    if market.phase is not Phase.REGULAR or market.halt is not None or handling.for_auction:
+        awaited = market.queues(handling)
+        if awaited is not None:
+            _queue(book_state, order, awaited)
+            return
     if order.at_market:
         if market.phase is not Phase.REGULAR:
             book_state.cancel(order, Reason.NO_LIQUIDITY)
             return
         if order.collar == UNBOUNDED:
             order.collar = collar_beyond(market.national_far(order.sign))
-    take(book_state, order)
+    if not handling.directed_iso:
+        take(book_state, order)
+    if handling.posts_only and market.profile.swaps and order.leaves and not handling.immediate:
+        swap(book_state, order)
     while order.leaves and must_route(order, market):
         if not _route(book_state, order):
             return
         take(book_state, order)
     if order.leaves:
         _dispose_of_remainder(book_state, order)
+
+
+def _queue(book_state: BookState, order: Order, awaited: Reason) -> None:
+    if order.handling.immediate:  # its children came back during a halt
+        book_state.cancel(order, Reason.NO_LIQUIDITY)
+        return
+    book_state.withdraw(order)
+    order.state, order.ranked, order.display, order.shown = State.QUEUED, ABSENT, ABSENT, 0
+    book_state.report(Kind.NOTED, awaited, order)
+    if order.handling.late:
+        order.ranked = order.cap
+        if ABSENT < book_state.market.national(order.sign) < order.cap:
+            price_late(book_state, order)
+
+
+def price_late(book_state: BookState, order: Order) -> None:
+    """A late buy is priced at the NBB, up to its limit."""
+    was = abs(order.ranked)
+    order.ranked = min(book_state.market.national(order.sign), order.cap)
+    book_state.report_place(Kind.REPRICED, Reason.LATE_PRICE, order).was_ranked = was
+    if order.ranked < order.cap:
+        book_state.late.add(order)
 
 
 def _route(book_state: BookState, order: Order) -> bool:
@@ -55,12 +80,16 @@ def _route(book_state: BookState, order: Order) -> bool:
         book_state.cancel(order, Reason.ROUTE_UNAVAILABLE)
         return False
     book_state.withdraw(order)
-    order.state, order.pending_route = State.ROUTED, PendingRoute(children)
+    ending = why_last_wave(order, children[0].price)
+    order.state, order.pending_route = State.ROUTED, PendingRoute(children, None, ending)
     for child in children:
         book_state.report_route(Kind.ROUTED, order, child)
         if child.due_ns > book_state.now_ns:
             book_state.returns.add(child.due_ns, order.id)
-    return collect_children(book_state, order) and order.leaves > 0
+    back = collect_children(book_state, order)
+    if back and order.leaves and ending is not None:
+        book_state.cancel(order, ending)
+    return back and order.leaves > 0
 
 
 def collect_children(book_state: BookState, order: Order) -> bool:
@@ -85,6 +114,8 @@ def collect_children(book_state: BookState, order: Order) -> bool:
 def _dispose_of_remainder(book_state: BookState, order: Order) -> None:
     if order.handling.time_in_force is TimeInForce.FOK:
         book_state.cancel(order, Reason.NOT_FILLED_IN_FULL)
+    elif order.handling.display is Display.NO_RESCRAPE:
+        book_state.cancel(order, Reason.NO_RESCRAPE)
     elif order.at_market and not _market_order_posts(book_state, order):
         book_state.cancel(order, _what_stopped(order, book_state.market))
     elif order.handling.immediate:

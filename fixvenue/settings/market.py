@@ -142,10 +142,16 @@ class SymbolTerms(Section):
         default=None, ge=1, le=2, description="Its Limit Up-Limit Down tier. A new symbol's is 1."
     )
     round_lot: int | None = Field(
-        default=None, ge=1, le=10_000, description="Shares in a round lot. A new symbol's is 100."
+        default=None,
+        ge=1,
+        le=10_000,
+        description="Shares in a round lot: 100, or under the 2026 rules what its price gives.",
     )
     automatic: bool | None = Field(
         default=None, description="The SIP works out its bands, pauses and short sale restriction."
+    )
+    listed: bool | None = Field(
+        default=None, description="It is listed on `bzx`, and opens, closes and reopens by auction."
     )
     penny: bool | None = Field(
         default=None, description="An options series trades in the finer ticks."

@@ -14,6 +14,7 @@ EQUITIES: Final = {
     "GOOG": (170_00, 0.28), "IBM": (185_00, 0.22), "JPM": (200_00, 0.22), "MSFT": (420_00, 0.22),
     "NVDA": (120_00, 0.5), "QQQ": (450_00, 0.2), "SPY": (520_00, 0.15), "TSLA": (240_00, 0.55),
 }  # fmt: skip
+LISTED_IN_2026: Final = frozenset({"ZJZZT", "QQQ", "SPY"})  # so that auctions can be tried
 UNDERLYINGS: Final = ("ZVZZT", "AAPL", "MSFT", "SPY")
 ALL_PENNIES: Final = frozenset({"SPY", "QQQ", "IWM"})  # classes that trade in cents at any price
 

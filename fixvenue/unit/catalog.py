@@ -20,7 +20,7 @@ from fixvenue_gateway.symbology import find_ticker
 from fixvenue_marketdata.random_market.values import Dynamics
 
 DYNAMIC_TERMS: Final = frozenset({"price", "volatility", "activity"})
-_LISTING_TERMS: Final[tuple[str, ...]] = ("prev_close", "tier", "round_lot", "automatic")
+_LISTING_TERMS: Final[tuple[str, ...]] = ("prev_close", "tier", "round_lot", "automatic", "listed")
 _CLASS_TERMS: Final[tuple[str, ...]] = ("penny", "all_pennies")  # of a series, or of all a root's
 _PRICE: Final = 25 * DOLLAR
 _VOLATILITY: Final = 0.3
@@ -119,6 +119,9 @@ class Catalog:
             if "price" in said:  # or a lower price would count as a fall, and restrict short sales
                 fixed.setdefault("prev_close", said["price"])
             listing = self._exchange.listings.get(name) or self._new_listing(name)
+            lot_at = self._profile.round_lot_at
+            if "prev_close" in fixed and listing.round_lot == lot_at(listing.prev_close):
+                fixed.setdefault("round_lot", lot_at(fixed["prev_close"]))
             self._enlist(replace(listing, **fixed) if fixed else listing)
         if dynamic:
             self.set_dynamics(name, **dynamic)
@@ -163,12 +166,19 @@ class Catalog:
 
     def _list_builtin(self) -> list[str]:
         """Returns the underlyings that want a chain, which must wait for their prices."""
-        if self._profile.lists_series:
+        profile = self._profile
+        if profile.lists_series:
             return list(builtin_symbols.UNDERLYINGS)
         for symbol, (cents, _) in builtin_symbols.EQUITIES.items():
             # Against a tape's real prices, an invented close could restrict short sales.
             prev_close = 0 if self._market.mode == "replay" else cents * CENT
-            self._enlist(replace(self._new_listing(symbol), prev_close=prev_close))
+            listed = (
+                profile.auctions
+                and profile.year > 2014
+                and symbol in builtin_symbols.LISTED_IN_2026
+            )
+            listing = replace(self._new_listing(symbol), prev_close=prev_close, listed=listed)
+            self._enlist(replace(listing, round_lot=profile.round_lot_at(prev_close)))
         return []
 
     def _list_missing(self, symbols: Iterable[str]) -> None:
@@ -200,6 +210,8 @@ class Catalog:
             raise ValueError(f"the venue is at its limit of {MAX_SYMBOLS:,} symbols")
         if terms.get("automatic") and not profile.price_bands:
             raise ValueError("a series cannot be automatic: options have no price bands")
+        if terms.get("listed") and not profile.auctions:
+            raise ValueError(f"listed is for bzx: {profile.name} lists nothing and has no auctions")
         if profile.lists_series and terms.get("round_lot", 1) != 1:
             raise ValueError("the round lot of a series is always 1")
         if terms.get("penny") is False and not profile.lists_series:

@@ -23,6 +23,7 @@ from fixvenue_gateway.symbology import find_ticker
 from fixvenue_marketdata.away import AwayMarket
 from fixvenue_marketdata.clock import Clock
 from fixvenue_marketdata.market_events import MarketEvents
+from fixvenue_marketdata.members.auctions import AuctionMembers
 from fixvenue_marketdata.members.crowd import Crowd, CrowdPlan, CrowdProgress
 from fixvenue_marketdata.members.from_tape import TapeMembers
 from fixvenue_marketdata.members.open_orders import MemberOrder, find_order, newest_orders
@@ -100,6 +101,7 @@ class MarketService:
         )
         self._protection = Protection(exchange) if protects else None
         self._members = MemberOrders(exchange) if market.members else None
+        self._bidders = AuctionMembers(exchange) if market.members else None
         self._crowd = Crowd(exchange)
         self.on_problem = self._crowd.on_problem
         self._away = away = AwayMarket(exchange, self._protection, self._members)
@@ -133,8 +135,9 @@ class MarketService:
         self.sip.reset()
         if self._protection is not None:
             self._protection.reset()
-        if self._members is not None:
+        if self._members is not None and self._bidders is not None:
             self._members.forget()
+            self._bidders.forget()
         self._set_up()
         self._run()
 
@@ -258,8 +261,9 @@ class MarketService:
         if time_ns < self._clock.now_ns():
             self.events.end_all()
             self._crowd.orders.withdraw()  # an engine's time goes back only while its book is empty
-            if self._members is not None:
+            if self._members is not None and self._bidders is not None:
                 self._members.withdraw()
+                self._bidders.withdraw()
             self._clock.move_to(time_ns)
             self.sip.rewind()
             self.catalog.list_again(to_datetime(time_ns).date())

@@ -1,16 +1,17 @@
 """A symbol's state as the control API shows it."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
 from fixvenue.unit.unit import MatchingUnit
+from fixvenue_exchange.auction_hours import Auction
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.events import MarketState
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.prices import format_price
-from fixvenue_exchange.timetable import Phase
+from fixvenue_exchange.timetable import NEVER, Phase, to_datetime
 from fixvenue_marketdata.away import is_quoting
 from fixvenue_marketdata.sip.bands import LuldState, luld_state
 from fixvenue_marketdata.sip.luld import Override
@@ -32,6 +33,7 @@ class SymbolListing(BaseModel):
     tier: int = 1
     round_lot: int = 1
     automatic: bool = False
+    listed: bool = False
     series: SeriesParts | None = None
 
 
@@ -67,6 +69,19 @@ class RandomTerms(BaseModel):
     activity: float
 
 
+class AuctionState(BaseModel):
+    """The next auction, as the feed's Auction Update would give it now."""
+
+    type: Auction
+    time: datetime | None = Field(description="Null until a halt's end is known.")
+    reference_price: str | None
+    buy_shares: int = Field(description="Of the waiting orders that accept the reference price.")
+    sell_shares: int
+    imbalance: int = Field(description="Shares to buy, less shares to sell.")
+    indicative_price: str | None = Field(description="Null if nothing would trade.")
+    auction_only_price: str | None
+
+
 class SymbolState(SymbolListing):
     """An options underlying has only its halt and its `random` terms."""
 
@@ -81,6 +96,7 @@ class SymbolState(SymbolListing):
     overrides: list[Override] = Field(
         default=[], description="What the API has set, which the SIP therefore leaves alone."
     )
+    auction: AuctionState | None = Field(default=None, description="Null unless it is listed.")
     book: Book = Book()
     away_quotes: list[VenueQuote] = []
     random: RandomTerms | None = Field(description="Null unless the market is random.")
@@ -94,6 +110,7 @@ def show_listing(listing: Listing) -> SymbolListing:
         tier=listing.tier,
         round_lot=listing.round_lot,
         automatic=listing.automatic,
+        listed=listing.listed,
         series=None
         if series is None
         else SeriesParts(
@@ -147,9 +164,26 @@ def settled_state(unit: MatchingUnit, name: str, with_book: bool = True) -> Symb
         halt_causes=causes,
         short_sale_restriction=state.restricted,
         overrides=market.sip.overrides(name),
+        auction=_auction(engine) if engine.listing.listed else None,
         book=Book(bids=_levels(engine, True), asks=_levels(engine, False)) if with_book else Book(),
         away_quotes=_away_quotes(engine),
         random=random,
+    )
+
+
+def _auction(engine: Engine) -> AuctionState:
+    auctioneer, halted = engine.auctioneer, engine.state.halted
+    update = auctioneer.forecast(Auction.HALT if halted else auctioneer.auction)
+    held_ns = auctioneer.reopens_ns if halted else auctioneer.held_ns
+    return AuctionState(
+        type=update.auction,
+        time=None if held_ns == NEVER else to_datetime(held_ns),
+        reference_price=_dollars(update.reference),
+        buy_shares=update.buy_shares,
+        sell_shares=update.sell_shares,
+        imbalance=update.buy_shares - update.sell_shares,
+        indicative_price=_dollars(update.indicative),
+        auction_only_price=_dollars(update.auction_only),
     )
 
 

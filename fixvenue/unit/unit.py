@@ -37,7 +37,7 @@ def profile_of(settings: Settings) -> Profile:
 class MatchingUnit:
     def __init__(self, settings: Settings, scheduler: Scheduler) -> None:
         profile = profile_of(settings)
-        timetable = Timetable(profile.after_hours, always_open(settings))
+        timetable = Timetable(profile.hours, always_open(settings))
         self.settings = settings
         tapes = load_tapes(settings)
         self.clock = Clock(scheduler, starting_time(settings, tapes[0]))

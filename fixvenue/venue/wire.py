@@ -20,8 +20,8 @@ from fixvenue_exchange import commands, events, reports, terms
 _SCALARS: Final = frozenset({type(None), bool, int, float, str})
 _MODULES: Final = {
     "fixvenue": "settings.market unit.depth unit.symbol_state",
-    "fixvenue_exchange": "admission commands link.off_market link.queries link.values link.views "
-    "listing order reasons reports terms timetable",
+    "fixvenue_exchange": "admission auction_hours commands events link.off_market link.queries "
+    "link.values link.views listing order reasons reports terms timetable",
     "fixvenue_marketdata": "market_events members.crowd members.open_orders sip.bands sip.luld "
     "sip.processor",
 }
@@ -36,7 +36,7 @@ SLOTTED: Final[dict[type, tuple[str, str]]] = {
         "",
     ),
     terms.Terms: ("side type quantity limit stop max_floor handling", ""),
-    events.MarketState: ("bid ask lower upper restricted halted phase", ""),
+    events.MarketState: ("bid ask lower upper restricted halted phase quoting", ""),
     events.Trade: (
         "venue price size execution_id",
         "conditions last_sale feed_id display_price remaining",

@@ -14,7 +14,7 @@ HOUR_MS = 3_600_000
 
 def always_open(profile, **listing):
     player = Player(profile, **listing)
-    timetable = Timetable(profile.after_hours, always_open=True)
+    timetable = Timetable(profile.hours, always_open=True)
     player.engine = Engine(profile, player.listing, timetable, player.ids, 1, player.now_ns)
     return player
 

@@ -31,7 +31,9 @@ class Floor:
     def __init__(self):
         self.scheduler = Scheduler(lambda: None)
         self.clock = Clock(self.scheduler, at("10:00:00"))
-        self.exchange = exchange = Exchange(BZX, Timetable(True), self.clock, self.scheduler, 1)
+        self.exchange = exchange = Exchange(
+            BZX, Timetable(BZX.hours), self.clock, self.scheduler, 1
+        )
         self.reports, self.batches, self.failures = [], [], []
         exchange.on_reports.append(self.reports.extend)
         exchange.observers.append(lambda *batch: self.batches.append(batch))

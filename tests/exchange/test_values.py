@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fixvenue_exchange.ids import FIRST_ORDER_ID, ROUTED, Ids, execution_id_text, order_id_text
 from fixvenue_exchange.listing import Series, parse_series
 from fixvenue_exchange.prices import MAX_PRICE, format_price, parse_price
-from fixvenue_exchange.profiles import BYX, BZX, OPTIONS
+from fixvenue_exchange.profiles import BYX, BYX_2026, BZX, OPTIONS
 from fixvenue_exchange.reasons import EXPLANATIONS, Reason
 from fixvenue_exchange.timetable import Phase, Timetable, eastern_ns, to_datetime, to_ns
 
@@ -98,15 +98,26 @@ def utc_ns(*parts):
 
 
 @pytest.mark.parametrize(
-    ("after_hours", "changes"),
+    ("profile", "changes"),
     [
-        (True, ["08:00 pre_opening", "09:30 regular", "16:00 after_hours", "17:00 closed"]),
-        (False, ["08:00 pre_opening", "09:30 regular", "16:00 closed"]),
+        (BZX, ["08:00 pre_opening", "09:30 regular", "16:00 after_hours", "17:00 closed"]),
+        (OPTIONS, ["08:00 pre_opening", "09:30 regular", "16:00 closed"]),
+        (
+            BYX_2026,
+            [
+                "06:00 accepting",
+                "07:00 early",
+                "08:00 pre_opening",
+                "09:30 regular",
+                "16:00 after_hours",
+                "20:00 closed",
+            ],
+        ),
     ],
 )
 @pytest.mark.parametrize("day", [date(2030, 1, 15), date(2030, 3, 10), date(2030, 11, 3)])
-def test_the_day_is_the_same_when_the_clocks_change(after_hours, changes, day):
-    timetable = Timetable(after_hours)
+def test_the_day_is_the_same_when_the_clocks_change(profile, changes, day):
+    timetable = Timetable(profile.hours)
     phase, ends_ns = timetable.phase_at(eastern_ns(day, time()))
     seen = []
     while to_datetime(ends_ns).date() == day:
@@ -118,13 +129,13 @@ def test_the_day_is_the_same_when_the_clocks_change(after_hours, changes, day):
 
 
 def test_the_night_is_an_hour_shorter_in_march_and_longer_in_november():
-    phase_at = Timetable(True).phase_at
+    phase_at = Timetable(BZX.hours).phase_at
     assert phase_at(utc_ns(2030, 3, 9, 22)) == (Phase.CLOSED, utc_ns(2030, 3, 10, 12))
     assert phase_at(utc_ns(2030, 11, 2, 21)) == (Phase.CLOSED, utc_ns(2030, 11, 3, 13))
 
 
 def test_with_no_timetable_it_is_always_regular_hours():
-    assert Timetable(True, always_open=True).phase_at(utc_ns(2030, 1, 15, 3)) == (
+    assert Timetable(BZX.hours, always_open=True).phase_at(utc_ns(2030, 1, 15, 3)) == (
         Phase.REGULAR,
         utc_ns(2030, 1, 15, 5),
     )

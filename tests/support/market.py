@@ -36,7 +36,7 @@ class MarketRig:
         self.start_ns = tapes[0].first_ns if mode == "replay" else at(start)
         self.clock = Clock(self.scheduler, self.start_ns)
         profile = PROFILES[venue]
-        timetable = Timetable(profile.after_hours, always_open(self.settings))
+        timetable = Timetable(profile.hours, always_open(self.settings))
         self.exchange = Exchange(profile, timetable, self.clock, self.scheduler, seed)
         self.reports, self.states, self.trades = [], [], []
         self.exchange.on_reports.append(self.reports.extend)

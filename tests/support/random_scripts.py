@@ -65,7 +65,7 @@ class Generator:
         if uses("time_in_force"):
             words.append(self._time_in_force())
         if uses("prevention"):
-            words.append(f"prevent={rng.choice([*Prevention][1:])}")
+            words.append(f"prevent={rng.choice(self._offered(Prevention)[1:])}")
             words += rng.choice(([], [], [], ["firm=B"], ["group=1"], ["group=2"], ["level=M"]))
         if uses("iso") and rng.random() < 0.5:
             words.append("iso")
@@ -121,6 +121,9 @@ class Generator:
     def _uses(self, feature):
         return self.rng.random() < self.odds[feature]
 
+    def _offered(self, kind):
+        return [each for each in kind if each not in self.player.profile.lacks]
+
     def _price(self):
         return self.rng.choice(self.prices)
 
@@ -136,7 +139,7 @@ class Generator:
 
     def _peg(self, side):
         rng = self.rng
-        peg = rng.choice([Peg.PRIMARY, *[*Peg][1:]])
+        peg = rng.choice([Peg.PRIMARY, *self._offered(Peg)[1:]])
         if peg not in (Peg.PRIMARY, Peg.MARKET):
             return [f"peg={peg}"]
         offset = rng.choice((0, 0, 1, 100, 150, 200))
@@ -148,7 +151,8 @@ class Generator:
 
     def _routing(self):
         rng = self.rng
-        routing = rng.choice([*Routing, Routing.BOOK_ONLY, Routing.BOOK_ONLY, Routing.POST_ONLY])
+        common = [Routing.BOOK_ONLY, Routing.BOOK_ONLY, Routing.POST_ONLY]
+        routing = rng.choice([*self._offered(Routing), *common])
         if routing is Routing.PARTIAL_POST_ONLY:
             return [routing, f"pct={rng.choice((0, 50, 100))}"]
         if "only" not in routing and rng.random() < 0.3:

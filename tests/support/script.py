@@ -134,7 +134,7 @@ class Player:
         self.seed = seed
         self.now_ns = at(start)
         self.listing = Listing("ZVZZT", **{"round_lot": profile.round_lot} | listing)
-        self.timetable = Timetable(profile.after_hours)
+        self.timetable = Timetable(profile.hours)
         self.ids = Ids()
         self.engine = Engine(profile, self.listing, self.timetable, self.ids, seed, self.now_ns)
         self.order_ids = {}

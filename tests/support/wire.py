@@ -40,7 +40,7 @@ def new_database():
 
 def idle_link(scheduler, profile=BZX):
     """To a unit with no symbols, whose barrier runs whatever waits in the scheduler."""
-    exchange = Exchange(profile, Timetable(True), Clock(scheduler, START_NS), scheduler, 1)
+    exchange = Exchange(profile, Timetable(profile.hours), Clock(scheduler, START_NS), scheduler, 1)
     return LocalLink(SimpleNamespace(exchange=exchange))
 
 

@@ -170,7 +170,8 @@ class StatusSubscription(Subscription):
             return 2  # trading halt
         if state.phase is Phase.CLOSED:
             return 18  # not available for trading
-        if state.phase is Phase.PRE_OPENING and self._queues_for_the_open:
+        queues = state.phase is Phase.PRE_OPENING and self._queues_for_the_open
+        if queues or state.phase is Phase.ACCEPTING:
             return 21 if self.session.fix44 else 14  # each version's only word for pre-open
         return 3 if self._told.halted else 17  # resume, or ready to trade
 

@@ -20,6 +20,7 @@ FIELD_NAMES: Final = {
     "expire_time": "ExpireTime(126)",
     "peg": "ExecInst(18)",
     "iso": "ExecInst(18)",
+    "late": "ExecInst(18)",
     "peg_offset": "PegDifference(211)",
     "display": "DisplayIndicator(9479)",
     "display_range": "DisplayRange(8020)",

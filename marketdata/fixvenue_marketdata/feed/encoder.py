@@ -2,7 +2,17 @@
 
 from typing import Final
 
-from fixvenue_exchange.events import Added, Deleted, Event, MarketState, Modified, Reduced, Trade
+from fixvenue_exchange.events import (
+    Added,
+    AuctionSummary,
+    AuctionUpdate,
+    Deleted,
+    Event,
+    MarketState,
+    Modified,
+    Reduced,
+    Trade,
+)
 from fixvenue_exchange.timetable import SECOND, Phase, to_datetime
 from fixvenue_marketdata.feed import layouts
 from fixvenue_marketdata.feed.mappings import Mappings, feed_symbol_in
@@ -53,9 +63,9 @@ class Encoder:
         offset_ns = now_ns % SECOND
         for event in events:
             if isinstance(event, Added):
-                name = channel.feed_symbol
+                name, price, mpid = channel.feed_symbol, event.price, event.attribution
                 messages.append(
-                    layouts.add(offset_ns, event.feed_id, event.buy, event.size, name, event.price)
+                    layouts.add(offset_ns, event.feed_id, event.buy, event.size, name, price, mpid)
                 )
             elif isinstance(event, Deleted):
                 messages.append(layouts.delete(offset_ns, event.feed_id))
@@ -71,6 +81,10 @@ class Encoder:
                 messages.append(layouts.modify(offset_ns, event.feed_id, event.size, event.price))
             elif isinstance(event, Reduced):
                 messages.append(layouts.reduce(offset_ns, event.feed_id, event.size))
+            elif isinstance(event, AuctionUpdate):
+                messages.append(layouts.auction_update(offset_ns, channel.feed_symbol, event))
+            elif isinstance(event, AuctionSummary):
+                messages.append(layouts.auction_summary(offset_ns, channel.feed_symbol, event))
         if len(messages) > start:
             channel.changed = True
             if now_ns - offset_ns != self._second_ns:
@@ -123,8 +137,12 @@ class Encoder:
             if state.phase is Phase.PRE_OPENING:
                 return b"Q"
             return b"S" if state.phase is Phase.CLOSED else b"T"
+        if state.quoting:
+            return b"Q1" if state.restricted else b"Q0"
         if state.halted:
             return b"H1" if state.restricted else b"H0"
+        if state.phase is Phase.ACCEPTING:
+            return b"A1" if state.restricted else b"A0"
         if state.phase is Phase.CLOSED:
             return b"S1" if state.restricted else b"S0"
         return b"T1" if state.restricted else b"T0"

@@ -87,7 +87,9 @@ class Images:
         name = channel.feed_symbol
         orders = self._displayed_orders(symbol)
         messages = [
-            layouts.add(0, order.feed_id, order.buy, order.size, name, order.price)
+            layouts.add(
+                0, order.feed_id, order.buy, order.size, name, order.price, order.attribution
+            )
             for order in orders
         ]
         if channel.status != self._encoder.suspended:

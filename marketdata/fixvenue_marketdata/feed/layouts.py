@@ -8,11 +8,16 @@ that options executions end with, and is empty for equities.
 from struct import Struct
 from typing import Final
 
+from fixvenue_exchange.auction_hours import Auction
+from fixvenue_exchange.events import AuctionSummary, AuctionUpdate
+
 _SHORT_LIMIT: Final = 1 << 16
 _CENT: Final = 100
 _BUY: Final = 0x42
 _SELL: Final = 0x53
 _DISPLAYED: Final = 1
+_MOST_SHARES: Final = (1 << 32) - 1
+_AUCTION_TYPES: Final = {Auction.OPENING: b"O", Auction.CLOSING: b"C", Auction.HALT: b"H"}
 
 # A trade of hidden size carries this plus its execution id. That is public already, so it tells
 # nothing about the order; and in base 36 it starts with Z, which no real order's id reaches.
@@ -33,6 +38,8 @@ _trade_short: Final = Struct("<BBIQBH6sHQ").pack
 _trade_long: Final = Struct("<BBIQBI6sQQ").pack
 _trade_expanded: Final = Struct("<BBIQBI8sQQ").pack
 _trading_status: Final = Struct("<BBI8s4s").pack
+_auction_update: Final = Struct("<BBI8scQIIQQ").pack
+_auction_summary: Final = Struct("<BBI8scQI").pack
 _symbol_mapping: Final = Struct("<BB6s21sc8s").pack
 
 
@@ -52,12 +59,14 @@ def end_of_session(offset_ns: int) -> bytes:
     return _one_number(6, 0x2D, offset_ns)
 
 
-def add(offset_ns: int, order_id: int, buy: bool, size: int, symbol: bytes, price: int) -> bytes:
+def add(
+    offset_ns: int, order_id: int, buy: bool, size: int, symbol: bytes, price: int, mpid: str = ""
+) -> bytes:
     side = _BUY if buy else _SELL
-    if len(symbol) > 6:
-        unattributed = b"     "
+    if len(symbol) > 6 or mpid:
+        symbol, tail = symbol.ljust(8), mpid.encode().ljust(5)
         return _add_expanded(
-            41, 0x2F, offset_ns, order_id, side, size, symbol, price, _DISPLAYED, unattributed
+            41, 0x2F, offset_ns, order_id, side, size, symbol, price, _DISPLAYED, tail
         )
     if _is_short(size, price):
         cents = price // _CENT
@@ -117,6 +126,19 @@ def trade_break(offset_ns: int, execution_id: int) -> bytes:
 def trading_status(offset_ns: int, symbol: bytes, status: bytes) -> bytes:
     """`status` is the letter, followed for equities by the Reg SHO digit."""
     return _trading_status(18, 0x31, offset_ns, symbol.ljust(8), status.ljust(4))
+
+
+def auction_update(offset_ns: int, symbol: bytes, update: AuctionUpdate) -> bytes:
+    buy, sell = min(update.buy_shares, _MOST_SHARES), min(update.sell_shares, _MOST_SHARES)
+    return _auction_update(
+        47, 0x95, offset_ns, symbol.ljust(8), _AUCTION_TYPES[update.auction],
+        update.reference, buy, sell, update.indicative, update.auction_only,
+    )  # fmt: skip
+
+
+def auction_summary(offset_ns: int, symbol: bytes, summary: AuctionSummary) -> bytes:
+    kind, shares = _AUCTION_TYPES[summary.auction], min(summary.shares, _MOST_SHARES)
+    return _auction_summary(27, 0x96, offset_ns, symbol.ljust(8), kind, summary.price, shares)
 
 
 def symbol_mapping(feed_symbol: bytes, osi_symbol: bytes, underlying: bytes) -> bytes:

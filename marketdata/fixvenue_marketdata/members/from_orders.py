@@ -10,7 +10,7 @@ from typing import Final
 
 from fixvenue_exchange.commands import Tick
 from fixvenue_exchange.market import Market
-from fixvenue_exchange.timetable import Phase
+from fixvenue_exchange.timetable import WITHOUT_TRADING
 from fixvenue_marketdata.depth_book import DepthBook
 from fixvenue_marketdata.members.orders import MemberOrders, Style
 
@@ -118,4 +118,4 @@ class BookMembers:
 
 
 def _is_open(market: Market) -> bool:
-    return market.halt is None and market.phase is not Phase.CLOSED
+    return market.halt is None and market.phase not in WITHOUT_TRADING

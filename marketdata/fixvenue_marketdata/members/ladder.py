@@ -13,7 +13,7 @@ from typing import Final
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.prices import ABSENT, MAX_PRICE
-from fixvenue_exchange.timetable import Phase
+from fixvenue_exchange.timetable import WITHOUT_TRADING, Phase
 from fixvenue_marketdata.members.orders import MemberOrders, Style
 
 # What members aim to show at each tick from the best price, in lots.
@@ -167,7 +167,7 @@ def away_quote(market: Market) -> tuple[int, int]:
 
 def _is_open(market: Market) -> bool:
     waits = market.profile.opening_cross and market.phase is Phase.PRE_OPENING
-    return not waits and market.phase is not Phase.CLOSED
+    return not waits and market.phase not in WITHOUT_TRADING
 
 
 def _best_price(market: Market, sign: int, bid: int, ask: int) -> int:

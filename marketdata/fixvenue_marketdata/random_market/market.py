@@ -14,7 +14,7 @@ from typing import Final
 from fixvenue_exchange.commands import AwayTrade
 from fixvenue_exchange.events import Event
 from fixvenue_exchange.tasks import Scheduler
-from fixvenue_exchange.timetable import SECOND, Phase, to_datetime
+from fixvenue_exchange.timetable import SECOND, WITHOUT_TRADING, Phase, to_datetime
 from fixvenue_marketdata.away import AwayMarket
 from fixvenue_marketdata.clock import Clock
 from fixvenue_marketdata.members.ladder import Ladder, away_quote
@@ -216,7 +216,7 @@ class RandomMarket:
 
     def _is_free(self, symbol: str) -> bool:
         halted = self._exchange.activate(symbol).state.halted
-        return not (halted or symbol in self._away.held or self._phase() is Phase.CLOSED)
+        return not (halted or symbol in self._away.held or self._phase() in WITHOUT_TRADING)
 
     def _trades(self, symbol: str) -> bool:
         return not self._exchange.listings[symbol].series or self._phase() is Phase.REGULAR

@@ -21,8 +21,11 @@ class TradingDay:
     def in_session(self, now_ns: int) -> bool:
         return self.open_ns <= now_ns < self.close_ns
 
-    def doubles_bands(self, now_ns: int) -> bool:
-        return self.in_session(now_ns) and not self.narrow_ns <= now_ns < self.wide_ns
+    def near_open(self, now_ns: int) -> bool:
+        return self.open_ns <= now_ns < self.narrow_ns
+
+    def near_close(self, now_ns: int) -> bool:
+        return self.wide_ns <= now_ns < self.close_ns
 
     def next_change_ns(self, now_ns: int) -> int:
         for moment_ns in (self.open_ns, self.narrow_ns, self.wide_ns, self.close_ns):

@@ -10,6 +10,7 @@ from typing import Any, Final
 
 from fixvenue_exchange.events import MarketState
 from fixvenue_exchange.listing import Listing
+from fixvenue_exchange.prices import DOLLAR
 from fixvenue_exchange.timetable import NEVER, SECOND
 from fixvenue_marketdata.sip.bands import NO_BANDS, LuldState, bands_around, luld_state, quoted_band
 from fixvenue_marketdata.sip.day import day_at
@@ -25,12 +26,15 @@ class Override(StrEnum):
 
 
 class LuldMonitor:
-    def __init__(self, listing: Listing, always_open: bool, now_ns: int) -> None:
+    def __init__(
+        self, listing: Listing, always_open: bool, now_ns: int, doubles_every_band: bool = True
+    ) -> None:
         self.listing = listing
         self.bands: tuple[int, int] = NO_BANDS
         self.restricted = False
         self.overrides: set[Override] = set()
         self._always_open = always_open
+        self._doubles_every_band = doubles_every_band
         self._day = day_at(now_ns)
         self._now_ns = now_ns
         self._change_ns = self._day.next_change_ns(now_ns)
@@ -137,8 +141,13 @@ class LuldMonitor:
         frozen = self._pause_starts_ns != NEVER or self.paused
         if self._reference is None or frozen or Override.BANDS in self.overrides:
             return
-        listing, doubled = self.listing, self._day.doubles_bands(self._now_ns)
-        self.bands = bands_around(self._reference.price, listing.prev_close, listing.tier, doubled)
+        listing, price = self.listing, self._reference.price
+        doubled = self._day.near_close(self._now_ns)
+        if self._doubles_every_band:
+            doubled |= self._day.near_open(self._now_ns)
+        else:
+            doubled &= listing.tier == 1 or (listing.prev_close or price) <= 3 * DOLLAR
+        self.bands = bands_around(price, listing.prev_close, listing.tier, doubled)
 
     def rewind(self, now_ns: int) -> None:
         """The clock has gone back: what began after the new time has not happened."""
@@ -175,8 +184,14 @@ class LuldMonitor:
         }
 
     @classmethod
-    def load(cls, listing: Listing, always_open: bool, saved: dict[str, Any]) -> "LuldMonitor":
-        monitor = cls(listing, always_open, saved["time_ns"])
+    def load(
+        cls,
+        listing: Listing,
+        always_open: bool,
+        saved: dict[str, Any],
+        doubles_every_band: bool = True,
+    ) -> "LuldMonitor":
+        monitor = cls(listing, always_open, saved["time_ns"], doubles_every_band)
         monitor.bands = (saved["bands"][0], saved["bands"][1])
         monitor.restricted = saved["restricted"]
         monitor.overrides = set(map(Override, saved["overrides"]))

@@ -55,6 +55,7 @@ class Sip:
         self._exchange = exchange
         self._clock = clock
         self._always_open = exchange.timetable.always_open
+        self._doubles = exchange.profile.doubles_every_band
         self._inbox: Inbox[_Observation] = Inbox(scheduler, "sip", self._handle)
         self.on_breaker: list[Callable[[], None]] = []  # a market-wide halt begins or ends
         self.reset()
@@ -202,7 +203,7 @@ class Sip:
             if listing.automatic and (state := saved.get(f"sip/{symbol}")):
                 exchange.activate(symbol)
                 self._automatic[symbol] = _Published(
-                    LuldMonitor.load(listing, self._always_open, state)
+                    LuldMonitor.load(listing, self._always_open, state, self._doubles)
                 )
                 self._inbox.put((symbol, self._clock.now_ns(), []))
             elif listing.automatic and symbol in exchange.engines:
@@ -250,7 +251,7 @@ class Sip:
     def _engine_started(self, symbol: str) -> None:
         listing = self._exchange.listings[symbol]
         if listing.automatic and symbol not in self._automatic:
-            monitor = LuldMonitor(listing, self._always_open, self._clock.now_ns())
+            monitor = LuldMonitor(listing, self._always_open, self._clock.now_ns(), self._doubles)
             self._automatic[symbol] = _Published(monitor)
         if self._breaker_ends_ns or self._operator_halts:
             self._publish_halt(symbol)
@@ -262,7 +263,7 @@ class Sip:
             self._halts_changed = True
 
     def _start_monitoring(self, listing: Listing, market: MarketState) -> None:
-        monitor = LuldMonitor(listing, self._always_open, self._clock.now_ns())
+        monitor = LuldMonitor(listing, self._always_open, self._clock.now_ns(), self._doubles)
         monitor.bands, monitor.restricted = (market.lower, market.upper), market.restricted
         monitor.release()
         monitor.on_market(market)

@@ -33,7 +33,7 @@ class Bench:
         settings = Settings(ephemeral_ports=True, feed={"address": f"127.0.0.1:{port}"})
         self.scheduler = Scheduler(lambda: self.feed.release())
         clock = Clock(self.scheduler, TEN_AM)
-        self.exchange = Exchange(BZX, Timetable(True), clock, self.scheduler, 1)
+        self.exchange = Exchange(BZX, Timetable(BZX.hours), clock, self.scheduler, 1)
         self.exchange.add_listing(Listing("ZVZZT"))
         self.feed = FeedService(settings, self.exchange, clock, self.scheduler)
 

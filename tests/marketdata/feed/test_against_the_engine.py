@@ -58,7 +58,7 @@ def queues(books):
 async def test_the_feed_a_spin_and_the_engine_agree(seed):
     chance, rig, live = random.Random(seed), Rig(), Books()
     scheduler = Scheduler(rig.release)
-    exchange = Exchange(BZX, Timetable(True), Clock(scheduler, TEN_AM), scheduler, seed)
+    exchange = Exchange(BZX, Timetable(BZX.hours), Clock(scheduler, TEN_AM), scheduler, seed)
     exchange.add_listing(Listing(SYMBOL))
     exchange.observers.append(rig.publisher.encoder.observe)
     exchange.on_failure.append(lambda _, error: pytest.fail(repr(error)))
