@@ -8,6 +8,7 @@ import pytest
 from fixvenue_exchange.tasks import INBOX_LIMIT, WAKE_LIMIT, Inbox, Scheduler
 from fixvenue_exchange.timetable import SECOND
 from fixvenue_marketdata.clock import Clock
+from tests.support.loop import idle
 
 
 @pytest.fixture
@@ -20,17 +21,8 @@ async def scheduler(log):
     return Scheduler(lambda: log.append("flush"))
 
 
-async def idle(log=None):
-    """Lets every task that is ready run until it waits again."""
-    for _ in range(5):
-        await asyncio.sleep(0)
-    if log is not None:
-        log.clear()
-
-
 async def test_a_task_takes_all_that_waits_as_one_batch_and_then_flushes(scheduler, log):
     inbox = Inbox(scheduler, "a", log.append)
-    await idle(log)
     inbox.put(1)
     inbox.put(2)
     assert log == []
@@ -42,7 +34,6 @@ async def test_nothing_is_flushed_until_all_that_a_batch_causes_has_run(schedule
     last = Inbox(scheduler, "last", log.append)
     first = Inbox(scheduler, "first", lambda batch: last.put(sum(batch)))
     other = Inbox(scheduler, "other", log.append)
-    await idle(log)
     first.put(1)
     other.put("x")
     first.put(2)
@@ -52,7 +43,6 @@ async def test_nothing_is_flushed_until_all_that_a_batch_causes_has_run(schedule
 
 async def test_drain_runs_the_work_at_once_and_the_task_still_flushes(scheduler, log):
     inbox = Inbox(scheduler, "a", log.append)
-    await idle(log)
     inbox.put(1)
     scheduler.drain()
     assert log == [[1]]
@@ -67,7 +57,6 @@ async def test_a_handler_may_put_into_its_own_inbox(scheduler, log):
             inbox.put(batch[0] - 1)
 
     inbox = Inbox(scheduler, "a", count_down)
-    await idle(log)
     inbox.put(2)
     await idle()
     assert log[:4] == [[2], [1], [0], "flush"]

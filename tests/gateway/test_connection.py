@@ -1,6 +1,7 @@
 import pytest
 
 from fixvenue_exchange.tasks import INBOX_LIMIT
+from tests.support.loop import idle
 from tests.support.wire import ORDER, Rig, frame
 
 
@@ -141,7 +142,7 @@ async def test_a_full_queue_pauses_the_socket_and_loses_nothing(rig, client):
     client.connection.receive(b"".join(client.encode(f"35=D|11=a|{ORDER}") for _ in range(count)))
     assert (client.reading, len(rig.requests)) == (False, INBOX_LIMIT)
     rig.advance(100)  # all this while it is the venue that does not read
-    await rig.turn()
+    await idle()
     assert (client.reading, len(rig.requests), client.closed) == (True, count, False)
 
 

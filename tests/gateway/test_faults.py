@@ -1,6 +1,7 @@
 import pytest
 
 from fixvenue_gateway.faults import Fault, FaultKind
+from tests.support.loop import idle
 from tests.support.wire import START_NS, Rig, stamp
 
 AGAIN = f"43=Y|122={stamp(START_NS)}|"
@@ -127,7 +128,7 @@ async def test_a_disconnect_cuts_now_and_then_refuses_logons(rig, client):
 async def test_a_disconnect_in_place_of_a_report(rig, client):
     add(rig, "disconnect", count=1, msg_types=("8",))
     client.order("a")
-    await rig.turn()
+    await idle()
     assert (client.take(), client.closed) == ([], True)
     again = rig.log_on(number=3)
     again.send("35=2|7=2|16=2|")

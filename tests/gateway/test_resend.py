@@ -5,6 +5,7 @@ import pytest
 from fixvenue_gateway.config import SessionConfig
 from fixvenue_gateway.message_store import SPILL_BYTES
 from fixvenue_gateway.send_queue import RESEND_PIECE_MESSAGES
+from tests.support.loop import idle
 from tests.support.wire import Rig, new_database
 
 FILL = "11=a\x01382=2\x01375=ARCA\x01375=INET\x0158=\xe9\x01"
@@ -78,12 +79,12 @@ async def test_a_long_resend_waits_for_the_reader_and_keeps_new_messages_behind_
     client.connection.block(True)
     client.send("35=2|7=2|16=0|")
     client.order("new")
-    await rig.turn()
+    await idle()
     assert client.received == b""
     client.connection.block(False)
     rig.scheduler.flush()
     assert 0 < client.received.count(b"\x0143=Y") < count
-    await rig.turn(6)
+    await idle()
     numbers = [int(part.split(b"\x01")[0]) for part in client.received.split(b"\x0134=")[1:]]
     assert numbers == list(range(2, count + 3))
 
@@ -93,7 +94,7 @@ async def test_a_disconnect_in_the_middle_of_a_resend(rig, client):
     client.send("35=2|7=2|16=0|")
     client.drop()
     again = rig.log_on(number=3)
-    await rig.turn()
+    await idle()
     assert again.take() == []
     again.send("35=2|7=3001|16=0|")
     assert again.take() == ["35=8|34=3001|43=Y|11=a|", "35=4|34=3002|43=Y|123=Y|36=3003|"]
@@ -103,7 +104,7 @@ async def test_a_logout_waits_for_the_resend_before_it(rig, client):
     pile_up(rig, 2 * RESEND_PIECE_MESSAGES)
     client.received = b""
     client.send_raw(client.encode("35=2|7=2|16=0|") + client.encode("35=5|"))
-    await rig.turn(6)
+    await idle()
     assert client.received.count(b"\x0135=8") == 2 * RESEND_PIECE_MESSAGES
     assert client.closed and b"\x0135=5" in client.received[-90:]
 

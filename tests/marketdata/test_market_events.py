@@ -1,11 +1,10 @@
-import asyncio
-
 import pytest
 
 from fixvenue_exchange.prices import format_price, parse_price
 from fixvenue_exchange.timetable import SECOND
 from fixvenue_marketdata.market_events import EventKind, EventRefused, MarketEvent
 from fixvenue_marketdata.sip.bands import luld_state
+from tests.support.loop import until
 from tests.support.market import start_market_fixture  # noqa: F401
 
 
@@ -81,9 +80,7 @@ async def test_every_quote_of_a_storm_changes_the_nbbo(rig):
     before = rig.state
     rig.states.clear()
     start(rig, "storm", 0.03, rate=10_000)
-    async with asyncio.timeout(10):
-        while rig.market.events.running:
-            await asyncio.sleep(0)
+    await until(lambda: not rig.market.events.running)
     assert 300 <= len(rig.states) <= 320
     assert all(state.bid < state.ask for _, state in rig.states)
     assert (rig.state.bid, rig.state.ask) == (before.bid, before.ask)

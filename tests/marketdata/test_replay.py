@@ -1,5 +1,5 @@
-import asyncio
 import json
+from itertools import chain, repeat
 from random import Random
 
 import pytest
@@ -11,6 +11,7 @@ from fixvenue_marketdata.away import AwayMarket
 from fixvenue_marketdata.market_events import EventKind, MarketEvent
 from fixvenue_marketdata.replay import Replay
 from fixvenue_marketdata.tape import TRADE, Tape
+from tests.support.loop import idle, until
 from tests.support.market import (
     MarketRig,
     at,
@@ -37,16 +38,9 @@ def tapes(tmp_path):
     return [tmp_path / "quotes.csv", tmp_path / "trades.csv"]
 
 
-async def turns(count=3):
-    for _ in range(count):
-        await asyncio.sleep(0)
-
-
 async def finished(rig):
     rig.symbol = "XXX"
-    async with asyncio.timeout(10):
-        while not rig.market.replay.done:
-            await turns(1)
+    await until(lambda: rig.market.replay.done)
 
 
 @pytest.mark.parametrize("chunk_rows", [1, 7, 5000])
@@ -73,7 +67,7 @@ async def test_the_tapes_drive_the_clock_the_quotes_and_the_sip(start_market, ta
 
 async def test_a_paused_replay_moves_only_with_the_clock(start_market, tapes):
     rig = await start_market("replay", tapes=tapes, speed="max", paused=True)
-    await turns()
+    await idle()
     assert (rig.market.replay.played, rig.clock.now_ns()) == (0, at("10:00"))
     await rig.clock_to("10:00:03")
     assert (rig.market.replay.played, rig.clock.now_ns()) == (2, at("10:00:03"))
@@ -87,11 +81,11 @@ async def test_a_paused_replay_moves_only_with_the_clock(start_market, tapes):
 
 async def test_speed_is_tape_time_over_real_time(start_market, tapes):
     rig = await start_market("replay", tapes=tapes, paused=True)
-    real_times = iter([100.0, 102.0])
+    real_times = chain([100.0], repeat(102.0))
     away = AwayMarket(rig.exchange)
     replay = Replay(rig.market.tape, away, rig.clock, rig.scheduler, 4, False, real_times.__next__)
     replay.start()
-    await turns(1)
+    await idle()
     replay.stop()
     assert (replay.played, rig.clock.now_ns()) == (3, at("10:00:08"))
 
@@ -100,7 +94,7 @@ async def test_at_max_it_takes_turns_with_the_rest_of_the_venue(start_market, tm
     rows = (f"{at('10:00') + n},XXX,ARCA,{20 + n % 2},100\n" for n in range(5000))
     (tmp_path / "t.csv").write_text("time,symbol,venue,price,size\n" + "".join(rows))
     rig = await start_market("replay", tapes=[tmp_path / "t.csv"], speed="max")
-    await turns(1)
+    await until(lambda: rig.market.replay.played)
     assert rig.market.replay.played < 5000
     assert rig.flushes
     await finished(rig)

@@ -1,6 +1,5 @@
 """A market and an exchange with no sockets around them, on a clock that stands until moved."""
 
-import asyncio
 from datetime import date, time
 
 import pytest
@@ -17,6 +16,7 @@ from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
 from fixvenue_exchange.timetable import SECOND, Timetable, eastern_ns
 from fixvenue_marketdata.clock import Clock
+from tests.support.loop import idle
 
 DAY = date(2026, 3, 4)
 
@@ -53,7 +53,7 @@ class MarketRig:
     async def close(self):
         await self.market.close()
         self.exchange.reset()
-        await asyncio.sleep(0)
+        await idle()
 
     def reset(self):
         self.clock.reset(self.start_ns)

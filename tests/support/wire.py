@@ -1,6 +1,5 @@
 """A gateway with no sockets and no real time, and clients that speak to it in `35=D|11=a|` text."""
 
-import asyncio
 import sqlite3
 from datetime import UTC, datetime
 from types import SimpleNamespace
@@ -93,10 +92,6 @@ class Rig:
             self.gateway.tick()
             self.scheduler.flush()
         self.now_ns = until_ns
-
-    async def turn(self, times=3):
-        for _ in range(times):
-            await asyncio.sleep(0)
 
     def said(self, kind):
         return [notice.text for notice in self.notices if notice.kind == kind]

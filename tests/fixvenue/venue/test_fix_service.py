@@ -15,6 +15,7 @@ from fixvenue.venue.fix import FixService
 from fixvenue_exchange.profiles import BYX, BZX
 from fixvenue_exchange.tasks import Scheduler
 from tests.support.commands import fixvenue
+from tests.support.loop import until
 from tests.support.wire import frame, idle_link, stamp
 
 LOGON = "35=A|98=0|108=30|"
@@ -57,11 +58,6 @@ async def converse(port, *messages, comp_id="B1", tls=None):
         return await reader.read()
     finally:
         writer.close()
-
-
-async def until(condition):
-    while not condition():
-        await asyncio.sleep(0)
 
 
 @pytest.fixture(scope="module")
