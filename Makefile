@@ -81,7 +81,7 @@ $(LOWEST)/installed: pyproject.toml constraints.txt scripts/lowest.py
 	python3.11 -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python scripts/lowest.py > $(LOWEST)/constraints.txt
 	$(call pins,$(LOWEST)/constraints.txt) $(LOWEST)/bin/python -m pip $(INSTALL) --editable . \
-		hypothesis jsonschema pyarrow pytest pytest-asyncio pytest-xdist trustme
+		hypothesis jsonschema pyarrow pytest pytest-asyncio pytest-timeout pytest-xdist trustme
 	@touch $@
 
 $(TOOLS): pyproject.toml constraints.txt | $(BIN)/python

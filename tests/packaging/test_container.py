@@ -7,7 +7,7 @@ from fixvenue import Control, FeedReader, FixClient
 from tests.support.checkout import ROOT, wait_until
 from tests.support.containers import available_engine
 
-pytestmark = pytest.mark.container
+pytestmark = [pytest.mark.container, pytest.mark.timeout(2400)]  # a fixture compiles
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ import fixvenue
 from fixvenue.testing.process import environment_without_settings
 from tests.support.checkout import ROOT, copy_checkout, run, wait_until
 
-pytestmark = pytest.mark.package
+pytestmark = [pytest.mark.package, pytest.mark.timeout(2400)]  # a fixture compiles
 
 COMPILED, PLAIN, NO_COMPILER = {}, {"FIXVENUE_COMPILE": "0"}, {"CC": "/no/compiler"}
 # Compiling is slow, so it is done once on each Python.
