@@ -8,7 +8,7 @@ jobs:
     services:
       # The job waits for the image's health check before its first step.
       fixvenue:
-        image: registry.example.com/fixvenue:0.1.0
+        image: registry.example.com/fixvenue:0.2.0
         env:
           FIXVENUE_VENUE: bzx
           FIXVENUE_MARKET: manual

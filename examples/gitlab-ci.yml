@@ -2,7 +2,7 @@
 order-entry:
   image: python:3.13
   services:
-    - name: registry.example.com/fixvenue:0.1.0
+    - name: registry.example.com/fixvenue:0.2.0
       alias: fixvenue
       variables:
         FIXVENUE_VENUE: bzx

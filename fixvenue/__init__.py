@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from fixvenue.pitch import FeedReader, PitchMessage, decode_pitch
     from fixvenue.testing.launcher import LaunchError, LocalVenue
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Control",
     "ControlError",
