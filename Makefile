@@ -19,7 +19,7 @@ END_TO_END_TESTS := tests/fixvenue --ignore tests/fixvenue/files \
 	tests/gateway/order_entry tests/gateway/market_data
 
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
-	test-fuzz test-lowest test-delayed constraints clean
+	test-fuzz test-node test-lowest test-delayed constraints clean
 
 # A manual market has no members, and a settings file says for itself whether it wants them.
 MEMBERS = $(if $(filter manual %=manual --config --config=%,$(ARGS) $(FIXVENUE_MARKET))$(FIXVENUE_CONFIG),,--members)
@@ -35,7 +35,8 @@ test: $(TOOLS) compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
 
 test-netns test-browser test-release: compile
-test-netns test-browser test-release test-container test-package test-fuzz: $(TOOLS) $(INSTALLED)
+test-node: build/jspurefix/installed
+test-netns test-browser test-release test-container test-package test-fuzz test-node: $(TOOLS) $(INSTALLED)
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
 
 # The tests that start a venue, on the link that serialises everything and delivers it late.
@@ -82,6 +83,11 @@ $(LOWEST)/installed: pyproject.toml constraints.txt scripts/lowest.py
 	$(LOWEST)/bin/python scripts/lowest.py > $(LOWEST)/constraints.txt
 	$(call pins,$(LOWEST)/constraints.txt) $(LOWEST)/bin/python -m pip $(INSTALL) --editable . \
 		hypothesis jsonschema pyarrow pytest pytest-asyncio pytest-timeout pytest-xdist trustme
+	@touch $@
+
+build/jspurefix/installed: examples/jspurefix/package.json examples/jspurefix/.npmrc
+	mkdir -p $(@D) && cp $^ $(@D)
+	cd $(@D) && npm install --no-audit --no-fund --loglevel error
 	@touch $@
 
 $(TOOLS): pyproject.toml constraints.txt | $(BIN)/python

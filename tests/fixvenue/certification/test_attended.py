@@ -122,8 +122,7 @@ def test_a_run_is_resumed_in_the_same_terms_with_the_clients_numbers(tmp_path, m
             client.disconnect()
             assert driver.next_step(listen=False)["action"] == "log-on"
             client.next_in = 700
-            client.logon(reset=False)
-            assert client.next_in == 701
+            assert client.logon(reset=False)[34] == "700"
         assert driver.next_step()["text"] == "Send NewOrderSingle: buy 10 OURS at 55.00."
         client.order("buy", 10, "OURS", "55")
         driver.next_step()
