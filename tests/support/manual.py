@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 
 from tests.support.checkout import ROOT
 
-PAGES = ["README.md", "benchmarks/README.md"]
+PAGES = ["README.md", "CONTRIBUTING.md", "benchmarks/README.md"]
 PAGES += sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))
 
 
