@@ -19,7 +19,7 @@ END_TO_END_TESTS := tests/fixvenue --ignore tests/fixvenue/files \
 	tests/gateway/order_entry tests/gateway/market_data
 
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
-	test-fuzz test-node test-lowest test-delayed constraints clean
+	test-fuzz test-node test-lowest test-delayed games coverage constraints clean
 
 # A manual market has no members, and a settings file says for itself whether it wants them.
 MEMBERS = $(if $(filter manual %=manual --config --config=%,$(ARGS) $(FIXVENUE_MARKET))$(FIXVENUE_CONFIG),,--members)
@@ -45,6 +45,18 @@ test-delayed: $(TOOLS) compile
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 8 $(or $(ARGS),$(LOWEST_TESTS))
+
+# New seeds each time, so CI leaves this out.
+games: $(TOOLS) $(INSTALLED)
+	$(BIN)/python -m tests.support.fresh_games $(ARGS)
+
+# Compiled modules cannot be traced. The floor is in pyproject.toml.
+coverage: export FIXVENUE_COMPILE = 0
+coverage: $(TOOLS) compile
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest --numprocesses auto --maxprocesses 8 $(ARGS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
 
 lint: $(TOOLS) $(INSTALLED)
 	$(BIN)/ruff check

@@ -12,17 +12,12 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from fixvenue_exchange.profiles import BZX, PROFILES
-from tests.support.game import Game
+from tests.support.game import GRIDS, Game
 from tests.support.invariants import Foul
 from tests.support.referee import Referee
 from tests.support.script import Player, at
 
 EFFORT = int(os.environ.get("FIXVENUE_EFFORT", "1"))
-GRIDS = {
-    "bzx": ("ten", "ten", "wide", "dollar"),
-    "byx": ("ten", "wide", "dollar"),
-    "options": ("dimes", "three"),
-}
 SEEDS = st.integers(0, 2**32)
 
 

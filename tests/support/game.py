@@ -11,6 +11,11 @@ from tests.support.random_scripts import Generator
 from tests.support.referee import Referee
 from tests.support.script import Player, at, mirrored
 
+GRIDS = {
+    "bzx": ("ten", "ten", "wide", "dollar"),
+    "byx": ("ten", "wide", "dollar"),
+    "options": ("dimes", "three"),
+}
 REFLECTING_GRIDS = ("ten", "dimes")
 
 
