@@ -57,6 +57,11 @@ class SessionOptions(Section):
         description="Cancel the session's open orders when its connection ends. "
         "Under the rules of 2026 the default is true.",
     )
+    cancel_auction_orders: bool = Field(
+        default=False,
+        description="Make `cancel_on_disconnect` cancel orders on open and on close too, "
+        "until their cut-off.",
+    )
     cancel_on_halt: bool = Field(
         default=True,
         description="Cancel the session's open orders in a symbol that halts. "

@@ -151,6 +151,7 @@ def _session_config(options: SessionOptions, drop_copy: tuple[str, ...]) -> Sess
         firm=options.firm or "",
         rate_limit=options.rate_limit,
         drop_copy=drop_copy,
+        cancel_auction_orders=options.cancel_auction_orders,
         cancel_on_halt=options.cancel_on_halt,
         purge=options.purge,
         risk=RiskLimits(**{each.name: getattr(options, each.name) for each in fields(RiskLimits)}),

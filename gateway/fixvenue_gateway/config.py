@@ -14,6 +14,8 @@ class EntryRules:
     checks_identifiers: bool = False  # the form of ClOrdID, Account and the risk and clearing ids
     refuses_resent_orders: bool = False
     ignores_fixed_fields: bool = False  # on a cancel or replace
+    ignores_exec_insts: bool = False  # that Cboe does not define
+    prevents_by_mpid: bool = False  # else a firm has one MPID, for match trade prevention
     has_rate_window: bool = False
     reports_clearing: bool = False  # clearing fields, fees, and the feed's ids on drop copies
     orders_survive_halts: bool = False
@@ -25,6 +27,8 @@ ENTRY_RULES: Final = {
         checks_identifiers=True,
         refuses_resent_orders=True,
         ignores_fixed_fields=True,
+        ignores_exec_insts=True,
+        prevents_by_mpid=True,
         has_rate_window=True,
         reports_clearing=True,
         orders_survive_halts=True,
@@ -43,6 +47,7 @@ class SessionConfig:
     firm: str = ""  # a session replaces an empty one with its CompID
     rate_limit: int = 0  # requests a second; 0 for no limit
     drop_copy: tuple[str, ...] = ()  # the CompIDs whose reports it gets, or "*"
+    cancel_auction_orders: bool = False  # on disconnect
     cancel_on_halt: bool = True
     purge: bool = False
     risk: RiskLimits = field(default_factory=RiskLimits)

@@ -124,7 +124,9 @@ class Tag:
     DisplayRange: Final = 8020
     RoutingInst: Final = 9303
     RoutStrategy: Final = 9400
+    ExtendedExecInst: Final = 9416
     DisplayIndicator: Final = 9479
     MaxRemovePct: Final = 9618
     CancelOrigOnReject: Final = 9619
+    AttributedQuote: Final = 9732
     MatchingUnit: Final = 25017

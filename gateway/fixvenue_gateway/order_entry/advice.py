@@ -7,7 +7,7 @@ from fixvenue_exchange.link.queries import CheckOrders
 from fixvenue_exchange.link.values import Query
 from fixvenue_exchange.reasons import EXPLANATIONS
 from fixvenue_gateway.order_entry.fields import FIELDS, label
-from fixvenue_gateway.order_entry.refusal import FieldRefusal, Remedy, name_fields
+from fixvenue_gateway.order_entry.refusal import FieldRefusal, Remedy, listed, name_fields
 from fixvenue_gateway.orders.requests import NewOrder, Refusal
 
 Fields = dict[int, str]
@@ -54,18 +54,12 @@ def _words(remedies: list[Remedy], request: Fields) -> str:
         changes = {tag: value for tag, value in remedy.items() if value != request.get(tag)}
         omitted = [_with_members(tag, request) for tag in changes if changes[tag] is None]
         sent = [(f"send {label(tag)} as ", value) for tag, value in changes.items() if value]
-        steps = [f"leave out {_listed(omitted, 'and')}"] if omitted else []
+        steps = [f"leave out {listed(omitted, 'and')}"] if omitted else []
         steps += [words + value for words, value in sent[:-1]] + [words for words, _ in sent[-1:]]
         endings.setdefault(", and ".join(steps), []).extend([value for _, value in sent[-1:]])
-    return "; or ".join([clause + _listed(values, "or") for clause, values in endings.items()])
+    return "; or ".join([clause + listed(values, "or") for clause, values in endings.items()])
 
 
 def _with_members(tag: int, request: Fields) -> str:
     members = [str(each) for each in FIELDS[tag].members if request.get(each) is not None]
     return f"{label(tag)} with its entries ({', '.join(members)})" if members else label(tag)
-
-
-def _listed(words: list[str], conjunction: str) -> str:
-    if len(words) < 2:
-        return "".join(words)
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"

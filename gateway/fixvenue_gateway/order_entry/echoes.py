@@ -12,7 +12,12 @@ _CACHE_LIMIT: Final = 10_000
 _CACHED_CHARACTERS: Final = 200
 _STANDARD_INSTRUCTIONS: Final = (1, 77, 59, 126, 18, 211, 110, 15, 22, 48)
 _VENUE_INSTRUCTIONS: Final = (8020, 9303, 9618, 9400, 100, 9479, 7928, 9416)
-_NOT_STANDARD: Final = {(77, "N"), (59, "R"), (18, "f"), (18, "m")}
+_NOT_IN_FIX44: Final = {
+    (77, "N"),
+    *[(59, code) for code in "RETX"],
+    *[(18, code) for code in "fmr"],
+}
+_NOT_IN_FIX42: Final = _NOT_IN_FIX44 | {(59, "7")}
 _headers: Final[dict[str, Echo]] = {}
 
 
@@ -69,7 +74,8 @@ def instructions_text(instructions: Echo, bats: bool, fix44: bool) -> str:
         tags += [Tag.OrderCapacity] if fix44 else []
         tags += [Tag.ClearingFirm, Tag.ClearingAccount] if bats or not fix44 else []
         tags += _VENUE_INSTRUCTIONS if bats else ()
-        tags = [t for t in tags if t in fields and (bats or (t, fields[t]) not in _NOT_STANDARD)]
+        foreign = _NOT_IN_FIX44 if fix44 else _NOT_IN_FIX42
+        tags = [t for t in tags if t in fields and (bats or (t, fields[t]) not in foreign)]
         text = instructions.texts[index] = _join(fields, tags)
     return text
 

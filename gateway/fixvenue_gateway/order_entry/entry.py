@@ -46,7 +46,8 @@ class OrderEntry:
     def cancel_on_disconnect(self, session: Session) -> None:
         member = self._manager.members.get(session.comp_id)
         if member is not None and session.config.cancel_on_disconnect:
-            self._manager.cancel_all(member, Reason.DISCONNECTED)
+            auction_orders = session.config.cancel_auction_orders
+            self._manager.cancel_all(member, Reason.DISCONNECTED, auction_orders)
 
     def _set_up(self, member: Member) -> None:
         if member.name == HOUSE:

@@ -70,6 +70,7 @@ FIELDS: Final = {
     100: Field("ExDestination", Use.INSTRUCTION),
     9479: Field("DisplayIndicator", Use.INSTRUCTION),
     7928: Field("PreventMemberMatch", Use.INSTRUCTION),
+    9732: Field("AttributedQuote", Use.INSTRUCTION),
     115: Field("OnBehalfOfCompID", Use.OWNERSHIP),
     439: Field("ClearingFirm", Use.OWNERSHIP),
     440: Field("ClearingAccount", Use.OWNERSHIP),
@@ -92,7 +93,6 @@ FIELDS: Final = {
     9355: Field("CrossTradeFlag", Use.REJECTED, ("0",)),
     25020: Field("CmcSessions", Use.REJECTED),
     9350: Field("RouteDeliveryMethod", Use.REJECTED, ("RTI",)),
-    9732: Field("AttributedQuote", Use.REJECTED, ("N",)),
     # Cboe's, for options
     423: Field("PriceType", Use.REJECTED, ("2",)),
     22017: Field("SessionEligibility", Use.REJECTED, ("R",)),

@@ -45,7 +45,7 @@ class HouseOrder:
         instructions = read_instructions(given_fields(tags.get, INSTRUCTION_TAGS), profile, HOUSE)
         rules = ENTRY_RULES[profile.year]
         instructions = with_ownership(instructions, {}, rules, rules.orders_survive_halts)
-        order_type = self._type(tags)
+        order_type = self._type(tags, instructions.handling)
         check_locate(self.side, tags.get(Tag.LocateReqd))
         terms = Terms(
             self.side,
@@ -59,10 +59,10 @@ class HouseOrder:
         naming = instrument_of(self.listing).naming
         return NewOrder("", self.listing.symbol, terms, naming, instructions.echo)
 
-    def _type(self, tags: dict[int, str]) -> OrderType:
+    def _type(self, tags: dict[int, str], handling: Handling) -> OrderType:
         if (code := tags.get(Tag.OrdType)) is not None:
             return choose(Tag.OrdType, code, ORDER_TYPES)
-        if tags.get(Tag.ExecInst, "f") != "f":
+        if handling.pegged:
             return OrderType.PEGGED
         if Tag.StopPx in tags:
             return OrderType.STOP_LIMIT if self.limit else OrderType.STOP

@@ -1,4 +1,4 @@
-"""The fields that say whose an order is, for clearing and for purges. None changes a trade."""
+"""The fields that say whose an order is, for clearing, purges, self-matches and the feed."""
 
 import re
 from dataclasses import replace
@@ -35,10 +35,16 @@ def with_ownership(
         _check_forms(echo.fields | given)
     if rules.reports_clearing:
         echo = Echo(echo.fields | {tag: given[tag] for tag in _CLEARING_TAGS if tag in given})
-    group = given.get(Tag.RiskGroupID)
+    handling, group = instructions.handling, given.get(Tag.RiskGroupID)
+    mpid = given.get(Tag.OnBehalfOfCompID) or given.get(Tag.ClearingFirm, "")
+    level = handling.prevention_level
+    if level == "M" and rules.prevents_by_mpid and mpid not in ("", handling.firm):
+        level += mpid  # only orders of the same level are kept apart
     handling = replace(
-        instructions.handling,
-        mpid=given.get(Tag.OnBehalfOfCompID) or given.get(Tag.ClearingFirm, ""),
+        handling,
+        mpid=mpid,
+        prevention_level=level,
+        attribution=_attribution(echo.fields.get(Tag.AttributedQuote), mpid or handling.firm),
         risk_group="" if group is None else read_risk_group(group, rules),
         survives_halt=survives_halt,
     )
@@ -57,6 +63,13 @@ def read_risk_group(text: str, rules: EntryRules) -> str:
 
 def read_releases(risk_reset: str) -> list[Level]:
     return [level for letter, level in _LEVELS.items() if letter in risk_reset]
+
+
+def _attribution(code: str | None, mpid: str) -> str:
+    """The feed has room for four characters, and a firm's name may be longer."""
+    if code == "Y":
+        return re.sub("[^0-9A-Za-z]", "", mpid)[:4].upper()
+    return "RTAL" if code == "R" else ""
 
 
 def _check_forms(fields: dict[int, str]) -> None:

@@ -49,6 +49,12 @@ def invalid(detail: str) -> Refusal:
     return Refusal(Reason.INVALID, detail)
 
 
+def listed(words: list[str], conjunction: str) -> str:
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
 def name_fields(detail: str) -> str:
     """Puts field names into one of the rulebook's own texts."""
     return detail.format_map(FIELD_NAMES)

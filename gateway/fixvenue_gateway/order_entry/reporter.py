@@ -16,7 +16,7 @@ from fixvenue_gateway.orders.client_order import Booking, ClientOrder, Echo
 from fixvenue_gateway.orders.members import Listener
 from fixvenue_gateway.orders.trades import fill_exec_id
 from fixvenue_gateway.session import Session
-from fixvenue_gateway.tags import MsgType
+from fixvenue_gateway.tags import MsgType, Tag
 
 
 class Reporter(Listener):
@@ -75,7 +75,10 @@ class Reporter(Listener):
             session.send(msg_type, body, self._header(session, order.reply_to))
 
     def _filled(self, order: ClientOrder, fill: Fill) -> None:
-        fees = fee_fields(fill, self._profile) if self._reports_clearing else ""
+        fees = ""
+        if self._reports_clearing:
+            retail = order.instructions.fields.get(Tag.ExtendedExecInst) == "R"
+            fees = fee_fields(fill, self._profile, retail)
         exec_type = ExecType.PARTIAL_FILL if fill.leaves else ExecType.FILL
         for session in self._readers:
             body = messages.execution_report(

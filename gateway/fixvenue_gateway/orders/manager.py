@@ -191,9 +191,10 @@ class OrderManager:
     def cancel_unasked(self, order: ClientOrder, reason: Reason) -> None:
         self.responder.cancel(order, reason)
 
-    def cancel_all(self, member: Member, reason: Reason) -> None:
+    def cancel_all(self, member: Member, reason: Reason, auction_orders: bool = True) -> None:
         for order in member.open_orders():
-            self.cancel_unasked(order, reason)
+            if auction_orders or not order.terms.handling.for_auction:
+                self.cancel_unasked(order, reason)
 
     def mass_cancel(self, request: MassCancel) -> Steps:
         """Each order is reported as it ends. One with shares at another venue ends later."""
@@ -202,7 +203,7 @@ class OrderManager:
         for order in orders:
             self.cancel_unasked(order, request.reason)
         yield BARRIER
-        request.affected = [order for order in orders if order.status is not Status.FILLED]
+        request.affected = [order for order in orders if _is_ended_by(request.reason, order)]
 
     def purge(self, firm: str, request: Purge) -> Steps:
         """The lockout comes first, so that no order slips in behind the cancels. Raises Refusal."""
@@ -370,6 +371,13 @@ class OrderManager:
             field = self.tracker.worded("{cl_ord_id}")
             detail = f"{field} {quoted(cl_ord_id)} belongs to a live order; use a new one"
             raise Refusal(Reason.DUPLICATE, detail)
+
+
+def _is_ended_by(reason: Reason, order: ClientOrder) -> bool:
+    """An auction order that is past its cut-off lets a cancel go by."""
+    if order.terms.handling.for_auction:
+        return order.done and order.last.reason is reason
+    return order.status is not Status.FILLED
 
 
 def _becomes_cancel(member: Member, refusal: Refusal) -> bool:

@@ -39,7 +39,9 @@ class MassCancel:
     def __init__(self, scope: Scope, reason: Reason) -> None:
         self.scope = scope
         self.reason = reason
-        self.affected: list[ClientOrder] = []  # the answer: not those that were filled first
+        self.affected: list[
+            ClientOrder
+        ] = []  # the answer: not those filled first, or held for an auction
 
 
 class Purge:

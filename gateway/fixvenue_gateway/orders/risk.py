@@ -64,7 +64,8 @@ class RiskControls:
             raise Refusal(Reason.TOO_LARGE, detail)
         if terms.handling.iso and not limits.allow_iso:
             raise _forbidden("ISOs", "allow_iso")
-        if terms.type is OrderType.MARKET and not limits.allow_market_orders:
+        at_market = terms.type is OrderType.MARKET and not terms.handling.for_auction
+        if at_market and not limits.allow_market_orders:
             raise _forbidden("market orders", "allow_market_orders")
         if view is not None:
             self._check_hours(view.state.phase)

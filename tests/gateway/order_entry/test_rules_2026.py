@@ -125,6 +125,15 @@ def test_defaults_give_way_to_a_setting(venue, name, largest, left):
     assert len(venue.orders(open=True)) == left
 
 
+def test_orders_survive_a_halt_unless_the_session_says_otherwise(venue):
+    brokers = [venue.connect("DESK"), venue.connect("OWN")]
+    for broker in brokers:
+        send_together(broker, f"D 11=a|{BUY}")
+        broker.settle()
+    venue.halt("ZVZZT")
+    assert [shown(broker.settle(), 150) for broker in brokers] == [[], ["150=4"]]
+
+
 def test_no_order_survives_a_halt_in_2014(start_venue):
     with pytest.raises(LaunchError, match="cancel_on_halt = false needs --rules 2026"):
         start_venue(settings="[fix]\ncancel_on_halt = false")
