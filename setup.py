@@ -14,7 +14,7 @@ from setuptools.errors import BaseError, CCompilerError
 
 COMPILED = {
     "exchange/fixvenue_exchange": "*",
-    "exchange/fixvenue_exchange/link": "link local remote stream",
+    "exchange/fixvenue_exchange/link": "link local packing peers remote stream unit_end",
     "gateway/fixvenue_gateway": (
         "alarm codec connection delay_line faults gateway message message_store monitor parser "
         "protocol protocol_events send_queue sending_time session session_state sessions steps tags"

@@ -7,7 +7,7 @@ from fixvenue_exchange.commands import AwayVenue, Command, Relist, Tick
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.events import Event
 from fixvenue_exchange.failure import answer_unlisted, wind_up
-from fixvenue_exchange.ids import UNIT_ORDER_IDS, Ids
+from fixvenue_exchange.ids import unit_ids
 from fixvenue_exchange.link.values import UnitNotice
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.profiles import Profile
@@ -36,13 +36,15 @@ class Exchange:
         clock: TimeSource,
         scheduler: Scheduler,
         seed: int,
+        number: int = 1,
     ) -> None:
         self.profile = profile
         self.timetable = timetable
         self.clock = clock
         self.scheduler = scheduler
         self.seed = seed
-        self.ids = Ids(UNIT_ORDER_IDS)
+        self.number = number  # of its unit
+        self.ids = unit_ids(self.number)
         self.listings: dict[str, Listing] = {}
         self.engines: dict[str, Engine] = {}
         self.tasks: dict[str, SymbolTask] = {}
@@ -131,7 +133,7 @@ class Exchange:
         self.tasks.clear()
         self.engines.clear()
         self.listings.clear()
-        self.ids = Ids(UNIT_ORDER_IDS)
+        self.ids = unit_ids(self.number)
         self.away_venues = self._default_venues()
 
     def _default_venues(self) -> dict[str, AwayVenue]:

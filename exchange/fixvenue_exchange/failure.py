@@ -39,13 +39,22 @@ def wind_up(failed: Engine, successor: Engine, command: Command | None, first_re
 
 
 def answer_unlisted(command: Command, now_ns: int) -> list[Report]:
+    if isinstance(command, AmendFill):
+        return [FillAmended(command, now_ns, NO_MARKET)]
+    refusal = refuse_command(command, Reason.UNKNOWN_SYMBOL, Reason.TOO_LATE, now_ns)
+    return [] if refusal is None else [refusal]
+
+
+def refuse_command(
+    command: Command, if_new: Reason, if_amending: Reason, now_ns: int
+) -> Report | None:
+    """None if no member asked for it."""
     if isinstance(command, Enter):
-        reason = Reason.UNKNOWN_SYMBOL
-        return [Rejected(command.order_id, reason, now_ns, NO_MARKET, command.terms, "")]
+        return Rejected(command.order_id, if_new, now_ns, NO_MARKET, command.terms, "")
     if isinstance(command, Cancel | Replace) and command.request:
         order_id, request, replace = command.order_id, command.request, type(command) is Replace
-        return [CancelRejected(order_id, request, replace, Reason.TOO_LATE, "", now_ns, NO_MARKET)]
-    return [FillAmended(command, now_ns, NO_MARKET)] if isinstance(command, AmendFill) else []
+        return CancelRejected(order_id, request, replace, if_amending, "", now_ns, NO_MARKET)
+    return None
 
 
 def _answered(command: Command, reports: list[Report]) -> bool:

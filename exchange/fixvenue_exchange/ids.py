@@ -11,11 +11,15 @@ ROUTED: Final = _DIGITS.index("R") * 36**8  # added to an execution id, it makes
 OFF_MARKET: Final = _DIGITS.index("S") * 36**8  # a gateway's, for fills that are on no tape
 AUCTIONED: Final = _DIGITS.index("C") * 36**8
 
+PROCESS_LIMIT: Final = 32  # gateways, and units
+ORDER_SPAN: Final = 18 * 36**8  # of one gateway or unit
+EXECUTION_SPAN: Final = 36**7  # of one unit
+
 
 class Ids:
-    def __init__(self, orders_after: int = FIRST_ORDER_ID) -> None:
+    def __init__(self, orders_after: int = FIRST_ORDER_ID, executions_after: int = 0) -> None:
         self.last_order = orders_after
-        self.last_execution = 0
+        self.last_execution = executions_after
 
     def next_order(self) -> int:
         self.last_order += 1
@@ -24,6 +28,15 @@ class Ids:
     def next_execution(self) -> int:
         self.last_execution += 1
         return self.last_execution
+
+
+def unit_ids(number: int) -> Ids:
+    return Ids(UNIT_ORDER_IDS + (number - 1) * ORDER_SPAN, (number - 1) * EXECUTION_SPAN)
+
+
+def gateway_of(order_id: int) -> int:
+    """Above PROCESS_LIMIT for an order of a unit's own."""
+    return (order_id - FIRST_ORDER_ID) // ORDER_SPAN + 1
 
 
 def order_id_text(order_id: int) -> str:

@@ -72,6 +72,9 @@ class Reason(StrEnum):
     BAND_PAUSE = auto()
     CIRCUIT_BREAKER = auto()
     ENGINE_FAILED = auto()
+    UNIT_AWAY = auto()
+    UNIT_LOST = auto()
+    GATEWAY_AWAY = auto()
     # Rejections and refusals
     INVALID = auto()
     TOO_LARGE = auto()
@@ -179,6 +182,9 @@ EXPLANATIONS: Final = {
     Reason.BAND_PAUSE: _row("H", "trading is paused after a Limit State", "11.18(f)"),
     Reason.CIRCUIT_BREAKER: _row("H", "a circuit breaker halted the market", "11.18(f)", "20.5"),
     Reason.ENGINE_FAILED: _row("H", "an internal error halted the symbol; see the venue's log"),
+    Reason.UNIT_AWAY: _row("y", "the symbol's matching unit is away; try again shortly"),
+    Reason.UNIT_LOST: _row("y", "the symbol's matching unit restarted with no data folder"),
+    Reason.GATEWAY_AWAY: _row("A", "the order's gateway was away too long"),
     Reason.INVALID: _row("Z", "its terms are not valid", "11.9", "21.1"),
     Reason.TOO_LARGE: _row("M", "the order is too large"),
     Reason.CLOSED: _row("Z", "the venue is closed to such orders now", "11.1", "21.7"),

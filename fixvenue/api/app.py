@@ -27,6 +27,7 @@ _STATUS_CODES = {
     Objection.CONFLICT: 409,
     Objection.INVALID: 422,
     Objection.FAILED: 500,
+    Objection.UNAVAILABLE: 503,
 }
 _DESCRIPTION = (
     "JSON in and out. Prices are decimal strings going out, and strings or numbers coming in. "

@@ -1,11 +1,8 @@
 """The life of the process: start, say where to connect, wait for a reason to stop, stop cleanly."""
 
 import asyncio
-import signal
-import sys
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, suppress
-from typing import Final
 
 from starlette.types import ASGIApp
 
@@ -16,11 +13,10 @@ from fixvenue.logs import log_to_stderr
 from fixvenue.server import ready_file
 from fixvenue.server.garbage import RareCollector
 from fixvenue.server.http import HttpService
+from fixvenue.server.loop import exit_on_stop_signals, fastest_loop, on_stop_signals
 from fixvenue.settings.model import Settings
 from fixvenue.unit.queries.status import Describe
 from fixvenue.venue.venue import Venue
-
-_STOP_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
 Alongside = Callable[[Venue], Callable[[ASGIApp, dict[str, int]], Awaitable[int]]]
 
@@ -33,19 +29,9 @@ def run(settings: Settings, alongside: Alongside | None = None) -> int:
     that is cancelled, and may catch the cancellation to give its own result.
     """
     log_to_stderr(settings.log_level)
-    # Loading tapes holds the loop, so until the venue has started a signal must interrupt it.
-    for number in _STOP_SIGNALS:
-        signal.signal(number, lambda *_: sys.exit(0 if alongside is None else 1))
-    with asyncio.Runner(loop_factory=_fastest_loop) as runner:
+    exit_on_stop_signals(0 if alongside is None else 1)
+    with asyncio.Runner(loop_factory=fastest_loop) as runner:
         return runner.run(_serve(settings, alongside))
-
-
-def _fastest_loop() -> asyncio.AbstractEventLoop:
-    try:
-        import uvloop
-    except ImportError:
-        return asyncio.new_event_loop()
-    return uvloop.new_event_loop()
 
 
 async def _serve(settings: Settings, alongside: Alongside | None) -> int:
@@ -61,11 +47,11 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
     async with AsyncExitStack() as running:
         http = HttpService(settings)
         running.push_async_callback(http.close)
-        venue = Venue(settings, stop)
+        venue = await _make_venue(settings, stop, running)
         running.push_async_callback(venue.close)
         companion = None if alongside is None else alongside(venue)
         ports = await venue.start() | {"http": http.port}
-        _on_stop_signals(lambda: stop(0))
+        on_stop_signals(lambda: stop(0))
         await http.start(venue, ports)
         running.push_async_callback(http.close)  # no call may reach a venue that is closing
         running.enter_context(RareCollector())
@@ -78,13 +64,18 @@ async def _serve(settings: Settings, alongside: Alongside | None) -> int:
     return exit_code
 
 
-def _on_stop_signals(stop: Callable[[], None]) -> None:
-    loop = asyncio.get_running_loop()
-    for number in _STOP_SIGNALS:
-        try:
-            loop.add_signal_handler(number, stop)
-        except NotImplementedError:  # Windows
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
+async def _make_venue(
+    settings: Settings, stop: Callable[[int], None], running: AsyncExitStack
+) -> Venue:
+    if settings.cluster.units is None and settings.cluster.nats is None:
+        return Venue(settings, stop)
+    from fixvenue.cluster import require_client
+
+    require_client()
+
+    from fixvenue.cluster.gateway import gateway_in_cluster
+
+    return await running.enter_async_context(gateway_in_cluster(settings, stop))
 
 
 async def _until(stopping: asyncio.Event, work: Awaitable[int]) -> int:

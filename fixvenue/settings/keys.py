@@ -36,6 +36,8 @@ FLAGS: Final = {
     "fix.dialect": ("--dialect", "standard|bats"),
     "fix.strict": ("--strict", ""),
     "data_dir": ("--data-dir", "DIR"),
+    "cluster.units": ("--units", "N"),
+    "cluster.nats": ("--nats", "URL"),
     "http.token": ("--token", "TEXT"),
     "http.allowed_hosts": ("--allowed-host", "NAME"),
     "log_level": ("--log-level", "LEVEL"),

@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from fixvenue.settings.base import Amount, FilePath, Section
+from fixvenue.settings.cluster import ClusterSettings
 from fixvenue.settings.feed import FeedSettings
 from fixvenue.settings.fix import FixSettings, SessionSettings
 from fixvenue.settings.http import HttpSettings
@@ -73,6 +74,7 @@ class Settings(Section):
     http: HttpSettings = _section()
     feed: FeedSettings = _section()
     market: MarketSettings = _section()
+    cluster: ClusterSettings = _section()
     limits: LimitSettings = _section()
     fees: FeeSettings = _section()
     sessions: tuple[SessionSettings, ...] = Field(

@@ -11,10 +11,10 @@ from fixvenue.errors import UserError
 from fixvenue.store import done_orders, format_1
 from fixvenue.store.database import PAGE_BYTES, Database
 from fixvenue.store.journal import Damage, Journal
+from fixvenue.store.layout import FILE_NAME
 from fixvenue_gateway import message_store
 
 FORMAT: Final = 2
-FILE_NAME: Final = "venue.sqlite"
 FULL_CHECK_LIMIT_BYTES: Final = 64 << 20  # a larger file's history is checked only where it is read
 
 _APPLICATION_ID: Final = int.from_bytes(b"FXVN")
@@ -106,7 +106,8 @@ class Folder:
         """
         gateway, unit = (journal.restored_under("order ") for journal in (self.gateway, self.unit))
         booked = {key for key, order in gateway.items() if "rule" not in order}
-        if "link" not in self.gateway.restored and booked != unit.keys():
+        apart = "link" in self.gateway.restored or "link" in self.unit.restored
+        if not apart and booked != unit.keys():
             raise Damage(f"{_GATEWAY_TABLE} and {_UNIT_TABLE} hold different open orders")
 
     def _unlock(self) -> None:

@@ -13,6 +13,7 @@ from fixvenue.files.symbols import read_symbols
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
 from fixvenue.unit import builtin_symbols
+from fixvenue_exchange.dealing import unit_of
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.listing import Listing, parse_series
 from fixvenue_exchange.prices import CENT, DOLLAR
@@ -35,7 +36,8 @@ class Catalog:
         self._exchange = exchange
         self._profile = exchange.profile
         self._market = market = settings.market
-        self._enlist = enlist
+        self._on_listing = enlist
+        self._units = settings.cluster.units or 1
         self._entries: list[tuple[str, str, SymbolTerms]] = []  # where it was said, name, terms
         for path in market.symbols_file:
             # Against a tape's prices, another day's last sale could restrict short sales.
@@ -44,6 +46,7 @@ class Catalog:
         for entry in settings.symbols:
             name = as_typed(entry.symbol, self._profile)
             self._entries.append((f"[[symbols]] {entry.symbol!r} in the settings", name, entry))
+        self._entries = [entry for entry in self._entries if self._is_own(entry[1])]
         self._strikes: defaultdict[str, set[int]] = defaultdict(set)  # by underlying
         self._chained: list[str] = []  # the underlyings whose chains are built in, and roll
         self._dynamic_terms: dict[str, dict[str, Any]] = {}
@@ -159,6 +162,13 @@ class Catalog:
         for key, terms in saved.items():
             if key.startswith("dynamics/"):
                 self._dynamic_terms[key.removeprefix("dynamics/")] = terms
+
+    def _is_own(self, name: str) -> bool:
+        return unit_of(name, self._units) == self._exchange.number
+
+    def _enlist(self, listing: Listing) -> None:
+        if self._is_own(listing.symbol):
+            self._on_listing(listing)
 
     def _volatility(self, name: str) -> float:
         usual = builtin_symbols.EQUITIES.get(name, (0, _VOLATILITY))[1]

@@ -42,6 +42,7 @@ class FeedService:
             self.resends.send,
             feed.gap_history,
             dict(map(_as_on_the_wire, feed.logins)),
+            exchange.number,
         )
         self.publisher.gap_proxy.follow_rules(settings.rules)
         self._settings = settings

@@ -15,6 +15,7 @@ from fixvenue.settings.model import Settings
 from fixvenue.unit.catalog import Catalog
 from fixvenue.unit.replay_progress import describe_skipped, show_progress, show_reading
 from fixvenue_exchange.commands import AwayQuote, AwayVenue, Tick
+from fixvenue_exchange.dealing import unit_of
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.profiles import PROFILES
 from fixvenue_exchange.tasks import Scheduler
@@ -56,7 +57,7 @@ def always_open(settings: Settings) -> bool:
     return settings.market.mode == "random" and not settings.market.timetable
 
 
-def load_tapes(settings: Settings) -> tuple[Tape | None, TapeReport]:
+def load_tapes(settings: Settings, number: int = 1) -> tuple[Tape | None, TapeReport]:
     """Apart from the service, because the clock needs the first row before there is one."""
     market = settings.market
     if market.mode != "replay":
@@ -78,6 +79,8 @@ def load_tapes(settings: Settings) -> tuple[Tape | None, TapeReport]:
         )
     for warning in report.warnings:
         log.warning("%s", warning)
+    if (units := settings.cluster.units or 1) > 1:
+        tape = tape.share({name for name in report.symbols if unit_of(name, units) == number})
     return tape, report
 
 
@@ -123,8 +126,8 @@ class MarketService:
         self._set_up()
 
     async def start(self) -> dict[str, int]:
-        report, listings = self.tape_report, self._exchange.listings
-        if warning := report.odd_lots.warning(lambda one: listings[self._listed(one)].round_lot):
+        report = self.tape_report
+        if warning := report.odd_lots.warning(self._round_lot):
             log.warning("%s", warning)
             report.warnings.append(warning)
         self._run()
@@ -288,7 +291,11 @@ class MarketService:
             patience_ns = round((market.stale_quote_s or 0) * SECOND)
             report = self.tape_report
             names = {one: self._listed(one) for one in report.symbols}
-            books = {names[symbol]: venue for symbol, venue in report.own_books(own).items()}
+            books = {
+                names[symbol]: venue
+                for symbol, venue in report.own_books(own).items()
+                if names[symbol] in exchange.listings
+            }
             self.replay = Replay(
                 self.tape,
                 self._away,
@@ -302,6 +309,10 @@ class MarketService:
                 listed_as={name: listed for name, listed in names.items() if name != listed},
             )
             self._saved_replay = {}
+
+    def _round_lot(self, symbol: str) -> int:
+        listing = self._exchange.listings.get(self._listed(symbol))
+        return 1 if listing is None else listing.round_lot  # None if it is another unit's
 
     def _listed(self, symbol: str) -> str:
         """A tape may spell a class or a preferred otherwise than its listing does."""

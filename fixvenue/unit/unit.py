@@ -35,13 +35,13 @@ def profile_of(settings: Settings) -> Profile:
 
 
 class MatchingUnit:
-    def __init__(self, settings: Settings, scheduler: Scheduler) -> None:
+    def __init__(self, settings: Settings, scheduler: Scheduler, number: int = 1) -> None:
         profile = profile_of(settings)
         timetable = Timetable(profile.hours, always_open(settings))
         self.settings = settings
-        tapes = load_tapes(settings)
+        tapes = load_tapes(settings, number)
         self.clock = Clock(scheduler, starting_time(settings, tapes[0]))
-        self.exchange = Exchange(profile, timetable, self.clock, scheduler, settings.seed)
+        self.exchange = Exchange(profile, timetable, self.clock, scheduler, settings.seed, number)
         self.watchers = Watchers(self.exchange)
         self.taps: dict[str, SymbolTap] = {}  # by a name that the asker chose
         self.feed = FeedService(settings, self.exchange, self.clock, scheduler)

@@ -14,12 +14,13 @@ from typing import Final
 
 from fixvenue.store.folder import Folder
 from fixvenue.store.journal import Journal
+from fixvenue.unit.queries.status import Reset
 from fixvenue.unit.unit import MatchingUnit
 from fixvenue.venue.cycle import Cycle
-from fixvenue.venue.wire import WireCodec
-from fixvenue_exchange.link.remote import RemoteLink, UnitEnd
-from fixvenue_exchange.link.stream import Stream
-from fixvenue_exchange.snapshot import compact_json
+from fixvenue.venue.wire import wire_codec
+from fixvenue_exchange.link.peers import GATEWAY, Peer, Peers
+from fixvenue_exchange.link.remote import RemoteLink
+from fixvenue_exchange.link.unit_end import UnitEnd
 
 SEED_VARIABLE: Final = "DELAY_FIXVENUE_LINK"  # no FIXVENUE_ prefix, so that LocalVenue passes it on
 _DELAYS_S: Final = (0, 0, 0, 0.001, 0.001, 0.003)
@@ -38,7 +39,7 @@ class DelayedChannel:
         self._chance = Random(seed)
         self._frames: deque[str] = deque()
 
-    def transmit(self, frame: str) -> None:
+    def transmit(self, to: str, frame: str) -> None:
         self._frames.append(frame)
         asyncio.get_running_loop().call_later(self._chance.choice(_DELAYS_S), self._deliver_oldest)
 
@@ -50,27 +51,27 @@ def join_with_delay(
     cycle: Cycle, unit_cycle: Cycle, unit: MatchingUnit, folder: Folder | None, seed: str
 ) -> RemoteLink:
     inward, outward = DelayedChannel(f"{seed} in"), DelayedChannel(f"{seed} out")
-    link = RemoteLink(unit.exchange.profile, cycle.scheduler, Stream(WireCodec(), inward.transmit))
-    end = UnitEnd(unit, Stream(WireCodec(), outward.transmit))
-    inward.deliver = partial(_while_running, unit_cycle, end.receive)
-    outward.deliver = partial(_while_running, cycle, link.receive)
-    cycle.before_commit.append(partial(link.save, folder.gateway if folder else None))
-    cycle.after_commit.append(link.stream.release)
-    unit_cycle.before_commit.append(partial(end.save, folder.unit if folder else None))
-    unit_cycle.after_commit.append(end.stream.release)
-    if folder is not None:
-        link.resets_awaited = folder.gateway.restored.get("link resets", 0)
-        restore_stream(link.stream, folder.gateway)
-        restore_stream(end.stream, folder.unit)
+    near = _peers(cycle, inward, folder.gateway if folder else None)
+    far = _peers(unit_cycle, outward, folder.unit if folder else None)
+    link, end = RemoteLink(unit.exchange.profile, near, 1), UnitEnd(unit, far, Reset())
+    gateway = far.get(GATEWAY, 1)
+    link.welcome(link.units[0], False)
+    end.welcome(gateway)
+    inward.deliver = partial(_while_running, unit_cycle, far, gateway)
+    outward.deliver = partial(_while_running, cycle, near, link.units[0])
+    cycle.before_commit.append(link.save)
+    unit_cycle.before_commit.append(end.save)
     return link
 
 
-def restore_stream(stream: Stream, journal: Journal) -> None:
-    if position := journal.restored.get("link"):
-        frames = journal.restored_under("link frame ")
-        stream.restore(position, {int(key): compact_json(items) for key, items in frames.items()})
+def _peers(cycle: Cycle, channel: DelayedChannel, journal: Journal | None) -> Peers:
+    peers = Peers(cycle.scheduler, wire_codec(), channel.transmit, journal)
+    peers.restore(journal.restored if journal else {})
+    cycle.after_commit.append(peers.release)
+    return peers
 
 
-def _while_running(cycle: Cycle, receive: Callable[[str], None], frame: str) -> None:
+def _while_running(cycle: Cycle, peers: Peers, sender: Peer, frame: str) -> None:
     if cycle.running:
-        receive(frame)
+        peers.receive(sender, frame)
+        sender.stream.nudge()

@@ -1,4 +1,4 @@
-"""The venue: a gateway and its order manager, joined to a matching unit by a link."""
+"""The venue: a gateway and its order manager, joined to its matching units by a link."""
 
 import logging
 import sqlite3
@@ -11,16 +11,12 @@ from fixvenue.settings.model import Settings
 from fixvenue.settings.responses import starting_rules
 from fixvenue.store.folder import Folder
 from fixvenue.store.gateway_store import GatewayStore
-from fixvenue.store.unit_store import UnitStore
-from fixvenue.unit.queries.market import SetCrowd
 from fixvenue.unit.queries.status import DropDatagrams, Reset
 from fixvenue.unit.queries.symbols import ChangeSymbol
-from fixvenue.unit.unit import MIDNIGHT, MatchingUnit
+from fixvenue.unit.unit import MIDNIGHT
 from fixvenue.venue.cycle import Cycle
-from fixvenue.venue.delayed_link import delay_seed, join_with_delay
 from fixvenue.venue.fix import FixService
-from fixvenue_exchange.link.link import Link
-from fixvenue_exchange.link.local import LocalLink
+from fixvenue.venue.units import OwnUnit, Units
 from fixvenue_exchange.link.values import (
     BARRIER,
     DailyTime,
@@ -47,25 +43,19 @@ Answer = TypeVar("Answer")
 class Venue:
     """Make it inside the running loop. `stop` ends the process with an exit code."""
 
-    def __init__(self, settings: Settings, stop: Callable[[int], None]) -> None:
+    def __init__(
+        self, settings: Settings, stop: Callable[[int], None], units: Units | None = None
+    ) -> None:
         self.settings = settings
         self.problems: list[str] = []  # while there are any, the health check fails
         self.certification: object | None = None
         self.on_reset: list[Callable[[], None]] = []
+        self.units = units = units or OwnUnit(settings)
         self._stop = stop
-        path = settings.data_dir
-        folder = Folder(path, settings.venue, settings.rules) if path else None
-        self._folder, database, seed = folder, folder.database if folder else None, delay_seed()
-
+        folder = units.folder
+        database = folder.database if folder else None
         self._cycle = cycle = Cycle(database, self._give_up)
-        self._unit_cycle = cycle if seed is None else Cycle(database, self._give_up)
-        self._unit = unit = MatchingUnit(settings, self._unit_cycle.scheduler)
-        self._unit_cycle.after_commit.append(unit.feed.release)
-        self.link: Link
-        if seed is None:
-            self.link = LocalLink(unit)
-        else:
-            self.link = join_with_delay(cycle, self._unit_cycle, unit, folder, seed)
+        self.link = units.join(cycle, self._give_up)
         self.link.on_notice.append(self._on_notice)
 
         sqlite = database.sqlite if database else None
@@ -95,9 +85,12 @@ class Venue:
 
     async def start(self) -> dict[str, int]:
         """Returns each listener's port."""
-        ports = await self._unit.feed.start()
-        self._cycle.running = self._unit_cycle.running = True
-        await self._unit.start()
+        self._cycle.running = True
+        try:
+            ports = await self.units.start()
+        except BaseException:
+            self._halt()
+            raise
         self.orders.responder.scripts.start()
         await self.sync()
         return await self.fix.start() | ports
@@ -136,6 +129,16 @@ class Venue:
     async def reset(self) -> None:
         self.gateway.disconnect_all("the venue was reset")
         reply = self.link.reset(Reset())
+        self._forget_all()
+        await reply.result()
+        await self.sync()
+
+    def follow_reset(self) -> None:
+        """Another gateway has begun one."""
+        self.gateway.disconnect_all("the venue was reset")
+        self._forget_all()
+
+    def _forget_all(self) -> None:
         self.gateway.reset()
         self.orders.reset()
         self._order_entry.translator.forget()
@@ -145,21 +148,24 @@ class Venue:
             self.problems.clear()
         for callback in self.on_reset:
             callback()
-        await reply.result()
-        await self.sync()
 
     async def close(self) -> None:
         if self._cycle.running:
-            await self.ask(SetCrowd(None))
+            await self.units.quieten()
         self.orders.responder.scripts.stop()
         await self.fix.close()
         if self._cycle.running:
             await self.sync()
-        self._cycle.running = self._unit_cycle.running = False
+            self.units.settle()
+        self._halt()
         self.fix.stop()
-        await self._unit.close()
-        if self._folder is not None:
-            self._folder.close()
+        await self.units.close()
+        if self.units.folder is not None:
+            self.units.folder.close()
+
+    def _halt(self) -> None:
+        self._cycle.running = False
+        self.units.halt()
 
     def _on_notice(self, notice: UnitNotice) -> None:
         if isinstance(notice, DailyTime):
@@ -169,7 +175,9 @@ class Venue:
         elif isinstance(notice, DatagramsDropped):
             fault = self._datagram_fault()
             if fault is not None and fault.count is not None:
-                self.gateway.faults.spend(fault, fault.count - notice.left)
+                self.gateway.faults.spend(fault, max(fault.count - notice.left, 0))
+                if self.units.count > 1:  # the others have that many fewer to drop
+                    self.link.ask(DropDatagrams(fault.count if self._datagram_fault() else 0))
 
     def _datagram_fault(self) -> Fault | None:
         return self.gateway.faults.find(FaultKind.DROP_DATAGRAMS, "")
@@ -191,7 +199,7 @@ class Venue:
         store = GatewayStore(folder.database, folder.gateway, self.gateway, self.orders)
         self._cycle.parts.append(store)
         self.on_reset.append(store.reset)
-        self._unit_cycle.parts.append(UnitStore(folder.unit, self._unit))
+        self.units.restore()
         for session in self.gateway.sessions.by_comp_id.values():
             self._order_entry.cancel_on_disconnect(session)
         if count := self.orders.blotter.open_count:
@@ -199,7 +207,7 @@ class Venue:
 
     def _give_up(self, error: Exception) -> None:
         """What could not be stored must not be sent, so there is not even a Logout."""
-        self._cycle.running = self._unit_cycle.running = False
+        self._halt()
         problem = f"cannot write to the data folder {self.settings.data_dir}: {error}"
         log.error(
             "%s. Stopping. All that was sent is stored: make room, and start again",

@@ -1,6 +1,7 @@
 """The link's values as JSON, and back. Only the classes that are known here can cross.
 
-A scalar stands for itself. Anything else is an array: the name of its class, then its parts.
+The order path's have a faster form, in `packing.py`. Here a scalar stands for itself.
+Anything else is an array: the name of its class, then its parts.
 """
 
 import json
@@ -11,11 +12,13 @@ from enum import Enum
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any, Final
+from zlib import crc32
 
 from pydantic import BaseModel
 
 from fixvenue.discovery import public_modules
 from fixvenue_exchange import commands, events, reports, terms
+from fixvenue_exchange.link.packing import Packer
 
 _SCALARS: Final = frozenset({type(None), bool, int, float, str})
 _MODULES: Final = {
@@ -64,13 +67,28 @@ Split = Callable[[Any], list[Any]]
 Build = Callable[[list[Any]], Any]
 
 
-class WireCodec:
-    def encode(self, items: list[Any]) -> str:
-        return json.dumps(_to_json(items), separators=(",", ":"))
+class _AnyValue:
+    def to_json(self, value: Any) -> Any:
+        return _to_json(value)
 
-    def decode(self, text: str) -> list[Any]:
-        items: list[Any] = _from_json(json.loads(text))
-        return items
+    def from_json(self, value: Any) -> Any:
+        return _from_json(value)
+
+
+def wire_codec(
+    dumps: Callable[[Any], str] = json.dumps, loads: Callable[[str], Any] = json.loads
+) -> Packer:
+    return Packer(_AnyValue(), dumps, loads)
+
+
+@cache
+def wire_digest() -> str:
+    """Differs between builds that could not read each other's frames."""
+    shapes = [
+        (kind.__name__, SLOTTED.get(kind), [*getattr(kind, "__dataclass_fields__", ())])
+        for kind in _forms()
+    ]
+    return f"{crc32(repr(sorted(shapes)).encode()):08x}"
 
 
 def _to_json(value: Any) -> Any:

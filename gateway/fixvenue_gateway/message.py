@@ -22,6 +22,7 @@ BAD_GROUP_COUNT: Final = 16
 # BusinessRejectReason(380)
 OTHER_REASON: Final = 0
 UNSUPPORTED_TYPE: Final = 3
+NOT_AVAILABLE: Final = 4
 
 _LOW_TAGS: Final = 128  # an order's main fields are below this, and a list finds them soonest
 

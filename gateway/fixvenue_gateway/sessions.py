@@ -4,10 +4,10 @@ import logging
 from collections.abc import Callable
 from typing import Final
 
-from fixvenue_exchange.link.values import BARRIER
+from fixvenue_exchange.link.values import BARRIER, QueryRefused
 from fixvenue_gateway.dictionary import load_dictionary
 from fixvenue_gateway.faults import FaultKind
-from fixvenue_gateway.message import OTHER_REASON, UNSUPPORTED_TYPE, Message
+from fixvenue_gateway.message import NOT_AVAILABLE, OTHER_REASON, UNSUPPORTED_TYPE, Message
 from fixvenue_gateway.notices import NoticeKind
 from fixvenue_gateway.parser import Parser
 from fixvenue_gateway.sending_time import SendingTimeWindow
@@ -176,6 +176,8 @@ class Sessions:
 def _guarded(session: Session, request: Message, steps: Steps) -> Steps:
     try:
         yield from steps
+    except QueryRefused as refusal:
+        session.business_reject(request, NOT_AVAILABLE, refusal.text)
     except Exception:
         _apologise(session, request)
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Generator
 from typing import Any, Final
 
 from fixvenue_exchange.link.link import Link, Reply
-from fixvenue_exchange.link.values import Query
+from fixvenue_exchange.link.values import Query, QueryRefused
 
 Steps = Generator[Query[Any], Any, None]
 
@@ -83,6 +83,8 @@ class Lane:
             query = _next_query(steps, reply)
         except StopIteration:
             pass
+        except QueryRefused as refusal:  # whoever refused has logged why
+            log.debug("A session's work was given up: %s", refusal.text)
         except Exception:
             log.exception("A session's work failed")
         self._running = False

@@ -18,7 +18,7 @@ from fixvenue_marketdata.clock import Clock
 from fixvenue_marketdata.members.from_tape import TapeMembers
 from fixvenue_marketdata.order_replay import OrderReplay
 from fixvenue_marketdata.stale_quotes import StaleQuotes
-from fixvenue_marketdata.tape import ADD, QUOTE_IN_LOTS, TRADE, Row, Tape
+from fixvenue_marketdata.tape import ADD, END, QUOTE_IN_LOTS, TRADE, Row, Tape
 
 TURN_S: Final = 0.004  # the longest that the replay keeps the event loop to itself
 CLOCK_STEP_S: Final = 0.05  # between rows, the clock is brought up to date this often
@@ -137,7 +137,8 @@ class Replay:
             if time.perf_counter() > turn_ends_s:
                 return False
             self._move_clock(self._next[0])
-            self._play(self._next)
+            if self._next[1] != END:
+                self._play(self._next)
             self._scheduler.drain()
             self._next = next(self._rows, None)
         return True

@@ -9,12 +9,13 @@ import heapq
 import marshal
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 from typing import Final
 
+END: Final = -1  # of a share of a tape, so that its clock runs for as long as the whole's
 QUOTE: Final = 0
 QUOTE_IN_LOTS: Final = 1
 TRADE: Final = 2
@@ -67,6 +68,13 @@ class Tape:
 
     def __iter__(self) -> Iterator[Row]:
         return self._merge(self._runs)
+
+    def share(self, symbols: Container[str]) -> "Tape":
+        """These symbols' rows, over the same span of time."""
+        end: Row = (self.last_ns, END, "", "", 0, 0, 0, 0, "")
+        share = Tape(chain((row for row in self if row[2] in symbols), [end]))
+        share.first_ns, share.length = self.first_ns, share.length - 1
+        return share
 
     def _merge(self, runs: list[_Run]) -> Iterator[Row]:
         return iter(heapq.merge(*map(self._read, runs), key=_TIME))

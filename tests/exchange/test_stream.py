@@ -50,12 +50,15 @@ def test_exactly_once(seed):
         if chance.random() < 0.05:
             if chance.random() < 0.5:
                 end.commit()
-            for each in ends:
-                each.wire.clear()
-                each.restart()
+            end.restart()
+            for each in ends:  # frames on their way may be lost, or may yet arrive
+                if chance.random() < 0.5:
+                    each.wire.clear()
+                each.stream.resend()
     for _ in range(300):
         for end, other in (ends, ends[::-1]):
             end.hear(other)
+            end.stream.nudge()
             end.flush()
     for end, other in (ends, ends[::-1]):
         assert end.heard == list(range(1, other.said + 1))

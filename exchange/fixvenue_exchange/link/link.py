@@ -10,7 +10,7 @@ from typing import Any, Final, Protocol
 from fixvenue_exchange.commands import Command
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.link.hours import HoursWatch
-from fixvenue_exchange.link.values import Objection, Query, QueryRefused, UnitNotice
+from fixvenue_exchange.link.values import GatewayQuery, Objection, Query, QueryRefused, UnitNotice
 from fixvenue_exchange.link.views import Watchers
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.profiles import Profile
@@ -81,6 +81,9 @@ class Link:
 
 
 def answer_query(unit: Unit, query: Query[Any], reply: Reply) -> None:
+    if isinstance(query, GatewayQuery):  # this process is the whole venue
+        reply.resolve(query.merge({}, 1), None)
+        return
     scheduler = unit.exchange.scheduler
     try:
         scheduler.drain()

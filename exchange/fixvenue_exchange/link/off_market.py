@@ -34,12 +34,15 @@ class Appraise(Query[Appraisal]):
     symbol: str
     terms: Terms
     change: Replace | None = None
+    needs_all = False
+
+    def merge(self, answers: dict[int, Any], units: int) -> Any:
+        return super().merge(answers, units) or self._refused(Reason.UNIT_AWAY)
 
     def answer(self, unit: Unit) -> Appraisal:
         terms, engine = self.terms, _settled_engine(unit, self.symbol)
         if engine is None:
-            unlisted = Violation(Reason.UNKNOWN_SYMBOL)
-            return Appraisal(NO_MARKET, terms.limit, unlisted, terms, unlisted)
+            return self._refused(Reason.UNKNOWN_SYMBOL)
         market = engine.market
         violation = check_terms(terms, market) or check_minimum(terms)
         replaced, objection = terms, None
@@ -48,6 +51,10 @@ class Appraise(Query[Appraisal]):
             order.state = State.UNELECTED if terms.stop else State.RESTING
             replaced, objection = try_replace(engine.book_state, order, self.change)
         return Appraisal(market.state, _price_for(terms, market), violation, replaced, objection)
+
+    def _refused(self, reason: Reason) -> Appraisal:
+        violation = Violation(reason)
+        return Appraisal(NO_MARKET, self.terms.limit, violation, self.terms, violation)
 
 
 @dataclass(frozen=True)
@@ -82,6 +89,8 @@ class BreakTrade(Query[None]):
 
     symbol: str
     execution_id: int
+    needs_all = False
+    waits_for_return = True
 
     def answer(self, unit: Any) -> None:
         if not is_off_market(self.execution_id):

@@ -1,11 +1,12 @@
 """The queries that a gateway asks on behalf of its clients. Uncompiled, as `values.py` is."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from fixvenue_exchange.admission import Violation, check_order
 from fixvenue_exchange.link.hours import Hours
 from fixvenue_exchange.link.link import Unit
-from fixvenue_exchange.link.values import Objection, Query, QueryRefused
+from fixvenue_exchange.link.values import Objection, Query, QueryRefused, collect, deal, require_any
 from fixvenue_exchange.link.views import SymbolView
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.reasons import Reason
@@ -17,6 +18,13 @@ class CheckOrders(Query[list[Violation | None]]):
     """Why each of these orders, given with its symbol, would be rejected now."""
 
     orders: tuple[tuple[str, Terms], ...]
+    needs_all = False
+
+    def split(self, units: int) -> dict[int, Query[Any]]:
+        return {number: CheckOrders(share) for number, share in deal(self.orders, units).items()}
+
+    def merge(self, answers: dict[int, Any], units: int) -> list[Violation | None]:
+        return collect(self.orders, answers, units)
 
     def answer(self, unit: Unit) -> list[Violation | None]:
         exchange = unit.exchange
@@ -36,6 +44,13 @@ class Look(Query[list[SymbolView]]):
     wanted: tuple[tuple[str, bool], ...]  # each symbol, and whether its displayed book is wanted
     watch: bool
 
+    def split(self, units: int) -> dict[int, Query[Any]]:
+        shares = deal(self.wanted, units)
+        return {number: Look(share, self.watch) for number, share in shares.items()}
+
+    def merge(self, answers: dict[int, Any], units: int) -> list[SymbolView]:
+        return collect(self.wanted, answers, units)
+
     def answer(self, unit: Unit) -> list[SymbolView]:
         for symbol, _ in self.wanted:
             if symbol not in unit.exchange.listings:
@@ -48,6 +63,10 @@ class Unwatch(Query[None]):
     """Undoes one `Look` that watched."""
 
     wanted: tuple[tuple[str, bool], ...]
+    needs_all = False
+
+    def split(self, units: int) -> dict[int, Query[Any]]:
+        return {number: Unwatch(share) for number, share in deal(self.wanted, units).items()}
 
     def answer(self, unit: Unit) -> None:
         for symbol, depth in self.wanted:
@@ -57,6 +76,11 @@ class Unwatch(Query[None]):
 @dataclass(frozen=True)
 class LookAtHours(Query[Hours]):
     """Each later change follows as a notice."""
+
+    needs_all = False
+
+    def merge(self, answers: dict[int, Any], units: int) -> Any:
+        return super().merge(require_any(answers), units)
 
     def answer(self, unit: Unit) -> Hours:
         return unit.hours.look()

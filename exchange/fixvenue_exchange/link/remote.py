@@ -1,171 +1,292 @@
-"""The two ends of a link that serialises its values, for a unit with a cycle and store of its own.
-
-An item is a tuple that begins with one of the tags below.
-"""
+"""A gateway's end of a link that serialises its values, for units with cycles of their own."""
 
 import time
+from collections.abc import Callable
+from datetime import date
 from functools import partial
 from typing import Any, Final
 
 from fixvenue_exchange.commands import Command
-from fixvenue_exchange.link.link import Link, Reply, Unit, answer_query
-from fixvenue_exchange.link.stream import Records, Stream
+from fixvenue_exchange.dealing import unit_of
+from fixvenue_exchange.failure import refuse_command
+from fixvenue_exchange.link.hours import Hours
+from fixvenue_exchange.link.link import Link, Reply
+from fixvenue_exchange.link.peers import (
+    CLOCK,
+    COMMAND,
+    GATEWAY,
+    HELLO,
+    NOTICE,
+    QUERY,
+    REPORTS,
+    UNIT,
+    Peer,
+    Peers,
+)
 from fixvenue_exchange.link.values import (
+    BARRIER,
+    DailyTime,
+    GatewayQuery,
     ListingsChanged,
     Objection,
     Query,
     QueryRefused,
+    UnitBack,
     UnitNotice,
     UnitReset,
 )
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.profiles import Profile
+from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Report
-from fixvenue_exchange.tasks import INBOX_LIMIT, Scheduler
+from fixvenue_exchange.tasks import INBOX_LIMIT
+from fixvenue_exchange.timetable import to_datetime
 
-_COMMAND: Final = "command"  # symbol, command
-_QUERY: Final = "query"  # number, query
-_REPORTS: Final = "reports"  # reports
-_NOTICE: Final = "notice"  # notice
-_ANSWER: Final = "answer"  # number, value
-_REFUSAL: Final = "refusal"  # number, objection, text
-_CLOCK: Final = "clock"  # where it stands or None, its offset from the wall clock
+_UNAVAILABLE: Final = Objection.UNAVAILABLE
 
 
 class RemoteLink(Link):
-    def __init__(self, profile: Profile, scheduler: Scheduler, stream: Stream) -> None:
+    def __init__(self, profile: Profile, peers: Peers, units: int) -> None:
         self._listings: dict[str, Listing] = {}
         super().__init__(profile, self._listings)
-        self.stream = stream
-        self.resets_awaited = 0  # until the unit confirms them, what it says is out of date
-        self._stored_resets = -1
-        self._scheduler = scheduler
-        self._replies: dict[int, Reply] = {}
-        self._last_query = time.time_ns()  # so that no answer from before a restart is mistaken
-        self._standing_ns: int | None = None
-        self._offset_ns = 0
+        self.peers = peers
+        self.units = [peers.get(UNIT, number + 1) for number in range(units)]
+        self.on_reset: list[Callable[[], None]] = []  # when another gateway began it
+        self.on_query: list[Callable[[Query[Any], Reply], None]] = []  # from another gateway
+        self.copies_reports = False  # to other gateways, which a barrier must then wait for
+        self._homes: dict[str, Peer] = {}  # of the listed symbols
+        self._refusals: list[Report] = []
+        self._clocks: dict[int, tuple[int | None, int]] = {}  # by unit
+        self._daily: dict[Any, tuple[date, set[int]]] = {}  # the day, and the units heard
+        self._congested = False
+        peers.on_item.append(self._take)
+        peers.on_later_epoch.append(self._follow_reset)
 
     def send(self, symbol: str, command: Command) -> None:
-        self._put((_COMMAND, symbol, command))
+        unit = self._homes.get(symbol)
+        if unit is None:
+            unit = self.units[unit_of(symbol, len(self.units)) - 1]
+        if not unit.present:
+            # What nobody awaits an answer to, such as a cancel on disconnect, waits for the unit.
+            refusal = refuse_command(command, Reason.UNIT_AWAY, Reason.UNIT_AWAY, self.now_ns())
+            if refusal is not None:
+                self._refusals.append(refusal)
+                self.peers.scheduler.request_flush()
+                return
+        stream = unit.stream
+        stream.items.append((COMMAND, symbol, command))
+        if len(stream.items) == 1:
+            self.peers.scheduler.request_flush()
+        if len(stream.items) + stream.unacknowledged >= INBOX_LIMIT and unit.present:
+            self._congested = True
 
     def ask(self, query: Query[Any]) -> Reply:
-        self._last_query += 1
-        reply = self._replies[self._last_query] = Reply()
-        self._put((_QUERY, self._last_query, query))
-        return reply
+        self._deliver_refusals()
+        if isinstance(query, GatewayQuery):
+            return self._ask_each(query, [(peer, query) for peer in self.gateways()], [])
+        return self._ask_units(query, self.gateways() if self.copies_reports else [])
 
     def reset(self, query: Query[Any]) -> Reply:
-        self.resets_awaited += 1
-        return self.ask(query)
+        """The units know the query, and ask it when they hear of the epoch."""
+        self._begin_epoch(self.peers.epoch + 1)
+        return self._ask_units(BARRIER, self.gateways())
 
     def abandon(self) -> None:
-        replies, self._replies = self._replies, {}
-        for reply in replies.values():
-            reply.resolve(None, QueryRefused(Objection.FAILED, "the venue is stopping"))
+        for peer in list(self.peers.by_name.values()):
+            self.peers.give_up_on(peer, Objection.FAILED, "the venue is stopping")
 
     def now_ns(self) -> int:
-        standing_ns = self._standing_ns
-        return time.time_ns() + self._offset_ns if standing_ns is None else standing_ns
+        """The latest of the units' clocks, which differ only in a replay."""
+        latest_ns = 0
+        for number in self._clocks:
+            latest_ns = max(latest_ns, self._time_at(number))
+        return latest_ns or time.time_ns()
 
     def is_congested(self) -> bool:
-        return len(self.stream.items) + self.stream.unacknowledged >= INBOX_LIMIT
+        if self._congested:
+            self._congested = False
+            for unit in self.units:
+                waiting = len(unit.stream.items) + unit.stream.unacknowledged
+                if unit.present and waiting >= INBOX_LIMIT:
+                    self._congested = True
+        return self._congested
 
-    def receive(self, frame: str) -> None:
-        self._scheduler.request_flush()
-        for item in self.stream.receive(frame):
-            tag = item[0]
-            if tag == _REPORTS and not self.resets_awaited:
-                for deliver in self.on_reports:
-                    deliver(item[1])
-            elif tag == _NOTICE:
-                self._on_notice(item[1])
-            elif tag == _CLOCK:
-                self._standing_ns, self._offset_ns = item[1], item[2]
-            elif tag == _ANSWER and item[1] in self._replies:
-                self._replies.pop(item[1]).resolve(item[2], None)
-            elif tag == _REFUSAL and item[1] in self._replies:
-                self._replies.pop(item[1]).resolve(None, QueryRefused(item[2], item[3]))
+    def gateways(self) -> list[Peer]:
+        return [peer for peer in self.peers.by_name.values() if peer.role == GATEWAY]
 
-    def save(self, records: Records | None) -> None:
-        self.stream.save(records)
-        if records is not None and self.resets_awaited != self._stored_resets:
-            self._stored_resets = self.resets_awaited
-            records.put("link resets", str(self.resets_awaited))
+    def welcome(self, peer: Peer, restarted: bool) -> None:
+        peer.present = True
+        self.peers.scheduler.request_flush()
+        if peer.role == UNIT:
+            self.peers.put(peer, (HELLO,))
+            self._tell(UnitBack(peer.number, len(self.units), restarted))
 
-    def _on_notice(self, notice: UnitNotice) -> None:
+    def miss(self, peer: Peer) -> None:
+        """What it has been sent stays in its stream, to be carried out when it is back."""
+        peer.present = False
+        self.peers.scheduler.request_flush()
+        if peer.role == UNIT and len(self._clocks) > 1:
+            self._clocks.pop(peer.number, None)
+        text = f"{peer.role} {peer.number} went away before it answered; it may yet act on this"
+        self.peers.give_up_on(peer, _UNAVAILABLE, text)
+
+    def delist_all_of(self, unit: Peer) -> None:
+        for symbol in [symbol for symbol, home in self._homes.items() if home is unit]:
+            del self._homes[symbol], self._listings[symbol]
+
+    def save(self) -> None:
+        self._deliver_refusals()
+        self.peers.save()
+
+    def _ask_units(self, query: Query[Any], gateways: list[Peer]) -> Reply:
+        shares = query.split(len(self.units))
+        parts = [(unit, shares[unit.number]) for unit in self.units if unit.number in shares]
+        others = [unit for unit in self.units if unit.number not in shares]
+        return self._ask_each(query, parts, others + gateways)
+
+    def _ask_each(
+        self, query: Query[Any], parts: list[tuple[Peer, Query[Any]]], others: list[Peer]
+    ) -> Reply:
+        """Every query is a barrier too, so the `others` are asked for one."""
+        merger = _Merger(query, len(self.units))
+        away = [peer for peer, _ in parts if not peer.present]
+        if away and query.needs_all:
+            text = f"{away[0].role} {away[0].number} is away, so nothing was done"
+            merger.reply.resolve(None, QueryRefused(_UNAVAILABLE, text))
+            return merger.reply
+        for peer, part in parts:
+            if peer.present:
+                merger.awaited += 1
+                self.peers.ask(peer, part).callback = partial(merger.note, peer.number)
+            elif query.waits_for_return:
+                self.peers.put(peer, (QUERY, 0, part))
+        for peer in others:
+            if peer.present:
+                merger.awaited += 1
+                self.peers.ask(peer, BARRIER).callback = merger.note_barrier
+        merger.finish_if_whole()
+        return merger.reply
+
+    def _take(self, peer: Peer, item: Any) -> None:
+        tag: int = item[0]
+        current = peer.epoch == self.peers.epoch
+        if tag == REPORTS and current:
+            self._deliver(item[1])
+        elif tag == CLOCK:
+            self._clocks[peer.number] = (item[1], item[2])
+        elif tag == NOTICE:
+            self._note_listings(peer, item[1])
+            if current and not self._is_repeat(peer, item[1]):
+                self._tell(item[1])
+        elif tag == QUERY:
+            reply = Reply()
+            reply.callback = partial(self.peers.answer, peer, item[1])
+            self._serve(item[2], reply, current)
+
+    def _serve(self, query: Query[Any], reply: Reply, current: bool) -> None:
+        """Another gateway's query is answered after what it has caused at the units."""
+        if current and isinstance(query, GatewayQuery):
+            for serve in self.on_query:
+                served = Reply()
+                served.callback = partial(self._answer_after_barrier, reply)
+                serve(query, served)
+        elif current:
+            self._answer_after_barrier(reply, Reply())
+        else:
+            reply.resolve(None, QueryRefused(_UNAVAILABLE, "the venue was reset"))
+
+    def _answer_after_barrier(self, reply: Reply, served: Reply) -> None:
+        self._deliver_refusals()
+        barrier = self._ask_units(BARRIER, [])
+        if barrier.done:
+            reply.resolve(served.value, served.refusal)
+        else:
+            barrier.callback = lambda _: reply.resolve(served.value, served.refusal)
+
+    def _note_listings(self, unit: Peer, notice: UnitNotice) -> None:
         if isinstance(notice, UnitReset):
-            self.resets_awaited = max(self.resets_awaited - 1, 0)
-            self._listings.clear()
+            self.delist_all_of(unit)
         elif isinstance(notice, ListingsChanged):
-            self._listings.update({listing.symbol: listing for listing in notice.listed})
+            for listing in notice.listed:
+                self._listings[listing.symbol], self._homes[listing.symbol] = listing, unit
             for symbol in notice.delisted:
                 self._listings.pop(symbol, None)
-        if not self.resets_awaited:
-            for tell in self.on_notice:
-                tell(notice)
+                self._homes.pop(symbol, None)
 
-    def _put(self, item: tuple[Any, ...]) -> None:
-        self.stream.items.append(item)
-        self._scheduler.request_flush()
+    def _is_repeat(self, unit: Peer, notice: UnitNotice) -> bool:
+        """Every unit tells of the same hours, and the same time of day."""
+        if isinstance(notice, Hours):
+            return any(other.present for other in self.units[: unit.number - 1])
+        if not isinstance(notice, DailyTime):
+            return False
+        today = to_datetime(self._time_at(unit.number)).date()
+        latest = self._daily.get(notice.at)
+        if latest is not None and latest[0] == today and unit.number not in latest[1]:
+            latest[1].add(unit.number)
+            return True
+        self._daily[notice.at] = (today, {unit.number})
+        return False
+
+    def _time_at(self, number: int) -> int:
+        standing_ns, offset_ns = self._clocks.get(number, (None, 0))
+        return time.time_ns() + offset_ns if standing_ns is None else standing_ns
+
+    def _follow_reset(self, epoch: int) -> None:
+        for forget in self.on_reset:
+            forget()
+        self._begin_epoch(epoch)
+
+    def _begin_epoch(self, epoch: int) -> None:
+        self._refusals = []
+        self._daily.clear()
+        self.peers.begin_epoch(epoch)
+
+    def _deliver_refusals(self) -> None:
+        if self._refusals:
+            refusals, self._refusals = self._refusals, []
+            self._deliver(refusals)
+
+    def _deliver(self, reports: list[Report]) -> None:
+        for deliver in self.on_reports:
+            deliver(reports)
+
+    def _tell(self, notice: UnitNotice) -> None:
+        for tell in self.on_notice:
+            tell(notice)
 
 
-class UnitEnd:
-    def __init__(self, unit: Unit, stream: Stream) -> None:
-        self.stream = stream
-        self._unit = unit
-        self._exchange = exchange = unit.exchange
-        self._listings: dict[str, Listing | None] = dict(exchange.listings)  # not yet told
-        self._clock: tuple[str, int | None, int] | None = None  # as last told
-        exchange.on_reports.append(self._on_reports)
-        exchange.on_notice.append(self._on_notice)
-        exchange.on_listing.append(self._on_listing)
-        exchange.on_delisting.append(self._on_delisting)
+class _Merger:
+    """Makes one reply of several processes' answers."""
 
-    def receive(self, frame: str) -> None:
-        self._exchange.scheduler.request_flush()
-        for tag, first, second in self.stream.receive(frame):
-            if tag == _COMMAND:
-                self._exchange.receive(first, second)
-            else:
-                reply = Reply()
-                reply.callback = partial(self._on_reply, first)
-                answer_query(self._unit, second, reply)
+    def __init__(self, query: Query[Any], units: int) -> None:
+        self.reply = Reply()
+        self.awaited = 0
+        self._query = query
+        self._units = units
+        self._answers: dict[int, Any] = {}
+        self._refusal: QueryRefused | None = None
 
-    def save(self, records: Records | None) -> None:
-        self._tell_changes()
-        self.stream.save(records)
-
-    def _on_reports(self, reports: list[Report]) -> None:
-        self._put((_REPORTS, reports))
-
-    def _on_notice(self, notice: UnitNotice) -> None:
-        self._put((_NOTICE, notice))
-
-    def _on_reply(self, number: int, reply: Reply) -> None:
+    def note(self, number: int, reply: Reply) -> None:
+        self.awaited -= 1
         if reply.refusal is None:
-            self._put((_ANSWER, number, reply.value))
+            self._answers[number] = reply.value
+        elif self._query.needs_all or reply.refusal.objection is not _UNAVAILABLE:
+            self._refusal = self._refusal or reply.refusal
+        self.finish_if_whole()
+
+    def note_barrier(self, reply: Reply) -> None:
+        self.awaited -= 1
+        self.finish_if_whole()
+
+    def finish_if_whole(self) -> None:
+        if self.awaited:
+            return
+        if self._refusal is not None:
+            self.reply.resolve(None, self._refusal)
+            return
+        try:
+            merged = self._query.merge(dict(sorted(self._answers.items())), self._units)
+        except QueryRefused as refusal:
+            self.reply.resolve(None, refusal)
         else:
-            self._put((_REFUSAL, number, reply.refusal.objection, reply.refusal.text))
-
-    def _on_listing(self, listing: Listing) -> None:
-        self._listings[listing.symbol] = listing
-
-    def _on_delisting(self, symbol: str) -> None:
-        self._listings[symbol] = None
-
-    def _put(self, item: tuple[Any, ...]) -> None:
-        self._tell_changes()
-        self.stream.items.append(item)
-        self._exchange.scheduler.request_flush()
-
-    def _tell_changes(self) -> None:
-        clock, items = self._exchange.clock, self.stream.items
-        reading = (_CLOCK, None if clock.running else clock.now_ns(), clock.offset_ns)
-        if reading != self._clock:
-            self._clock = reading
-            items.append(reading)
-        if self._listings:
-            changed, self._listings = self._listings, {}
-            listed = tuple(listing for listing in changed.values() if listing is not None)
-            delisted = tuple(symbol for symbol, listing in changed.items() if listing is None)
-            items.append((_NOTICE, ListingsChanged(listed, delisted)))
+            self.reply.resolve(merged, None)

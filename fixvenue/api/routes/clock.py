@@ -36,6 +36,8 @@ async def put_clock(venue: VenueDep, body: ClockBody) -> ClockState:
 
     It goes back only while no order is open and no replay is under way.
     """
+    if venue.units.count > 1:
+        await venue.ask(MoveClock(body.time, check_only=True))
     await venue.ask(MoveClock(body.time))
     await venue.sync()  # for what the daily jobs have started
     return await venue.ask(ShowClock())
@@ -50,4 +52,8 @@ async def get_replay(venue: VenueDep) -> ReplayState:
 @router.put("/api/replay")
 async def put_replay(venue: VenueDep, body: ReplayBody) -> ReplayState:
     """Pauses or resumes the replay, or changes its speed."""
-    return await venue.ask(ControlReplay(body.paused, body.speed))
+    state = await venue.ask(ControlReplay(body.paused, body.speed))
+    if body.paused and venue.units.count > 1:  # each unit stopped at a time of its own
+        await venue.ask(MoveClock(state.time))
+        state = await venue.ask(ControlReplay())
+    return state

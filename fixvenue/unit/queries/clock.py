@@ -1,13 +1,16 @@
 """The venue's clock, and the replay that may be driving it."""
 
+from collections import Counter
 from dataclasses import dataclass
-from typing import Literal
+from datetime import datetime
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from fixvenue.files.tape_rows import Cause
 from fixvenue.files.times import TimeReader
 from fixvenue.unit.unit import MatchingUnit
-from fixvenue_exchange.link.values import Objection, Query, QueryRefused
+from fixvenue_exchange.link.values import Objection, Query, QueryRefused, require_any
 from fixvenue_exchange.timetable import EASTERN, Phase, to_datetime
 
 
@@ -34,6 +37,12 @@ class ReplayState(BaseModel):
 
 @dataclass(frozen=True)
 class ShowClock(Query[ClockState]):
+    needs_all = False
+
+    def merge(self, answers: dict[int, Any], units: int) -> ClockState:
+        states: list[ClockState] = list(require_any(answers).values())
+        return max(states, key=lambda state: datetime.fromisoformat(state.time))
+
     def answer(self, unit: MatchingUnit) -> ClockState:
         now_ns = unit.clock.now_ns()
         phase, _ = unit.exchange.timetable.phase_at(now_ns)
@@ -43,6 +52,7 @@ class ShowClock(Query[ClockState]):
 @dataclass(frozen=True)
 class MoveClock(Query[None]):
     time: str
+    check_only: bool = False  # so that no unit goes back unless all can
 
     async def answer(self, unit: MatchingUnit) -> None:
         unit.exchange.scheduler.drain()
@@ -63,7 +73,8 @@ class MoveClock(Query[None]):
             if replay is not None and not replay.done:
                 text = f"{refusal} during a replay; a reset starts it again"
                 raise QueryRefused(Objection.CONFLICT, text)
-        await unit.market.set_clock(time_ns)
+        if not self.check_only:
+            await unit.market.set_clock(time_ns)
 
 
 @dataclass(frozen=True)
@@ -72,6 +83,22 @@ class ControlReplay(Query[ReplayState]):
 
     paused: bool | None = None
     speed: float | Literal["max"] | None = None
+
+    def merge(self, answers: dict[int, Any], units: int) -> ReplayState:
+        states: list[ReplayState] = list(answers.values())
+        # Each unit has read the whole of the tapes, but plays only its own symbols' rows.
+        skipped, displaced = Counter(states[0].skipped), str(Cause.MARKET_EVENT)
+        for state in states[1:]:
+            skipped[displaced] += state.skipped.get(displaced, 0)
+        merged = {
+            "rows": sum(state.rows for state in states),
+            "total_rows": sum(state.total_rows for state in states),
+            "skipped": dict(+skipped),
+            "done": all(state.done for state in states),
+            "time": max((state.time for state in states), key=datetime.fromisoformat),
+            "warnings": list(dict.fromkeys(text for state in states for text in state.warnings)),
+        }
+        return states[0].model_copy(update=merged)
 
     def answer(self, unit: MatchingUnit) -> ReplayState:
         market, replay = unit.market, unit.market.replay

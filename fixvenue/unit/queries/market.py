@@ -1,10 +1,11 @@
 """What touches the whole market: away venues, the circuit breaker, events and the crowd."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 from fixvenue.unit.unit import MatchingUnit
 from fixvenue_exchange.commands import AwayVenue
+from fixvenue_exchange.dealing import unit_of
 from fixvenue_exchange.link.values import Objection, Query, QueryRefused
 from fixvenue_marketdata.market_events import MOVES_THE_PRICE, EventKind, EventRefused, MarketEvent
 from fixvenue_marketdata.members.crowd import CrowdPlan, CrowdProgress
@@ -48,6 +49,9 @@ class TripBreaker(Query[tuple[str, int]]):
 class ListEvents(Query[list[MarketEvent]]):
     then_end: bool = False
 
+    def merge(self, answers: dict[int, Any], units: int) -> list[MarketEvent]:
+        return list(dict.fromkeys(event for events in answers.values() for event in events))
+
     def answer(self, unit: MatchingUnit) -> list[MarketEvent]:
         running = list(unit.market.events.running)
         if self.then_end:
@@ -58,6 +62,11 @@ class ListEvents(Query[list[MarketEvent]]):
 @dataclass(frozen=True)
 class StartEvent(Query[None]):
     event: MarketEvent
+
+    def split(self, units: int) -> dict[int, Query[Any]]:
+        if self.event.kind is EventKind.DARK:
+            return super().split(units)
+        return {unit_of(self.event.target, units): self}
 
     def answer(self, unit: MatchingUnit) -> None:
         event, replay = self.event, unit.market.replay
@@ -74,6 +83,15 @@ class StartEvent(Query[None]):
 
 @dataclass(frozen=True)
 class ShowCrowd(Query[CrowdProgress | None]):
+    needs_all = False
+
+    def merge(self, answers: dict[int, Any], units: int) -> CrowdProgress | None:
+        shares = [astuple(progress) for progress in answers.values() if progress is not None]
+        if not shares:
+            return None
+        running, elapsed_s, *counts = zip(*shares, strict=True)
+        return CrowdProgress(any(running), max(elapsed_s), *map(sum, counts))
+
     def answer(self, unit: MatchingUnit) -> CrowdProgress | None:
         return unit.market.crowd_progress()
 
@@ -81,6 +99,18 @@ class ShowCrowd(Query[CrowdProgress | None]):
 @dataclass(frozen=True)
 class SetCrowd(Query[None]):
     plan: CrowdPlan | None  # None stops it
+
+    def split(self, units: int) -> dict[int, Query[Any]]:
+        """Each unit's crowd has its symbols' share of the rate."""
+        plan = self.plan
+        if plan is None:
+            return super().split(units)
+        shares: dict[int, Query[Any]] = {}
+        for number in range(1, units + 1):
+            own = tuple(symbol for symbol in plan.symbols if unit_of(symbol, units) == number)
+            rate = plan.rate * len(own) / len(plan.symbols)
+            shares[number] = SetCrowd(replace(plan, symbols=own, rate=rate))
+        return shares
 
     def answer(self, unit: MatchingUnit) -> None:
         if self.plan is None:

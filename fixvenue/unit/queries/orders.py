@@ -1,9 +1,11 @@
 """What only the engines know of orders."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
 
 from fixvenue.unit.unit import MatchingUnit
-from fixvenue_exchange.link.values import Query
+from fixvenue_exchange.link.values import Query, deal
 from fixvenue_exchange.order import State
 from fixvenue_exchange.prices import unsigned
 from fixvenue_marketdata.members.open_orders import MemberOrder
@@ -23,6 +25,12 @@ class LocateOrders(Query[dict[int, Whereabouts]]):
 
     orders: tuple[tuple[str, int], ...]  # each one's symbol and id
 
+    def split(self, units: int) -> dict[int, Query[Any]]:
+        return {number: LocateOrders(share) for number, share in deal(self.orders, units).items()}
+
+    def merge(self, answers: dict[int, Any], units: int) -> dict[int, Whereabouts]:
+        return {order_id: where for found in answers.values() for order_id, where in found.items()}
+
     def answer(self, unit: MatchingUnit) -> dict[int, Whereabouts]:
         found = {}
         for symbol, order_id in self.orders:
@@ -40,6 +48,12 @@ class LocateOrders(Query[dict[int, Whereabouts]]):
 class ListMemberOrders(Query[list[MemberOrder]]):
     symbol: str | None
     count: int
+    needs_all = False
+
+    def merge(self, answers: dict[int, Any], units: int) -> list[MemberOrder]:
+        """Units' ids say nothing of which order is newer, so they take turns."""
+        turns = zip_longest(*answers.values())
+        return [order for turn in turns for order in turn if order is not None][: self.count]
 
     def answer(self, unit: MatchingUnit) -> list[MemberOrder]:
         return unit.market.member_orders(self.symbol, self.count)
@@ -48,6 +62,7 @@ class ListMemberOrders(Query[list[MemberOrder]]):
 @dataclass(frozen=True)
 class FindMemberOrder(Query[MemberOrder | None]):
     order_id: int
+    needs_all = False
 
     def answer(self, unit: MatchingUnit) -> MemberOrder | None:
         return unit.market.member_order(self.order_id)

@@ -145,6 +145,8 @@ class OpenTap(SymbolQuery[None]):
 @dataclass(frozen=True)
 class CloseTap(SymbolQuery[None]):
     name: str
+    needs_all = False
+    waits_for_return = True
 
     def answer(self, unit: MatchingUnit) -> None:
         if tap := unit.taps.pop(self.name, None):
@@ -156,6 +158,7 @@ class TakeFrame(SymbolQuery[MarketFrame | None]):
     """None if nothing has happened since the last."""
 
     name: str
+    needs_all = False
 
     def answer(self, unit: MatchingUnit) -> MarketFrame | None:
         exchange, tap = unit.exchange, unit.taps.get(self.name)

@@ -1,11 +1,12 @@
 """Answers MarketDataRequest and SecurityStatusRequest, and keeps their subscriptions."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Final
 
-from fixvenue_exchange.link.link import Link
+from fixvenue_exchange.dealing import unit_of
+from fixvenue_exchange.link.link import Link, Reply
 from fixvenue_exchange.link.queries import Look, Unwatch
-from fixvenue_exchange.link.values import BARRIER, QueryRefused, UnitNotice
+from fixvenue_exchange.link.values import BARRIER, QueryRefused, UnitBack, UnitNotice
 from fixvenue_exchange.link.views import SymbolView
 from fixvenue_gateway.codec import text_field
 from fixvenue_gateway.market_data.requests import (
@@ -64,6 +65,17 @@ class MarketDataServer:
         if isinstance(notice, SymbolView):
             for subscription in list(self._by_symbol.get(notice.symbol, ())):
                 subscription.update(notice)
+        elif isinstance(notice, UnitBack):
+            symbols = [s for s in self._by_symbol if unit_of(s, notice.units) == notice.number]
+            for symbol in symbols:
+                look = Look(_wanted(list(self._by_symbol[symbol])), notice.restarted)
+                self._link.ask(look).callback = self._catch_up
+
+    def _catch_up(self, reply: Reply) -> None:
+        """The deepest view serves all of the symbol's subscriptions."""
+        if reply.refusal is None:
+            view = max(reply.value, key=lambda each: len(each.bids) + len(each.asks))
+            self._on_notice(replace(view, events=[view.state]))
 
     def _on_market_data_request(self, session: Session, message: Message) -> Steps:
         yield BARRIER

@@ -6,7 +6,7 @@ from typing import Final
 from fixvenue_exchange.link.hours import Hours
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.link.queries import LookAtHours
-from fixvenue_exchange.link.values import UnitNotice
+from fixvenue_exchange.link.values import UnitBack, UnitNotice
 from fixvenue_exchange.timetable import Phase
 from fixvenue_gateway.codec import text_field
 from fixvenue_gateway.message import OTHER_REASON, Message
@@ -43,6 +43,7 @@ class _Request:
 
 class TradingSessions:
     def __init__(self, sessions: Sessions, link: Link) -> None:
+        self._link = link
         self._queues_for_the_open = link.profile.opening_cross
         self._subscriptions: dict[str, dict[str, _Request]] = {}  # by CompID, then by their id
         sessions.handlers[MsgType.TradingSessionStatusRequest] = self._on_request
@@ -77,7 +78,9 @@ class TradingSessions:
                 held[request_id] = request
 
     def _on_notice(self, notice: UnitNotice) -> None:
-        if isinstance(notice, Hours):
+        if isinstance(notice, UnitBack) and self._subscriptions:
+            self._link.ask(LookAtHours()).callback = lambda reply: self._on_notice(reply.value)
+        elif isinstance(notice, Hours):
             for held in self._subscriptions.values():
                 for request in held.values():
                     self._tell(request, notice)

@@ -3,7 +3,13 @@
 from collections import deque
 from collections.abc import Callable
 
-from fixvenue_exchange.ids import FIRST_ORDER_ID, OFF_MARKET, parse_order_id
+from fixvenue_exchange.ids import (
+    EXECUTION_SPAN,
+    FIRST_ORDER_ID,
+    OFF_MARKET,
+    ORDER_SPAN,
+    parse_order_id,
+)
 from fixvenue_gateway.orders.client_order import ClientOrder
 
 
@@ -12,6 +18,7 @@ class Blotter:
         self.orders: dict[int, ClientOrder] = {}
         self.last_order_id = FIRST_ORDER_ID
         self.last_exec_id = 0
+        self._ids_after = (FIRST_ORDER_ID, 0)
         self.open_count = 0
         self.done_count = 0  # ever
         self.day_ends: list[int] = []  # `done_count` as each of the remembered days ended
@@ -24,12 +31,19 @@ class Blotter:
     def clear(self) -> None:
         self.orders.clear()
         self._done.clear()
-        self.last_order_id = FIRST_ORDER_ID
-        self.last_exec_id = self.open_count = self.done_count = self.expired_count = 0
+        self.last_order_id, self.last_exec_id = self._ids_after
+        self.open_count = self.done_count = self.expired_count = 0
         self.day_ends = []
         self.load_done = None
         if self.changed is not None:
             self.changed.clear()
+
+    def count_as(self, gateway: int, skipped: int) -> None:
+        """Moves the ids into the range of the gateway with that number."""
+        orders, others = FIRST_ORDER_ID + (gateway - 1) * ORDER_SPAN, (gateway - 1) * EXECUTION_SPAN
+        self._ids_after = (orders, others)
+        self.last_order_id = max(self.last_order_id, orders + skipped)
+        self.last_exec_id = max(self.last_exec_id, others + skipped)
 
     def next_order_id(self) -> int:
         self.last_order_id += 1

@@ -6,7 +6,6 @@ from typing import Final
 HEADER: Final = Struct("<HBBI")  # length, count, unit, sequence
 HEADER_BYTES: Final = 8
 BODY_LIMIT_BYTES: Final = 1472 - HEADER_BYTES  # one Ethernet frame; too few for count to overflow
-UNIT: Final = 1  # every symbol is on one unit
 NO_UNIT: Final = 0  # the recovery servers' blocks belong to none
 
 IDLE_HEARTBEAT: Final = HEADER.pack(HEADER_BYTES, 0, NO_UNIT, 0)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from fixvenue_exchange.events import Added
-from fixvenue_marketdata.feed.blocks import UNIT, unsequenced
+from fixvenue_marketdata.feed.blocks import unsequenced
 from fixvenue_marketdata.feed.clients import Client
 from fixvenue_marketdata.feed.encoder import Encoder
 from fixvenue_marketdata.feed.images import Images
@@ -24,9 +24,10 @@ class Publisher:
         send_gap: Callable[[bytes], None],
         history_limit: int,
         logins: dict[bytes, bytes],
+        unit: int = 1,
     ) -> None:
         self.encoder = Encoder(mappings)
-        self.sequencer = Sequencer(history_limit)
+        self.sequencer = Sequencer(history_limit, unit)
         self.readers: list[Client] = []
         self.new_readers: list[Client] = []
         self.gap_proxy = GapProxy(logins, self.sequencer, send_gap)
@@ -40,6 +41,7 @@ class Publisher:
         self.heartbeat_due = False
         self.second_passed = False
 
+        self._unit = unit
         self._mappings = mappings
         self._send = send
 
@@ -59,7 +61,7 @@ class Publisher:
         """Call only when the engines are at rest. True if it sent a sequence number."""
         encoder = self.encoder
         if encoder.new_mappings:
-            self._broadcast(unsequenced(encoder.new_mappings, UNIT), sequenced=False)
+            self._broadcast(unsequenced(encoder.new_mappings, self._unit), sequenced=False)
             encoder.new_mappings = []
         if self.new_readers:
             self._greet_readers()
@@ -101,7 +103,7 @@ class Publisher:
         """Tells each what the feed symbols in use mean, and which sequence comes next."""
         mappings = self._mappings
         in_use = [] if mappings is None else list(map(mappings.message_for, self.encoder.channels))
-        greeting = b"".join(unsequenced(in_use, UNIT)) + self.sequencer.heartbeat()
+        greeting = b"".join(unsequenced(in_use, self._unit)) + self.sequencer.heartbeat()
         for reader in self.new_readers:
             reader.write(greeting)
         self.readers += self.new_readers
@@ -111,6 +113,6 @@ class Publisher:
         new_second, self.second_passed = self.second_passed, False
         self.readers = [reader for reader in self.readers if not reader.closed]
         if new_second and self._mappings is not None:
-            self._broadcast(unsequenced(self._mappings.next_repeats(), UNIT), sequenced=False)
+            self._broadcast(unsequenced(self._mappings.next_repeats(), self._unit), sequenced=False)
         self.gap_proxy.serve(new_second)
         self.clients_waiting = self.spin_server.serve(new_second)

@@ -6,7 +6,7 @@ from hmac import compare_digest
 from struct import Struct
 from typing import Final, NamedTuple
 
-from fixvenue_marketdata.feed.blocks import IDLE_HEARTBEAT, NO_UNIT, UNIT, unsequenced
+from fixvenue_marketdata.feed.blocks import IDLE_HEARTBEAT, NO_UNIT, unsequenced
 from fixvenue_marketdata.feed.clients import SILENCE_LIMIT_S, Client
 from fixvenue_marketdata.feed.images import Image, Images
 from fixvenue_marketdata.feed.mappings import Mappings
@@ -150,7 +150,7 @@ class GapProxy(RecoveryServer):
                     spent.clear()
 
     def _resend(self, client: Client, unit: int, sequence: int, count: int) -> bytes:
-        if unit != UNIT:
+        if unit != self._sequencer.unit:
             return b"I"
         if count > GAP_COUNT_LIMIT:
             return b"C"

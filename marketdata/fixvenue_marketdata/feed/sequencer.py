@@ -7,7 +7,7 @@ it: after 2**32 - 1 comes 1, since 0 means unsequenced.
 from bisect import bisect_right
 from typing import Final
 
-from fixvenue_marketdata.feed.blocks import UNIT, block, fill, messages_of
+from fixvenue_marketdata.feed.blocks import block, fill, messages_of
 
 _CYCLE: Final = (1 << 32) - 1
 
@@ -17,7 +17,8 @@ def sequence_at(position: int) -> int:
 
 
 class Sequencer:
-    def __init__(self, history_limit: int) -> None:
+    def __init__(self, history_limit: int, unit: int = 1) -> None:
+        self.unit = unit
         self.next_position = 1
         self._history_limit = history_limit
         # History is the datagrams as they were sent, so keeping it costs nothing for each message.
@@ -27,7 +28,7 @@ class Sequencer:
     def frame(self, messages: list[bytes]) -> list[bytes]:
         datagrams: list[bytes] = []
         for group in fill(messages):
-            datagram = block(group, UNIT, sequence_at(self.next_position))
+            datagram = block(group, self.unit, sequence_at(self.next_position))
             datagrams.append(datagram)
             self._datagrams.append(datagram)
             self._starts.append(self.next_position)
@@ -41,7 +42,7 @@ class Sequencer:
         return datagrams
 
     def heartbeat(self) -> bytes:
-        return block([], UNIT, sequence_at(self.next_position))
+        return block([], self.unit, sequence_at(self.next_position))
 
     def position_of(self, sequence: int) -> int:
         """The position nearest to now that has this sequence."""
@@ -62,6 +63,6 @@ class Sequencer:
             messages += messages_of(self._datagrams[index])
         datagrams: list[bytes] = []
         for group in fill(messages[:count]):
-            datagrams.append(block(group, UNIT, sequence_at(first)))
+            datagrams.append(block(group, self.unit, sequence_at(first)))
             first += len(group)
         return datagrams

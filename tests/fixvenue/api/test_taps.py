@@ -24,7 +24,7 @@ def send(parts, comp_id, count):
 async def test_closed_frames_leave_nothing_attached(parts):
     def attached():
         return [
-            len(parts._unit.exchange.observers),
+            len(parts.units.unit.exchange.observers),
             len(parts.gateway.monitor.observers),
             len(parts.on_reset),
         ]

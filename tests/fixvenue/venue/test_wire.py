@@ -6,9 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from fixvenue.venue.wire import SLOTTED, WireCodec
+from fixvenue.venue import wire
+from fixvenue.venue.wire import SLOTTED, wire_codec
+from fixvenue_exchange import commands, events, reports
+from fixvenue_exchange.link.peers import COMMAND, NOTICE, REPORTS
 from fixvenue_exchange.order import Order
+from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
+from fixvenue_exchange.timetable import Phase
 from tests.support.checkout import ROOT
 
 
@@ -24,10 +29,44 @@ def test_the_table_has_every_field_of_the_classes_that_are_written_by_hand():
         assert set(" ".join(names).split()) == declared, kind
 
 
+SAMPLES = {
+    "side": Side.SHORT,
+    "type": OrderType.STOP_LIMIT,
+    "kind": reports.Kind.FILLED,
+    "reason": Reason.SLID,
+    "liquidity": reports.Liquidity.ROUTED,
+    "phase": Phase.REGULAR,
+    "handling": Handling(firm="FIRM", min_quantity=7),
+    **dict.fromkeys(["cancel_if_refused", "restricted"], True),
+    "halted": False,
+    **{name: name for name in ("request", "venue", "contra")},
+}
+
+
+def filled_in(kind):
+    """As the general codec builds it, with a different value in every field."""
+    inner = {"terms": Terms, "market": events.MarketState}
+    parts = [
+        filled_in(inner[name]) if name in inner else SAMPLES.get(name, 100 + place)
+        for place, name in enumerate(" ".join(SLOTTED[kind]).split())
+    ]
+    return wire._forms()[kind][1](parts)
+
+
+def test_the_order_paths_fast_form_keeps_every_field():
+    kinds = [commands.Enter, commands.Cancel, commands.Replace]
+    told = [filled_in(kind) for kind in (reports.OrderUpdate, reports.Fill, reports.Placed)]
+    items = [(COMMAND, "ZVZZT", filled_in(kind)) for kind in kinds]
+    items += [(COMMAND, "ZVZZT", commands.Replace(1, "R")), (REPORTS, [told[0], *told])]
+    text = wire_codec().encode(items)
+    assert "OrderUpdate" not in text
+    assert wire._to_json(wire_codec().decode(text)) == wire._to_json(items)
+
+
 def test_a_live_order_cannot_cross():
     order = Order(1, Terms(Side.BUY, OrderType.LIMIT, 100, 10, 0, 0, Handling()), 1)
     with pytest.raises(TypeError, match="not a value that may cross"):
-        WireCodec().encode([order])
+        wire_codec().encode([(NOTICE, order)])
 
 
 def test_nothing_outside_a_unit_runs_its_engines():
