@@ -189,7 +189,7 @@ class Packer:
         self._market = market
         self._flat += [
             market.phase, market.bid, market.ask, market.lower, market.upper, market.restricted,
-            market.halted,
+            market.halted, market.quoting,
         ]  # fmt: skip
 
     def _take_market(self) -> MarketState:
@@ -198,10 +198,10 @@ class Packer:
         if not isinstance(first, str):
             self._at = at + 1
             return self._market or NO_MARKET
-        self._at = at + 7
+        self._at = at + 8
         market = self._market = MarketState(
             flat[at + 1], flat[at + 2], flat[at + 3], flat[at + 4], flat[at + 5], flat[at + 6],
-            _PHASES[first],
+            _PHASES[first], flat[at + 7],
         )  # fmt: skip
         return market
 
