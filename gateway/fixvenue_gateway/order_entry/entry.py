@@ -8,6 +8,7 @@ from fixvenue_gateway.message import UNSUPPORTED_TYPE, Message
 from fixvenue_gateway.notices import NoticeKind
 from fixvenue_gateway.order_entry import messages
 from fixvenue_gateway.order_entry.advice import advise_order
+from fixvenue_gateway.order_entry.instruments import as_asked
 from fixvenue_gateway.order_entry.purge import is_purge, serve_purge
 from fixvenue_gateway.order_entry.reporter import Reporter
 from fixvenue_gateway.order_entry.translation import FixAmendment, Sender, Translator, main_terms
@@ -99,6 +100,7 @@ class OrderEntry:
             request.refusal = yield from advice
         view = yield from self._manager.catch_up(member, request.symbol)
         request.as_sent = main_terms(message)
+        request.naming_as_sent = as_asked(message.get).naming
         self._manager.enter(member, request, view)
 
     def _on_amendment(self, session: Session, message: Message) -> Steps | None:

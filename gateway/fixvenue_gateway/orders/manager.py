@@ -170,6 +170,7 @@ class OrderManager:
 
     def _reject(self, member: Member, request: NewOrder, refusal: Refusal) -> ClientOrder:
         order = self._open(member, request)
+        order.naming = request.naming_as_sent
         if not member.is_live(order.cl_ord_id):
             member.orders[order.cl_ord_id] = order
         now_ns = self.link.now_ns()

@@ -27,7 +27,7 @@ class Level(StrEnum):
 
 class NewOrder:
     __slots__ = ("cl_ord_id", "symbol", "terms", "naming", "instructions", "reply_to", "resent",
-                 "refusal", "as_sent", "fields", "releases")  # fmt: skip
+                 "refusal", "as_sent", "naming_as_sent", "fields", "releases")  # fmt: skip
 
     def __init__(
         self, cl_ord_id: str, symbol: str, terms: Terms, naming: Echo, instructions: Echo
@@ -41,6 +41,7 @@ class NewOrder:
         self.resent = False  # it may have been sent before, and is then to be ignored
         self.refusal: Refusal | None = None  # if it could not be read; then `terms` are a guess
         self.as_sent: Echo | None = None  # its main fields, for a rejection to repeat
+        self.naming_as_sent = naming  # and the instrument's
         self.releases: list[Level] | None = None  # of the lockouts that would stop it
         self.fields: dict[int, str] | None = None  # all of them, while there are response rules
 

@@ -239,6 +239,15 @@ def test_an_unknown_series_is_rejected_for_the_part_that_is_wrong(venue, tags, w
 
 
 @pytest.mark.fixvenue(profile="options")
+def test_a_duplicate_is_rejected_with_its_series_as_the_client_wrote_it(venue):
+    venue.list_symbol("ZVZZT301220C00010000")
+    broker = venue.connect()
+    for _ in range(2):
+        broker.order("buy", 1, "ZVZZT301220C00010000", "1.00", tags={11: "SAME", 202: "10.0"})
+    assert shown(broker.settle(), 150, 202) == ["150=0|202=10.00", "150=8|202=10.0"]
+
+
+@pytest.mark.fixvenue(profile="options")
 def test_a_series_stops_trading_after_its_last_day(venue):
     venue.list_symbol("ZVZZT301220C00010000")
     broker = venue.connect()
