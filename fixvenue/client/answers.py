@@ -42,6 +42,17 @@ class Book(Answer):
     asks: list[Level]
 
 
+class Auction(Answer):
+    type: str
+    time: datetime | None
+    reference_price: Decimal | None
+    buy_shares: int
+    sell_shares: int
+    imbalance: int
+    indicative_price: Decimal | None
+    auction_only_price: Decimal | None
+
+
 class SymbolState(Answer):
     nbbo: Nbbo
     last_sale: Decimal | None
@@ -50,6 +61,8 @@ class SymbolState(Answer):
     halted: bool
     short_sale_restriction: bool
     book: Book
+    listed: bool = False
+    auction: Auction | None = None
 
 
 class ReplayProgress(Answer):
@@ -64,6 +77,12 @@ class Session(Answer):
     next_in: int
     next_out: int
     last_disconnect: str | None
+
+
+class Lockout(Answer):
+    mpid: str
+    symbol: str | None
+    risk_group: str | None
 
 
 class Fault(Answer):

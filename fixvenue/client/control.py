@@ -7,6 +7,7 @@ from urllib.parse import quote, urlencode
 
 from fixvenue.client.answers import (
     Fault,
+    Lockout,
     Order,
     OrderSummary,
     ReplayProgress,
@@ -58,11 +59,12 @@ class Control(JsonApi):
         tier: int | None = None,
         round_lot: int | None = None,
         automatic: bool | None = None,
+        listed: bool | None = None,
         **other_terms: object,
     ) -> None:
-        """Lists a symbol or an options series, or changes one that is listed."""
+        """Lists a symbol or an options series, or changes one. `listed` gives it auctions."""
         body = _given(prev_close=prev_close, tier=tier, round_lot=round_lot, automatic=automatic)
-        self.request("PUT", _path("symbols", symbol), body | other_terms)
+        self.request("PUT", _path("symbols", symbol), body | _given(listed=listed) | other_terms)
 
     def symbols(self, prefix: str = "") -> list[str]:
         """The listed symbols that begin with `prefix`, in order."""
@@ -185,6 +187,22 @@ class Control(JsonApi):
     def delete_session(self, comp_id: str) -> None:
         """Cancels its open orders, logs it out, and forgets its numbers, messages and ClOrdIDs."""
         self.request("DELETE", _path("sessions", comp_id))
+
+    def controls(self, comp_id: str) -> dict[str, Any]:
+        """A session's risk controls and the like, by their names in the settings."""
+        return dict(self.request("GET", _path("controls", comp_id))["controls"])
+
+    def set_controls(self, comp_id: str, **controls: object) -> None:
+        """Such as `max_order_size=500` or `purge=True`. They last until a reset."""
+        self.request("PUT", _path("controls", comp_id), controls)
+
+    def lockouts(self, comp_id: str) -> list[Lockout]:
+        """What purges have locked out, of that session's firm."""
+        held = self.request("GET", _path("lockouts", comp_id))["lockouts"]
+        return list(map(Lockout.model_validate, held))
+
+    def release_lockouts(self, comp_id: str) -> None:
+        self.request("DELETE", _path("lockouts", comp_id))
 
     def set_fault(
         self,

@@ -16,6 +16,7 @@ HELD_LIMIT: Final = 100_000  # messages kept behind a gap
 RESEND_LIMIT: Final = 100_000  # messages kept for the venue to ask for again
 
 _BOOKKEEPING: Final = frozenset("0124A")  # handled here, and not shown by `receive` or `settle`
+_ON_BEHALF_OF: Final = (115, 116)  # of the header, and resent with the body
 _NEVER_RESENT: Final = frozenset("0245A")  # a TestRequest is, since `settle` waits for its answer
 
 
@@ -113,10 +114,12 @@ class Initiator:
         header |= {49: self.sender, 56: self.target, 52: utc_timestamp()}
         if self.dialect == "bats":
             header |= {50: "0001", 57: "TEST"}
-        body = []
+        body: list[tuple[int, object]] = []
         for tag, value in pairs(fields):
             if tag in header:
                 header[tag] = value
+            elif tag in _ON_BEHALF_OF:
+                body.insert(0, (tag, value))
             else:
                 body.append((tag, value))
         self.send_raw(encode([*header.items(), *body]))

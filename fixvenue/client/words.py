@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Final
 
-from fixvenue.client.codes import PEGS, SIDES, TIMES_IN_FORCE, word_of
+from fixvenue.client.codes import LATE, PEGS, SIDES, TIMES_IN_FORCE, tif_in_words, word_of
 from fixvenue.client.message import Message
 
 _FILLS: Final = frozenset("12F")
@@ -26,6 +26,9 @@ def in_words(message: Message) -> str:
     event = message.get(150, "")
     if event in _FILLS:
         return _fill(message)
+    if event == "M":
+        count = int(message[7696])
+        return f"Purged {count:,} order{'s' * (count != 1)}"
     if event == "0":
         return f"Accepted: {_terms(message)} (ClOrdID {message[11]}, OrderID {message[37]})"
     if event == "4":
@@ -39,6 +42,8 @@ def in_words(message: Message) -> str:
 def _fill(report: Message) -> str:
     verb = "Bought" if report[54] == "1" else "Sold"
     place = f" on {report[375]}" if 375 in report else ""
+    if report.get(9730) == "C" or report.get(851) == "4":
+        place = " in the auction"
     done, left = Decimal(report[14]), Decimal(report[151])
     state = f"{left:,} left" if left else f"filled {done:,} at an average of {report[6]}"
     return f"{verb} {Decimal(report[32]):,} at {report[31]}{place}; {state}"
@@ -54,6 +59,7 @@ def _terms(report: Message) -> str:
         "market" if report.get(40) == "1" else peg and f"{peg} peg",
         44 in report and f"limit {report[44]}",
         99 in report and f"stop {report[99]}",
-        report.get(59, "0") != "0" and (word_of(TIMES_IN_FORCE, report[59]) or "").upper(),
+        report.get(18) == LATE and "late",
+        report.get(59, "0") != "0" and tif_in_words(word_of(TIMES_IN_FORCE, report[59]) or ""),
     ]
     return ", ".join([" ".join(words), *(term for term in terms if term)])

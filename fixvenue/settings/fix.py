@@ -46,12 +46,9 @@ DEFAULTS_IN_2026: Final = {
 }
 
 
-class SessionOptions(Section):
-    """Under [fix] these are every session's defaults; under [[sessions]], one session's own."""
+class SessionControls(Section):
+    """Those of a session's settings that can be changed while the venue runs."""
 
-    password: SecretStr | None = Field(
-        default=None, description="Required on Logon, in Password(554) or RawData(96)."
-    )
     cancel_on_disconnect: bool = Field(
         default=False,
         description="Cancel the session's open orders when its connection ends. "
@@ -66,21 +63,6 @@ class SessionOptions(Section):
         default=True,
         description="Cancel the session's open orders in a symbol that halts. "
         "Only the rules of 2026 allow false, which is their default.",
-    )
-    reset_on_logon: bool = Field(
-        default=False, description="Restart both sequence numbers at 1 on every Logon."
-    )
-    daily_reset: TimeOfDay | None = Field(
-        default=None,
-        description='An Eastern time, such as "17:30", at which the venue logs the session out '
-        "each day and restarts both sequence numbers at 1.",
-    )
-    restatements: bool = Field(
-        default=False,
-        description="Report re-pricing, refills and stop elections with ExecType(150)=D.",
-    )
-    timestamp_digits: Annotated[Literal[0, 3, 6, 9], BeforeValidator(_digits_from_text)] = Field(
-        default=3, description="Digits after the second in the timestamps that the venue sends."
     )
     firm: CompId | None = Field(
         default=None,
@@ -137,6 +119,29 @@ class SessionOptions(Section):
     )
     allow_pre_market: bool = Field(default=True, description="Accept orders before 09:30.")
     allow_post_market: bool = Field(default=True, description="Accept orders after 16:00.")
+
+
+class SessionOptions(SessionControls):
+    """Under [fix] these are every session's defaults; under [[sessions]], one session's own."""
+
+    password: SecretStr | None = Field(
+        default=None, description="Required on Logon, in Password(554) or RawData(96)."
+    )
+    reset_on_logon: bool = Field(
+        default=False, description="Restart both sequence numbers at 1 on every Logon."
+    )
+    daily_reset: TimeOfDay | None = Field(
+        default=None,
+        description='An Eastern time, such as "17:30", at which the venue logs the session out '
+        "each day and restarts both sequence numbers at 1.",
+    )
+    restatements: bool = Field(
+        default=False,
+        description="Report re-pricing, refills and stop elections with ExecType(150)=D.",
+    )
+    timestamp_digits: Annotated[Literal[0, 3, 6, 9], BeforeValidator(_digits_from_text)] = Field(
+        default=3, description="Digits after the second in the timestamps that the venue sends."
+    )
 
 
 class SessionSettings(SessionOptions):

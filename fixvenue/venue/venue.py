@@ -65,7 +65,7 @@ class Venue:
         self.orders = OrderManager(
             self.link, gateway.faults, FIELD_NAMES, limits.open_orders, limits.remembered_orders
         )
-        self._order_entry = OrderEntry(gateway.sessions, self.orders)
+        self.order_entry = OrderEntry(gateway.sessions, self.orders)
         MassRequests(gateway.sessions, self.orders)
         self._market_data = MarketDataServer(gateway.sessions, self.link)
         self._trading_sessions = TradingSessions(gateway.sessions, self.link)
@@ -141,7 +141,7 @@ class Venue:
     def _forget_all(self) -> None:
         self.gateway.reset()
         self.orders.reset()
-        self._order_entry.translator.forget()
+        self.order_entry.translator.forget()
         self._market_data.reset()
         self._trading_sessions.reset()
         if self._cycle.running:
@@ -185,7 +185,7 @@ class Venue:
     def _do_daily_jobs(self, passed: DailyTime) -> None:
         sessions, days_kept = self.gateway.sessions, self.settings.limits.remembered_days
         if passed.at == MIDNIGHT:
-            self._order_entry.translator.forget()
+            self.order_entry.translator.forget()
             self.orders.responder.end_day()
             if days_kept:
                 sessions.end_day(days_kept)
@@ -201,7 +201,7 @@ class Venue:
         self.on_reset.append(store.reset)
         self.units.restore()
         for session in self.gateway.sessions.by_comp_id.values():
-            self._order_entry.cancel_on_disconnect(session)
+            self.order_entry.cancel_on_disconnect(session)
         if count := self.orders.blotter.open_count:
             log.info("restored %d open orders from %s", count, self.settings.data_dir)
 

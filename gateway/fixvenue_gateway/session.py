@@ -183,6 +183,7 @@ class Session(SessionState):
     def forget(self) -> None:
         """Back to how it was made. It has no connection, and the caller erases its messages."""
         self.batch = []
+        self.config = self.configured
         self.set_version(FIX42, "")
         self.next_in = self.next_out = 1
         self.acted_below = self.unfinished = 0

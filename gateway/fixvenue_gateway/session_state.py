@@ -19,7 +19,8 @@ class SessionState:
     def __init__(self, comp_id: str, venue: GatewayConfig, wall_ns: Callable[[], int]) -> None:
         config = venue.of_session(comp_id)
         self.comp_id = comp_id
-        self.config = replace(config, firm=config.firm or comp_id)
+        self.configured = replace(config, firm=config.firm or comp_id)  # as in the settings
+        self.config = self.configured
         self.bats = venue.bats
         self.begin_string = FIX42
         self.fix44 = False

@@ -4,6 +4,7 @@ from typing import Final
 
 from fixvenue_exchange.link.values import BARRIER
 from fixvenue_exchange.reasons import Reason
+from fixvenue_gateway.config import SessionConfig
 from fixvenue_gateway.message import UNSUPPORTED_TYPE, Message
 from fixvenue_gateway.notices import NoticeKind
 from fixvenue_gateway.order_entry import messages
@@ -50,6 +51,13 @@ class OrderEntry:
             auction_orders = session.config.cancel_auction_orders
             self._manager.cancel_all(member, Reason.DISCONNECTED, auction_orders)
 
+    def reconfigure(self, session: Session, config: SessionConfig) -> None:
+        """Call it after a barrier. Open orders keep the terms that they were entered with."""
+        session.config = config
+        member = self._manager.members.get(session.comp_id)
+        if member is not None:
+            self._apply_controls(member, config)
+
     def _set_up(self, member: Member) -> None:
         if member.name == HOUSE:
             return
@@ -60,19 +68,32 @@ class OrderEntry:
             for reader, config in sessions.config.listed.items()
             if member.name in config.drop_copy or "*" in config.drop_copy
         ]
-        config, rules, profile = session.config, self._rules, self._manager.link.profile
+        rules, profile = self._rules, self._manager.link.profile
         member.listener = Reporter(session, drop_copies, self._manager.blotter, profile)
-        member.firm, member.lane = config.firm, session.lane
-        self._senders[member.name] = Sender(config.firm, not config.cancel_on_halt)
-        if rate := config.rate_limit:
-            member.throttle = WindowThrottle(rate) if rules.has_rate_window else Throttle(rate)
+        member.lane = session.lane
         if session.bats or rules.checks_identifiers:
             member.cl_ord_id_limit = BATS_CL_ORD_ID_LIMIT
         member.plain_cl_ord_ids = rules.checks_identifiers
+        self._apply_controls(member, session.config)
+
+    def _apply_controls(self, member: Member, config: SessionConfig) -> None:
+        member.firm = config.firm
+        self._senders[member.name] = Sender(config.firm, not config.cancel_on_halt)
+        member.throttle = member.risk = None
+        if rate := config.rate_limit:
+            has_window = self._rules.has_rate_window
+            member.throttle = WindowThrottle(rate) if has_window else Throttle(rate)
         if config.risk != RiskLimits():
-            multiplier = SHARES_IN_A_CONTRACT if profile.lists_series else 1
+            multiplier = SHARES_IN_A_CONTRACT if self._manager.link.profile.lists_series else 1
             member.risk = RiskControls(config.risk, multiplier)
+        if member.risk is None or member.risk.exposure is None:
+            member.exposure = None
+        elif member.exposure is not None:
+            member.risk.exposure = member.exposure
+        else:
             member.exposure = member.risk.exposure
+            for order in member.open_orders():
+                member.exposure.note(order.last, 0)
 
     def _on_forget(self, session: Session) -> None:
         self._manager.forget(session.comp_id)
