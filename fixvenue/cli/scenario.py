@@ -57,6 +57,10 @@ def run(
         Literal["bzx", "byx", "options"] | None,
         typer.Option(help="Run on this profile only. By default, on those that each names."),
     ] = None,
+    rules: Annotated[
+        Literal["2014", "2026"] | None,
+        typer.Option(help="Run under this year only. By default, under those that each names."),
+    ] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="TOML settings for the fresh venue.")
     ] = None,
@@ -88,8 +92,8 @@ def run(
     from fixvenue.scenarios.output import check_writable
     from fixvenue.settings.loading import load_settings
 
-    if url and (venue or config):
-        raise UserError("--venue and --config are for a fresh venue, so they cannot go with --url")
+    if url and (venue or rules or config):
+        raise UserError("--venue, --rules and --config cannot go with --url: they set up a venue")
     if (reset or keep) and not url:
         raise UserError("--reset and --keep are for a running venue: give its --url")
     scenarios = _chosen(paths or [], builtin, only or [])
@@ -108,8 +112,8 @@ def run(
             yield running.play(control, each, login, tidy=not keep)
 
     flags = ["--config", str(config.absolute())] if config else []
-    usual = load_settings(config).venue
-    fresh = running.play_on_fresh_venues(scenarios, venue, usual, flags, login)
+    year, usual = int(rules) if rules else None, load_settings(config)
+    fresh = running.play_on_fresh_venues(scenarios, venue, year, usual, flags, login)
     raise typer.Exit(_report(on_the_running_venue(Control(url, token)) if url else fresh, junit))
 
 
@@ -121,7 +125,8 @@ def list_builtin() -> None:
       fixvenue scenario list
     """
     for each in _chosen([], True, []):
-        print(f"{each.name}  [{', '.join(each.script.profiles)}]\n    {each.script.about}")
+        where = ", ".join(map(str, [*each.script.profiles, *each.script.rules]))
+        print(f"{each.name}  [{where}]\n    {each.script.about}")
 
 
 def show(name: Annotated[str, typer.Argument(help="As in `scenario list`.")]) -> None:
@@ -161,21 +166,21 @@ def _report(pending: "Iterable[Result]", junit: Path | None) -> int:
     cases = []
     for result in pending:
         name, failure = result.scenario.name, result.failure
-        case = TestCase(f"{result.profile}.{result.scenario.group}", name, result.seconds)
+        case = TestCase(f"{result.venue}.{result.scenario.group}", name, result.seconds)
         if result.skipped:
-            case = case._replace(verdict="skipped", message=f"not for {result.profile}")
+            case = case._replace(verdict="skipped", message=f"not for {result.venue}")
         elif failure:
             case = case._replace(verdict="failure", message=failure.reason, details=str(failure))
-            typer.secho(f"FAILED  {result.profile:8}{name}", fg="red", bold=True)
+            typer.secho(f"FAILED  {result.venue:7} {name}", fg="red", bold=True)
             print(indent(case.details, " " * 8), end="\n\n")
         else:
-            typer.echo(f"{typer.style('passed', fg='green')}  {result.profile:8}{name}")
+            typer.echo(f"{typer.style('passed', fg='green')}  {result.venue:7} {name}")
         cases.append(case)
     if junit is not None:
         write_file(junit, junit_xml("fixvenue scenarios", cases))
     verdicts = [case.verdict for case in cases]
     passed, failed, skipped = map(verdicts.count, (None, "failure", "skipped"))
     if not passed and not failed:
-        raise UserError("none of these scenarios is for this venue's profile")
+        raise UserError("none of these scenarios is for this venue's profile and year")
     print(f"{passed} passed, {failed} failed" + f", {skipped} for other profiles" * bool(skipped))
     return 1 if failed else 0

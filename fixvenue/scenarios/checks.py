@@ -31,6 +31,7 @@ def check_order(expected: OrderCheck, order: answers.Order) -> None:
 def check_market(expected: MarketCheck, state: answers.SymbolState) -> None:
     bands = state.bands or answers.Bands(lower=None, upper=None)
     figures = state.model_dump() | state.nbbo.model_dump() | bands.model_dump()
+    figures |= figures["auction"] or {"indicative_price": None, "imbalance": None}
     _check_figures(
         "the market's", expected, figures | {"restriction": state.short_sale_restriction}
     )

@@ -1,13 +1,13 @@
 """The scenario language. These models check users' files and are the published JSON Schema."""
 
-from typing import Any, Final, Literal, Self, get_args
+from typing import Annotated, Any, Final, Literal, Self, get_args
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from fixvenue.scenarios.fault_names import FaultName
 from fixvenue.scenarios.outcomes import Expectation
 from fixvenue.scenarios.responses import Response
-from fixvenue.scenarios.terms import CLIENT, Order, Replace
+from fixvenue.scenarios.terms import CLIENT, Order, Purge, Replace
 from fixvenue.scenarios.values import (
     BookLevel,
     Count,
@@ -15,18 +15,25 @@ from fixvenue.scenarios.values import (
     FieldText,
     Moment,
     Name,
+    OneOrMore,
     Part,
     Signed,
     SizeSpan,
 )
+from fixvenue.settings.fix import SessionControls
 
 Profile = Literal["bzx", "byx", "options"]
+Year = Annotated[
+    Literal[2014, 2026],
+    BeforeValidator(lambda text: {"2014": 2014, "2026": 2026}.get(str(text), text)),
+]
 Duty = Literal[
     "logs-on", "sends-heartbeat", "sends-test-request", "answers-test-request", "asks-for-resend",
     "resends", "notices-silence", "answers-logout", "logs-out",
 ]  # fmt: skip
 
 PROFILES: Final[tuple[Profile, ...]] = get_args(Profile)
+YEARS: Final = (2014, 2026)
 ALL_SESSIONS: Final = "all"
 AWAY_VENUE: Final = "ARCA"  # the one that every profile has
 
@@ -72,6 +79,7 @@ class Listing(Part):
     tier: Count | None = None
     round_lot: Count | None = None
     automatic: bool | None = Field(default=None, description="It works out its own bands.")
+    listed: bool | None = Field(default=None, description="BZX lists it, so it has auctions.")
     all_pennies: bool | None = Field(
         default=None, description="An options series trades in cents at any price."
     )
@@ -85,6 +93,12 @@ class Fault(Part):
     delay_ms: Count | None = None
     msg_types: list[Name] | None = Field(default=None, description="The MsgTypes to strike.")
     text: FieldText | None = Field(default=None, description="Text(58) for reject_orders.")
+
+
+class Controls(SessionControls):
+    """Only what is given is changed."""
+
+    session: FieldText = Field(default=CLIENT, description="client, or a CompID.")
 
 
 class Correction(Part):
@@ -123,7 +137,7 @@ class OrderCheck(Check):
 class MarketCheck(Check):
     """Only what is given is checked. A price of null means that there is none."""
 
-    nullable = ("bid", "ask", "last_sale", "lower", "upper")
+    nullable = ("bid", "ask", "last_sale", "lower", "upper", "indicative_price")
 
     bid: Dollars | None = Field(default=None, description="The national best bid.")
     ask: Dollars | None = Field(default=None, description="The national best offer.")
@@ -133,6 +147,8 @@ class MarketCheck(Check):
     luld_state: Literal["normal", "straddle", "limit"] | None = None
     halted: bool | None = None
     restriction: bool | None = None
+    indicative_price: Dollars | None = Field(default=None, description="Of the next auction.")
+    imbalance: Signed | None = Field(default=None, description="Its shares to buy, less to sell.")
 
 
 class Question(Part):
@@ -161,6 +177,7 @@ class Step(Part):
     replace: Replace | None = _action("Ask to replace an order.")
     cancel: Name | None = _action("Ask to cancel the order with this id.")
     status: Name | None = _action("Ask for the status of the order with this id.")
+    purge: Purge | None = _action("Ask to cancel many of the firm's orders.")
     quote: Quote | None = _action("Set an away venue's quote.")
     trade: Trade | None = _action("Print an away venue's trade.")
     bands: Bands | None = _action("Set or remove the price bands.")
@@ -171,6 +188,7 @@ class Step(Part):
     advance_s: Dollars | None = _action("Move the venue's clock on by this many seconds.")
     away: Away | None = _action("Change how an away venue behaves.")
     listing: Listing | None = _action("List the symbol, or change its listing.")
+    controls: Controls | None = _action("Change a session's risk controls.")
     fault: Fault | None = _action("Set a fault.")
     respond: Response | None = _action("Add a response rule, by default for the client alone.")
     wait_ms: Count | None = _action("Let real time pass, for a response rule that waits.")
@@ -219,6 +237,9 @@ class Script(Part):
     )
     about: str = Field(default="", description="What it shows, in a sentence.")
     profiles: list[Profile] = Field(default=[], description="Where it runs. By default, anywhere.")
+    rules: Annotated[list[Year], OneOrMore] = Field(
+        default=[], description="The rulebook's years that it is for. By default, any."
+    )
     symbol: FieldText | None = Field(
         default=None, description="By default ZVZZT, or for options a call on it."
     )

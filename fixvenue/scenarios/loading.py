@@ -10,7 +10,7 @@ from fixvenue.errors import UserError
 from fixvenue.logs import printable
 from fixvenue.scenarios.documents import Document, read_documents
 from fixvenue.scenarios.language import Script, Step
-from fixvenue.scenarios.terms import HOUSE, Order
+from fixvenue.scenarios.terms import HOUSE, Order, Purge
 from fixvenue.settings.mistakes import suggestion
 
 BUILTIN: Final = Path(__file__).with_name("builtin")
@@ -30,8 +30,9 @@ class Scenario:
     def group(self) -> str:
         return self.source.path.stem
 
-    def runs_on(self, profile: str) -> bool:
-        return not self.script.profiles or profile in self.script.profiles
+    def runs_on(self, profile: str, rules: int = 2014) -> bool:
+        profiles, years = self.script.profiles, self.script.rules
+        return (not profiles or profile in profiles) and (not years or rules in years)
 
     def is_named_by(self, pattern: str) -> bool:
         wanted = pattern.lower()
@@ -96,14 +97,19 @@ def _load_file(path: Path) -> Iterator[Scenario]:
 
 def _check_order_ids(scenario: Scenario) -> None:
     owners: dict[str, str] = {}
+    purges: set[str] = set()
     for index, step in enumerate(scenario.script.steps):
         order = step.argument
-        if isinstance(order, Order) and order.id is not None:
+        if isinstance(order, Order | Purge) and order.id is not None:
             if order.id in owners:
                 raise scenario.mistake(index, f"an earlier order has the id {order.id}")
             owners[order.id] = order.by
+            if step.purge:
+                purges.add(order.id)
         for name, location, house_allowed in _references(step):
-            if name not in owners:
+            if name in purges and location[0] != "expect":
+                problem = f"{name} is a purge, not an order"
+            elif name not in owners:
                 problem = f"no order so far has the id {name}.{suggestion(name, owners)}"
             elif owners[name] == HOUSE and not house_allowed:
                 problem = (
@@ -119,7 +125,7 @@ def _references(step: Step) -> Iterator[tuple[str, tuple[str | int, ...], bool]]
     """Each order that the step names, where, and whether it may be the house's."""
     argument = step.argument
     name = argument if step.action in _NAMING_AN_ORDER else getattr(argument, "id", None)
-    if isinstance(name, str) and not isinstance(argument, Order):
+    if isinstance(name, str) and not isinstance(argument, Order | Purge):
         yield name, (step.action,), step.action in _OPEN_TO_THE_HOUSE
     for place, outcome in enumerate(step.expect):
         for name in filter(None, (outcome.order, outcome.other)):

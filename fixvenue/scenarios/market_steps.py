@@ -8,7 +8,7 @@ from functools import partial
 from urllib.parse import urlencode
 
 from fixvenue.client import Control, ControlError
-from fixvenue.scenarios.language import ALL_SESSIONS, Away, Bands, Fault, Step
+from fixvenue.scenarios.language import ALL_SESSIONS, Away, Bands, Controls, Fault, Listing, Step
 from fixvenue.scenarios.terms import CLIENT
 from fixvenue.settings.responses import ResponseRule
 
@@ -55,7 +55,9 @@ class MarketSteps:
         elif step.away:
             self._set_away_venue(step.away)
         elif step.listing:
-            control.list_symbol(symbol, **dict(step.listing))
+            self._change_listing(step.listing)
+        elif step.controls:
+            self._set_controls(step.controls)
         elif step.fault:
             self._set_fault(step.fault)
         elif step.respond:
@@ -73,8 +75,11 @@ class MarketSteps:
         while self._faults:
             self._control.request("DELETE", f"/api/faults?{urlencode(self._faults.pop(0))}")
 
+    def release_lockouts_later(self, comp_id: str) -> None:
+        self._undo[f"lockouts {comp_id}"] = partial(self._control.release_lockouts, comp_id)
+
     def restore(self) -> None:
-        """Trades, listings and circuit breakers cannot be taken back."""
+        """Trades, circuit breakers and a listing's other terms cannot be taken back."""
         self._clear_responses()
         while self._undo:
             self._undo.popitem()[1]()
@@ -88,6 +93,22 @@ class MarketSteps:
     def _set_clock(self, moment: datetime | str) -> None:
         self._start = self._start or self._control.clock()
         self._control.set_clock(moment)
+
+    def _change_listing(self, listing: Listing) -> None:
+        control, symbol = self._control, self._symbol
+        if listing.listed is not None:
+            was = symbol in control.symbols(symbol) and control.symbol(symbol).listed
+            self._undo.setdefault("listed", partial(control.list_symbol, symbol, listed=was))
+        control.list_symbol(symbol, **listing.model_dump(exclude_none=True))
+
+    def _set_controls(self, controls: Controls) -> None:
+        control, comp_id = self._control, self._comp_id_of(controls.session)
+        before = control.controls(comp_id)
+        changes = controls.model_dump(mode="json", exclude_unset=True, exclude={"session"})
+        control.set_controls(comp_id, **changes)
+        self._undo.setdefault(
+            f"controls {comp_id}", partial(control.set_controls, comp_id, **before)
+        )
 
     def _set_away_venue(self, away: Away) -> None:
         control, changes = self._control, away.model_dump(exclude={"venue"})

@@ -13,7 +13,7 @@ from fixvenue.scenarios.values import DOLLARS_PATTERN, NAME_PATTERN, matching
 
 _VERBS: Final = (
     "accepted|cancelled|replaced|rejected|refused|pending|restated|busted|corrected|status|"
-    "unanswered"
+    "purged|unanswered"
 )
 # Groups: order, size, price, other order, away venue, verb, reason, fields.
 _GRAMMAR: Final = (
@@ -32,7 +32,6 @@ _BY_EXEC_TYPE: Final = {
     "6": "pending", "E": "pending", "8": "rejected", "D": "restated",
     "F": "fills", "G": "corrected", "H": "busted", "I": "status", "C": "cancelled",  # FIX 4.4
 }  # fmt: skip
-_PLAIN_ANSWERS: Final = {"D": "accepted", "F": "cancelled", "G": "replaced", "H": "status"}
 _OTHER_ANSWERS: Final = ("rejected", "refused", "pending", "unanswered")
 _DECREMENT: Final = "5"  # ExecRestatementReason(378)
 _NUMBER: Final = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)")
@@ -107,6 +106,8 @@ def read_report(order: str, message: Message, home_venue: str) -> Report:
         return Report(Outcome(order, "refused", reason=message.get(102)), message)
     if message.type in ("3", "j"):
         return Report(Outcome(order, "rejected"), message)
+    if message.get(150) == "M":
+        return Report(Outcome(order, "purged"), message)
     verb = _BY_TRANS_TYPE.get(message.get(20, "")) or _BY_EXEC_TYPE[message[150]]
     if verb != "fills":
         return Report(Outcome(order, verb, reason=letter), message)
@@ -114,9 +115,8 @@ def read_report(order: str, message: Message, home_venue: str) -> Report:
     return Report(Outcome(order, verb, int(message[32]), Decimal(message[31]), away=away), message)
 
 
-def with_plain_answer(expected: Sequence[Outcome], order: str, msg_type: str) -> list[Outcome]:
+def with_plain_answer(expected: Sequence[Outcome], order: str, plain: str) -> list[Outcome]:
     """A request is taken to succeed, unless the step says how else it is answered."""
-    plain = _PLAIN_ANSWERS[msg_type]
     if any(each.order == order and each.verb in (plain, *_OTHER_ANSWERS) for each in expected):
         return list(expected)
     return [Outcome(order, plain), *expected]

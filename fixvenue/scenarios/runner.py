@@ -15,12 +15,13 @@ from fixvenue.scenarios.language import Step
 from fixvenue.scenarios.loading import Scenario
 from fixvenue.scenarios.market_steps import MarketSteps
 from fixvenue.scenarios.outcomes import Outcome, Report
-from fixvenue.scenarios.terms import HOUSE, Fields, Order
+from fixvenue.scenarios.terms import HOUSE, Fields, Order, Purge
 
 TEST_SYMBOL: Final = "ZVZZT"
 HISTORY_LIMIT: Final = 6  # orders whose history is shown with a failure
 
 _HOME_VENUES: Final = {"bzx": "BATS", "byx": "BYXX", "options": "BATS"}
+_PLAIN_ANSWERS: Final = {"D": "accepted", "F": "cancelled", "G": "replaced", "H": "status"}
 _CANCEL_TAGS: Final[tuple[int, ...]] = (55, 167, 200, 205, 201, 202, 54, 38)
 
 
@@ -44,6 +45,17 @@ class Request:
     fields: Fields  # all but ClOrdID, OrigClOrdID and TransactTime
     words: str
     note: str | None
+
+    @property
+    def is_purge(self) -> bool:
+        """It is an OrderCancelRequest that names no order; `order` stands for the purge itself."""
+        return self.msg_type == "F" and 7700 in self.fields
+
+    @property
+    def plain_answer(self) -> str | None:
+        if self.is_purge:
+            return "purged" if self.fields[7700][1] in "SB" else None
+        return _PLAIN_ANSWERS[self.msg_type]
 
 
 class Clients(Protocol):
@@ -132,8 +144,9 @@ class ScenarioRunner:
             self._enter(step, argument)
         elif step.replace:
             order = self._order(step.replace.id)
+            terms = {tag: value for tag, value in order.fields.items() if tag != 7692}
             words = f"replace order {order.first_cl_ord_id} with {step.replace.in_words()}"
-            self._send(Request("G", order, order.fields | step.replace.changes(), words, step.note))
+            self._send(Request("G", order, terms | step.replace.changes(), words, step.note))
         elif step.cancel or step.status:
             order = self._order(str(argument))
             fields = {tag: order.fields[tag] for tag in _CANCEL_TAGS if tag in order.fields}
@@ -142,6 +155,8 @@ class ScenarioRunner:
                 del fields[38]
             words = f"{verb} order {order.first_cl_ord_id}"
             self._send(Request(msg_type, order, fields, words, step.note))
+        elif step.purge:
+            self._purge(step, step.purge)
         elif step.cancel_unasked:
             self._cancel_unasked(self._accepted(step.cancel_unasked).order_id)
         elif step.bust:
@@ -179,6 +194,15 @@ class ScenarioRunner:
             "POST", "/api/orders", {**body, "quantity": order.quantity, "tags": tags}
         )
         named.order_id = entered["order_id"]
+
+    def _purge(self, step: Step, purge: Purge) -> None:
+        name, comp_id = purge.id or f"#{len(self._orders) + 1}", self._clients.comp_id_of(purge.by)
+        firm = self._control.controls(comp_id)["firm"]
+        fields = purge.fields(f"PURGE{len(self._orders) + 1}", firm, self._symbol)
+        named = self._orders[name] = NamedOrder(name, purge.by, fields)
+        if purge.lockout:
+            self._market_steps.release_lockouts_later(comp_id)
+        self._send(Request("F", named, fields, purge.in_words(self._symbol), step.note))
 
     def _send(self, request: Request) -> None:
         cl_ord_id = self._clients.send(request)
@@ -225,6 +249,8 @@ class ScenarioRunner:
         """None for an order that is not this scenario's."""
         if message.type in ("3", "j"):
             return self._latest.order if self._latest else None
+        if self._latest and self._latest.is_purge and message.get(37) == "NONE":
+            return self._latest.order
         if message.get(150) != "8":  # a rejected duplicate may name the order that it copies
             for order in self._orders.values():
                 if order.order_id == message.get(37):
@@ -234,8 +260,8 @@ class ScenarioRunner:
 
     def _compare(self, step: Step, reports: list[Report]) -> None:
         expected: list[Outcome] = step.expect
-        if (request := self._latest) is not None:
-            expected = outcomes.with_plain_answer(expected, request.order.name, request.msg_type)
+        if (request := self._latest) is not None and (plain := request.plain_answer):
+            expected = outcomes.with_plain_answer(expected, request.order.name, plain)
         sessions = {name: order.by for name, order in self._orders.items()}
         if reason := outcomes.difference(expected, reports, sessions):
             self._involved += [report.outcome.order for report in reports]

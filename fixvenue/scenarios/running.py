@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import product
 from typing import Final
 from urllib.parse import urlsplit
 
@@ -11,10 +12,11 @@ from fixvenue.client import Control, FixClient, FixError, Message
 from fixvenue.client.answers import VenueInfo
 from fixvenue.client.initiator import utc_timestamp
 from fixvenue.scenarios.failure import Failure
-from fixvenue.scenarios.language import ALL_SESSIONS, PROFILES, Profile, Step
+from fixvenue.scenarios.language import ALL_SESSIONS, PROFILES, YEARS, Step
 from fixvenue.scenarios.loading import Scenario
 from fixvenue.scenarios.runner import NamedOrder, Request, ScenarioRunner
 from fixvenue.scenarios.terms import CLIENT, Order
+from fixvenue.settings.model import Settings
 from fixvenue.testing.launcher import LocalVenue
 
 SENDER: Final = "SCENARIO"
@@ -27,9 +29,14 @@ _CUTTING_FAULTS: Final = ("silence", "disconnect", "drop_requests")
 class Result:
     scenario: Scenario
     profile: str
+    rules: int
     seconds: float = 0
     failure: Failure | None = None
     skipped: bool = False
+
+    @property
+    def venue(self) -> str:
+        return self.profile if self.rules == 2014 else f"{self.profile}-{self.rules}"
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,7 @@ class ScriptedClients:
     """A FIX session for each `by` of the scenario, opened when it is first needed."""
 
     def __init__(self, control: Control, venue: VenueInfo, login: Login) -> None:
+        self._control = control
         self._host = urlsplit(control.url).hostname or ""
         self._venue = venue
         self._login = login
@@ -61,7 +69,7 @@ class ScriptedClients:
         if request.msg_type != "D" and fields.get(11) == order.cl_ord_id:
             del fields[11]  # the order's own, from its `tags`
         ours: dict[int, object] = {11: f"{time.time_ns():X}", 60: utc_timestamp()}
-        if request.msg_type != "D":
+        if request.msg_type != "D" and not request.is_purge:
             ours[41] = order.cl_ord_id
         if request.msg_type != "F":
             ours[21] = 1
@@ -83,6 +91,10 @@ class ScriptedClients:
             if message.type == "5":
                 raise FixError(f"the venue logged {message[56]} out: {message.get(58)}")
         return [message for message in messages if message.get(97) != "Y"]
+
+    def keep_orders(self) -> None:
+        for session in self._sessions.values():
+            self._control.set_controls(session.sender, cancel_on_disconnect=False)
 
     def close(self) -> None:
         for session in self._sessions.values():
@@ -126,8 +138,8 @@ def check_playable(scenario: Scenario) -> None:
 def play(control: Control, scenario: Scenario, login: Login, *, tidy: bool) -> Result:
     """On the venue as it stands. With `tidy`, takes back its orders, quotes and faults after."""
     venue = control.info()
-    if not scenario.runs_on(venue.profile):
-        return Result(scenario, venue.profile, skipped=True)
+    if not scenario.runs_on(venue.profile, venue.rules):
+        return Result(scenario, venue.profile, venue.rules, skipped=True)
     started_s, failure = time.monotonic(), None
     with closing(ScriptedClients(control, venue, login)) as clients:
         runner = ScenarioRunner(control, clients, venue.profile, scenario, None)
@@ -138,25 +150,31 @@ def play(control: Control, scenario: Scenario, login: Login, *, tidy: bool) -> R
         finally:
             if tidy:
                 runner.tidy()
-    return Result(scenario, venue.profile, time.monotonic() - started_s, failure)
+            elif venue.rules != 2014:  # where a disconnect would cancel what is to be kept
+                clients.keep_orders()
+    return Result(scenario, venue.profile, venue.rules, time.monotonic() - started_s, failure)
 
 
 def play_on_fresh_venues(
     scenarios: Sequence[Scenario],
     profile: str | None,
-    usual: Profile,
+    year: int | None,
+    usual: Settings,
     flags: Sequence[str],
     login: Login,
 ) -> Iterator[Result]:
-    """Each on every profile that it names (or on the `usual` one), or all only on `profile`."""
-    for name in [profile] if profile else PROFILES:
+    """Each on every profile and year that it names, or else the `usual`, unless one is given."""
+    for name, rules in product([profile] if profile else PROFILES, [year] if year else YEARS):
         due = [
             scenario
             for scenario in scenarios
-            if profile or name in (scenario.script.profiles or [usual])
+            if (profile or name in (scenario.script.profiles or [usual.venue]))
+            and (year or rules in (scenario.script.rules or [usual.rules]))
         ]
-        if due:
-            with LocalVenue(*flags, profile=name) as venue:
+        if name == "options" and rules != 2014:  # it has no other year
+            yield from (Result(scenario, name, rules, skipped=True) for scenario in due)
+        elif due:
+            with LocalVenue(*flags, "--rules", str(rules), profile=name) as venue:
                 for scenario in due:
                     venue.reset()
                     yield play(venue, scenario, login, tidy=False)

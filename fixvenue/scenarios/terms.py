@@ -2,13 +2,34 @@
 
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
-from typing import Final, Literal, Self
+from typing import Annotated, Final, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
-from fixvenue.client.codes import DISPLAYS, PEGS, ROUTINGS, SIDES, TIMES_IN_FORCE, code_of
-from fixvenue.scenarios.values import Count, Dollars, FieldText, Name, Part, Signed, TimeOfDay
+from fixvenue.client.codes import (
+    ATTRIBUTIONS,
+    DISPLAYS,
+    LATE,
+    PEGS,
+    ROUTINGS,
+    SIDES,
+    TIMES_IN_FORCE,
+    code_of,
+    risk_reset_code,
+    tif_in_words,
+)
+from fixvenue.client.fix import purge_tags
+from fixvenue.scenarios.values import (
+    Count,
+    Dollars,
+    FieldText,
+    Name,
+    OneOrMore,
+    Part,
+    Signed,
+    TimeOfDay,
+)
 
 CLIENT: Final = "client"
 HOUSE: Final = "house"
@@ -35,20 +56,24 @@ class Order(Amendable):
         default=CLIENT, description="client, house (the venue's account), or another CompID."
     )
     quantity: Count = Field(description="OrderQty(38).")
-    tif: Literal["day", "gtc", "ioc", "fok", "gtx", "gtd", "rho"] | None = Field(
-        default=None, description="TimeInForce(59)."
-    )
+    tif: (
+        Literal[
+            "day", "gtc", "ioc", "fok", "gtx", "gtd", "rho", "open", "close", "pre", "ptd", "ptx"
+        ]
+        | None
+    ) = Field(default=None, description="TimeInForce(59).")
+    late: bool = Field(default=False, description="A late auction order: ExecInst(18)=r.")
     expires: TimeOfDay | None = Field(
-        default=None, description="ExpireTime(126) for gtd: Eastern, on the venue's day."
+        default=None, description="ExpireTime(126) for gtd or ptd: Eastern, on the venue's day."
     )
-    peg: Literal["primary", "market", "midpoint", "midpoint-unlocked"] | None = Field(
-        default=None, description="Makes it a pegged order, by ExecInst(18)."
-    )
+    peg: (
+        Literal["primary", "market", "midpoint", "midpoint-unlocked", "alternate-midpoint"] | None
+    ) = Field(default=None, description="Makes it a pegged order, by ExecInst(18).")
     offset: Signed | None = Field(default=None, description="PegDifference(211).")
     display: (
         Literal[
             "slide", "slide-multiple", "slide-unless-crossed", "adjust", "adjust-multiple",
-            "cancel-back", "hidden", "hidden-cancel-back", "displayed-peg",
+            "cancel-back", "hidden", "hidden-cancel-back", "displayed-peg", "no-rescrape",
         ]
         | None
     ) = Field(default=None, description="DisplayIndicator(9479).")  # fmt: skip
@@ -57,7 +82,7 @@ class Order(Amendable):
     routing: (
         Literal[
             "routable", "book-only", "post-only", "partial-post-only",
-            "aggressive", "super-aggressive", "super-aggressive-odd-lot",
+            "aggressive", "super-aggressive", "super-aggressive-odd-lot", "non-displayed-swap",
         ]
         | None
     ) = Field(default=None, description="RoutingInst(9303).")  # fmt: skip
@@ -66,10 +91,18 @@ class Order(Amendable):
     self_match: FieldText | None = Field(
         default=None, description="PreventMemberMatch(7928), such as NF."
     )
+    attribution: Literal["mpid", "retail"] | None = Field(
+        default=None, description="AttributedQuote(9732): whose the feed says it is."
+    )
+    mpid: Name | None = Field(default=None, description="ClearingFirm(439).")
+    risk_group: Count | None = Field(default=None, description="RiskGroupID(7699).")
+    risk_reset: Annotated[list[Literal["mpid", "symbol", "risk-group"]], OneOrMore] = Field(
+        default=[], description="RiskReset(7692): the lockouts that it releases."
+    )
 
     def fields(self, side: str, day: date) -> Fields:
         instructions = [PEGS[self.peg]] if self.peg else []
-        instructions += ["f"] if self.iso else []
+        instructions += ["f"] * self.iso + [LATE] * self.late
         kind = "P" if self.peg else "1234"[(self.price is not None) + 2 * (self.stop is not None)]
         terms = {
             54: code_of(SIDES, side, "side"),
@@ -88,6 +121,10 @@ class Order(Amendable):
             9303: self.routing and ROUTINGS[self.routing],
             9618: self.max_remove_pct,
             7928: self.self_match,
+            9732: self.attribution and ATTRIBUTIONS[self.attribution],
+            439: self.mpid,
+            7699: self.risk_group,
+            7692: risk_reset_code(self.risk_reset) or None,
         }
         return _given(terms) | self.tags
 
@@ -100,7 +137,8 @@ class Order(Amendable):
             self.stop is not None and f"stop {self.stop}",
             self.peg and f"{self.peg} peg",
             self.offset is not None and f"offset {self.offset:+}",
-            self.tif and self.tif.upper(),
+            self.late and "late",
+            self.tif and tif_in_words(self.tif),
             self.expires and f"until {self.expires} Eastern",
             self.max_floor is not None and f"showing {self.max_floor}",
             self.display_range is not None and f"give or take {self.display_range}",
@@ -110,6 +148,10 @@ class Order(Amendable):
             self.max_remove_pct is not None and f"removing up to {self.max_remove_pct}%",
             self.iso and "ISO",
             self.self_match and f"self-match prevention {self.self_match}",
+            self.attribution and f"attributed to {self.attribution}",
+            self.mpid and f"MPID {self.mpid}",
+            self.risk_group is not None and f"risk group {self.risk_group}",
+            *(f"releasing the {scope} lockout" for scope in self.risk_reset),
         ]
         return ", ".join(clause for clause in clauses if clause)
 
@@ -139,6 +181,44 @@ class Replace(Amendable):
         terms |= {"max floor": self.max_floor}
         terms |= {f"tag {tag}": value for tag, value in self.tags.items()}
         return ", ".join(f"{name} {value}" for name, value in terms.items() if value is not None)
+
+
+class Purge(Part):
+    """By default it cancels all the firm's orders."""
+
+    id: Name | None = Field(default=None, description="What `expect` calls this purge.")
+    by: Name = Field(default=CLIENT, description="client, or another CompID.")
+    mpid: Name | None = Field(default=None, description="Only this MPID's orders.")
+    symbol: bool = Field(default=False, description="Only those in the scenario's symbol.")
+    risk_group: Count | None = Field(default=None, description="Only this RiskGroupID(7699).")
+    answer: Literal["each", "summary", "both"] = Field(
+        default="each", description="A report for each order, a summary, or both."
+    )
+    lockout: bool = Field(default=False, description="Reject such orders until a risk_reset.")
+
+    @model_validator(mode="after")
+    def _is_from_a_session(self) -> Self:
+        if self.by == HOUSE:
+            raise ValueError("the house has no FIX session to purge from")
+        return self
+
+    def fields(self, name: str, firm: str, symbol: str) -> Fields:
+        """A lockout needs an MPID, and that of an order which names none is its firm."""
+        mpid = self.mpid or (firm if self.lockout else None)
+        groups = [] if self.risk_group is None else [self.risk_group]
+        scope = symbol if self.symbol else None
+        tags = dict(purge_tags(name, mpid, scope, groups, self.answer, self.lockout))
+        return _given(tags | {7695: None} if self.answer == "each" else tags)
+
+    def in_words(self, symbol: str) -> str:
+        clauses = [
+            f"purge the orders of {f'MPID {self.mpid}' if self.mpid else 'the firm'}",
+            self.symbol and f"in {symbol}",
+            self.risk_group is not None and f"in risk group {self.risk_group}",
+            self.answer != "each" and "with a summary" + " only" * (self.answer == "summary"),
+            self.lockout and "and lock them out",
+        ]
+        return ", ".join(clause for clause in clauses if clause)
 
 
 def _given(terms: Mapping[int, object]) -> Fields:

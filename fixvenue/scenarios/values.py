@@ -2,12 +2,14 @@
 
 import re
 from decimal import Decimal
-from typing import Annotated, ClassVar, Final, NamedTuple
+from typing import Annotated, Any, ClassVar, Final, NamedTuple
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
     PlainValidator,
     ValidationInfo,
     WithJsonSchema,
@@ -82,6 +84,20 @@ def _read_span(value: object) -> Span:
     low, high = matching(_SPAN, value, "a size, or a range such as 600 to 1400").groups()
     return Span(int(low), int(high or low))
 
+
+class _OneOrMore:
+    """Lets a list of one be written as that one."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        listed = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+        return listed.__get_pydantic_core_schema__(source, handler)
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        schema = handler(core)
+        return {"anyOf": [schema, schema["items"]]}
+
+
+OneOrMore: Final = _OneOrMore()
 
 Name = Annotated[
     str,

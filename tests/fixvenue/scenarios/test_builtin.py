@@ -13,6 +13,7 @@ from fixvenue.scenarios.loading import BUILTIN, load_scenarios
 from fixvenue.scenarios.running import Login, play
 
 SCENARIOS = load_scenarios([BUILTIN])
+VENUES = [("bzx", 2014), ("byx", 2014), ("options", 2014)]
 SCHEMA = json.loads(Path(language.__file__).with_name("scenario.schema.json").read_text())
 
 
@@ -20,11 +21,13 @@ SCHEMA = json.loads(Path(language.__file__).with_name("scenario.schema.json").re
     "scenario",
     [
         pytest.param(
-            each, id=f"{profile}: {each.name}", marks=pytest.mark.fixvenue(profile=profile)
+            each,
+            id=f"{profile} {year}: {each.name}",
+            marks=pytest.mark.fixvenue("--rules", str(year), profile=profile),
         )
-        for profile in language.PROFILES
+        for profile, year in VENUES
         for each in SCENARIOS
-        if each.runs_on(profile)
+        if each.runs_on(profile, year)
     ],
 )
 def test_it_passes(venue, scenario):
