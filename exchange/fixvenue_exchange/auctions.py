@@ -121,8 +121,9 @@ class Auctioneer:
         for order in list(book_state.orders.values()):
             if order.handling.time_in_force is time_in_force:
                 book_state.cancel(order, reason)
-        for sign in (1, -1):
-            book_state.late.take_behind(sign, UNBOUNDED)
+        for sign in (1, -1):  # drops the cancelled ones from the index
+            for order in book_state.late.take_behind(sign, UNBOUNDED):
+                book_state.late.add(order)
 
     def _match(self, auction: Auction, claims: list[Claim]) -> None:
         book_state, tie = self._book_state, tie_breaker(self._book_state.market)

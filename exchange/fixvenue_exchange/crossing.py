@@ -33,7 +33,7 @@ def limit_in_cross(order: Order, market: Market) -> int:
     else:
         limit = ABSENT if order.handling.pegged else order.cap
     if market.restricts(order) and market.national(1) != ABSENT:
-        limit = min(limit, market.national_far(order.sign) - 1)
+        limit = min(limit, market.ticks.behind(market.national_far(order.sign)))
     return limit
 
 
@@ -66,6 +66,8 @@ def cross(
         size = min(taker.size, maker.size)
         taker.size -= size
         maker.size -= size
+        if _is_shown(taker):  # a slid order, against the one that it was ranked level with
+            book_state.shrink(taker.order, taker.order.leaves, taker.order.shown - size)
         book_state.trade(taker.order, maker.order, price, size, _is_shown(maker), reason)
         book_state.publish(taker.order)
         book_state.publish(maker.order)

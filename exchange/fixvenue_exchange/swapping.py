@@ -21,7 +21,7 @@ def swap(book_state: BookState, incoming: Order) -> None:
     for resting in dict.fromkeys(book.by_price[-price].orders):
         if not incoming.leaves:
             return
-        size = min(incoming.leaves, resting.front_size())
+        size = min(incoming.leaves, resting.leaves)
         if resting.state is State.RESTING and _swaps(resting, incoming, size):
             book_state.trade(resting, incoming, abs(price), size, False, Reason.SWAPPED)
             book_state.publish(resting)
