@@ -37,6 +37,7 @@ _FIELDS: Final = spellings(
     automatic="",
     penny="",
     all_pennies="",
+    listed="",
     price="",
     volatility="",
     activity="",
@@ -218,7 +219,7 @@ def _read_entry(
 
 
 def _read_value(field: str, text: str, delimiter: str) -> object:
-    if field in ("automatic", "penny", "all_pennies"):
+    if field in ("automatic", "penny", "all_pennies", "listed"):
         if text.lower() not in _SWITCH:
             raise ValueError(f"{text!r} is not true or false")
         return _SWITCH[text.lower()]
