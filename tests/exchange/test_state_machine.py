@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from fixvenue_exchange.profiles import BZX, PROFILES
-from tests.support.game import GRIDS, Game
+from fixvenue_exchange.profiles import BZX
+from tests.support.game import VENUES, game_on
 from tests.support.invariants import Foul
 from tests.support.referee import Referee
 from tests.support.script import Player, at
@@ -30,8 +30,7 @@ class VenueMachine(RuleBasedStateMachine):
 
     @initialize(seed=SEEDS)
     def open(self, seed):
-        grids = GRIDS[self.venue]
-        self.game = Game(PROFILES[self.venue], grids[seed % len(grids)], seed)
+        self.game = game_on(self.venue, seed)
 
     def draw(self, kind, seed):
         generator = self.game.generator
@@ -68,10 +67,10 @@ class VenueMachine(RuleBasedStateMachine):
         self.game.play("restart")
 
 
-@pytest.mark.parametrize("venue", GRIDS)
+@pytest.mark.parametrize("venue", VENUES)
 def test_the_referee_finds_no_foul_in_the_state_machine(venue):
     quick = settings(
-        max_examples=40 * EFFORT,
+        max_examples=20 * EFFORT,
         stateful_step_count=50,
         derandomize=True,
         deadline=None,
@@ -80,12 +79,15 @@ def test_the_referee_finds_no_foul_in_the_state_machine(venue):
     run_state_machine_as_test(lambda: VenueMachine(venue), settings=quick)
 
 
-@pytest.mark.parametrize("venue", GRIDS)
+@pytest.mark.parametrize("venue", VENUES)
 def test_nor_in_plain_random_games(venue):
     """These shrink nothing, and so take several times as many steps in a second."""
-    grids = GRIDS[venue]
+    held = set()
     for seed in range(40 * EFFORT):
-        Game(PROFILES[venue], grids[seed % len(grids)], seed).play_at_random(80)
+        game = game_on(venue, seed)
+        game.play_at_random(80)
+        held |= {auction for auction, shares in game.referee.auctions.held if shares}
+    assert held == ({"opening", "closing", "halt"} if venue.endswith("listed") else set())
 
 
 @pytest.mark.parametrize(
@@ -95,10 +97,12 @@ def test_nor_in_plain_random_games(venue):
         ("quote ARCA 10.01 -; buy a 100 10.00", "quote ARCA 10.01x99 -; buy a 100 10.00", "NBBO"),
         ("buy a 100 10.00; bands 10.01 11.00", "buy a 100 10.00; bands 9.00 11.00", "market state"),
         ("buy a 100 10.00; cancel a", "buy a 100 10.00; wait 0", "final answer"),
+        ("buy a 100 on_close; sell s 100 on_close; time 16:00",) * 2 + ("an auction's price",),
     ],
 )
 def test_the_referee_objects_when_the_engine_plays_something_else(told, played, rule_broken):
-    script, player, referee = Player(BZX), Player(BZX), Referee(BZX, at("00:00:00"))
+    script, player = Player(BZX, listed=True, prev_close=1), Player(BZX, listed=True, prev_close=2)
+    referee = Referee(BZX, script.listing, at("00:00:00"))
     with pytest.raises(Foul, match=rule_broken):
         for told_line, played_line in zip(told.split("; "), played.split("; "), strict=True):
             player.play(played_line)

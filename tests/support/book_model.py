@@ -9,7 +9,15 @@ from fixvenue_exchange.commands import AwayVenue
 from fixvenue_exchange.terms import Display, OrderType, Peg, Routing, Side, Terms, TimeInForce
 
 HOUR = 3600 * 10**9
-MIDPOINTS = (Peg.MIDPOINT, Peg.MIDPOINT_NOT_LOCKED)
+MIDPOINTS = (Peg.MIDPOINT, Peg.MIDPOINT_NOT_LOCKED, Peg.ALTERNATE_MIDPOINT)
+HOURS = {  # when orders are first accepted, first trade, and last trade
+    ("bzx", 2014): (8, 8, 17),
+    ("byx", 2014): (8, 8, 17),
+    ("options", 2014): (8, 8, 16),
+    ("bzx", 2026): (2.5, 4, 20),
+    ("byx", 2026): (6, 7, 20),
+}
+STRATEGIES = {"SLIM": ("AMEX", "ARCA"), "TRIM": ("AMEX",), "ROUZ": ()}
 POST_ONLY = (Routing.POST_ONLY, Routing.PARTIAL_POST_ONLY)
 SHOWN, HIDDEN, HIDDEN_PEG, MIDPOINT, RESERVE = range(5)
 
@@ -51,13 +59,19 @@ class Order:
     collar_in_doubt: bool = False  # see Sweep
     swept: int | None = None  # the away quote that an ISO met
     follows_band: bool = False
+    came_in_halt: bool = False
+    late_price: int | None = None
+    withheld: int = 0  # shares that a decrement took from its leaves alone
 
     def __post_init__(self):
         how = self.how = self.terms.handling
         self.sign = 1 if self.terms.side is Side.BUY else -1
         self.pegged = how.peg is not Peg.NONE
         self.immediate = how.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
-        self.book_only = self.pegged or how.iso or how.routing in (Routing.BOOK_ONLY, *POST_ONLY)
+        self.for_auction = how.time_in_force in ("on_open", "on_close")
+        self.directed_iso = how.iso and bool(how.destination)
+        stays = how.routing in (Routing.BOOK_ONLY, Routing.NON_DISPLAYED_SWAP, *POST_ONLY)
+        self.book_only = self.pegged or stays or (how.iso and not self.directed_iso)
         self.multiple = how.display in (Display.SLIDE_MULTIPLE, Display.ADJUST_MULTIPLE)
         self.adjusts = how.display in (Display.ADJUST, Display.ADJUST_MULTIPLE)
         self.cancels_back = how.display in (Display.CANCEL_BACK, Display.HIDDEN_CANCEL_BACK)
@@ -107,7 +121,9 @@ class Order:
 
 class Model:
     def __init__(self, profile, midnight_ns):
+        self.name, self.year = profile.name, profile.year
         self.options = profile.name == "options"
+        self.accepts, self.trades, self.closes = HOURS[profile.name, profile.year]
         self.lot = 1 if self.options else 100
         self.cost_to_remove = {"bzx": 50, "byx": -34, "options": 50}[profile.name]
         self.midnight_ns = midnight_ns
@@ -118,17 +134,35 @@ class Model:
         self.bands = {1: None, -1: None}  # for buyers, the upper band
         self.restricted = False
         self.halted = False
+        self.quoting = False
+        self.closing = False  # the closing auction is being held, as the last of regular hours
+        self.last_sale = None
         self.pegged_to = []  # NBBOs that pegs may still go by: they wait for an incoming order
 
     def phase(self):
         hours = (self.now_ns - self.midnight_ns) / HOUR
-        if hours < 8 or hours >= (16 if self.options else 17):
+        if self.closing or 9.5 <= hours < 16:
+            return "regular"
+        if not self.accepts <= hours < self.closes:
             return "closed"
-        return "pre_opening" if hours < 9.5 else "regular" if hours < 16 else "after_hours"
+        if hours < 8:
+            return "accepting" if hours < self.trades else "early"
+        return "pre_opening" if hours < 9.5 else "after_hours"
+
+    def too_soon(self, order):
+        """Whether its session has yet to begin."""
+        phase, lasts = self.phase(), order.how.time_in_force
+        if phase == "pre_opening":
+            return self.options or lasts == "regular_hours"
+        skips = lasts in ("regular_hours", "pre", "ptx", "ptd")
+        return phase == "accepting" or (phase == "early" and skips)
+
+    def waits(self, order):
+        return order.for_auction or self.halted or self.too_soon(order)
 
     def expiry_ns(self, order):
-        lasts = order.how.time_in_force in (TimeInForce.GTX, TimeInForce.GTD) or order.immediate
-        end_ns = self.midnight_ns + (17 if lasts and not self.options else 16) * HOUR
+        lasts = order.how.time_in_force in ("gtx", "gtd", "ptx", "ptd") or order.immediate
+        end_ns = self.midnight_ns + (self.closes if lasts else 16) * HOUR + self.closing
         return min(end_ns, order.how.expire_ns or end_ns)
 
     def tick(self, price):
@@ -187,7 +221,7 @@ class Model:
         far, nbbo = self.away(-order.sign), self.nbbo()
         if not beyond(order.sign, order.ranked, far):
             return False
-        return order.at_market or (nbbo[1] <= nbbo[-1] and order.swept != far)
+        return order.at_market or (not beyond(1, nbbo[1] or 0, nbbo[-1]) and order.swept != far)
 
     def must_give_way(self, order):
         refills = order.shown < min(self.lot, order.leaves)
@@ -202,7 +236,8 @@ class Model:
         if how.peg in MIDPOINTS:
             if None in nbbo.values():
                 return None
-            return meekest(sign, sign * (sign * (nbbo[1] + nbbo[-1]) // 2), order.limit)
+            near = self.behind(-sign, nbbo[sign]) if how.peg is Peg.ALTERNATE_MIDPOINT else None
+            return meekest(sign, sign * (sign * (nbbo[1] + nbbo[-1]) // 2), near, order.limit)
         reference = nbbo[sign if how.peg is Peg.PRIMARY else -sign]
         if reference is None:
             return None
@@ -225,12 +260,13 @@ class Model:
         sign, how = order.sign, order.how
         if order.book_only or how.time_in_force is TimeInForce.FOK or self.restricts(order):
             return []
-        far = self.away(-sign)
+        far = self.protected(-sign).get(how.destination) if order.directed_iso else self.away(-sign)
         bound = meekest(sign, order.ceiling, order.collar, self.bands[sign])
         if far is None or beyond(sign, far, bound):
             return []
         names = [name for name, price in self.protected(-sign).items() if price == far]
-        return [name for name in names if how.destination in ("", name)]
+        allowed = (how.destination,) if how.destination else STRATEGIES.get(how.strategy, names)
+        return [name for name in names if name in allowed]
 
     def entry_prices(self, order):
         """The ranked and displayed price of a remainder that posts now, or its cancel's letter."""

@@ -1,6 +1,15 @@
 """The displayed book as a reader of the public events would build it."""
 
-from fixvenue_exchange.events import Added, Deleted, MarketState, Modified, Reduced, Trade
+from fixvenue_exchange.events import (
+    Added,
+    AuctionSummary,
+    AuctionUpdate,
+    Deleted,
+    MarketState,
+    Modified,
+    Reduced,
+    Trade,
+)
 from tests.support.invariants import require
 
 
@@ -13,6 +22,8 @@ class FeedModel:
     def read(self, event):
         if isinstance(event, MarketState):
             self.state = event
+        elif isinstance(event, AuctionUpdate | AuctionSummary):
+            pass  # the auction referee's to judge
         elif isinstance(event, Added):
             require(event.feed_id not in self.entries, "the feed adds an order twice")
             self._show(event, event.buy)
@@ -45,13 +56,15 @@ class FeedModel:
         self.may_show = {order.feed_id: order.shown for order in displayed}
 
         state = self.state
-        quoted = (model.best(1, pegs=True), model.best(-1, pegs=True))
+        pegs = not model.halted  # which leaves them where they were
+        quoted = (model.best(1, pegs), model.best(-1, pegs))
         require((state.bid or None, state.ask or None) == quoted, "the published NBBO")
         require(
             (state.lower or None, state.upper or None, state.restricted, state.halted, state.phase)
             == (model.bands[-1], model.bands[1], model.restricted, model.halted, model.phase()),
             "the published market state",
         )
+        require(state.quoting == model.quoting, "the published market state")
 
 
 def _in_queues(entries):

@@ -8,8 +8,7 @@ import traceback
 from collections.abc import Iterable, Iterator
 from random import Random
 
-from fixvenue_exchange.profiles import PROFILES
-from tests.support.game import GRIDS, Game
+from tests.support.game import VENUES, Game, game_on
 
 STEPS = 120
 
@@ -22,8 +21,7 @@ def fresh_seeds(seconds: float) -> Iterator[int]:
 
 def play(seed: int) -> Game:
     """The seed also picks the venue and the prices, so it is all that a replay needs."""
-    venue, grid = Random(seed).choice([(venue, grid) for venue in GRIDS for grid in GRIDS[venue]])
-    game = Game(PROFILES[venue], grid, seed)
+    game = game_on(Random(seed).choice(list(VENUES)), seed)
     game.play_at_random(STEPS)
     return game
 

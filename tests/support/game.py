@@ -6,15 +6,20 @@ from random import Random
 
 from fixvenue_exchange import snapshot
 from fixvenue_exchange.engine import Engine
+from fixvenue_exchange.profiles import BYX, BYX_2026, BZX, BZX_2026, OPTIONS
 from tests.support.invariants import require
-from tests.support.random_scripts import Generator
+from tests.support.random_scripts import GRIDS, Generator
 from tests.support.referee import Referee
-from tests.support.script import Player, at, mirrored
+from tests.support.script import Player, at, mirrored, price
 
-GRIDS = {
-    "bzx": ("ten", "ten", "wide", "dollar"),
-    "byx": ("ten", "wide", "dollar"),
-    "options": ("dimes", "three"),
+VENUES = {  # a profile, whether it lists the symbol, and the grids of prices to play on
+    "bzx": (BZX, False, ("ten", "ten", "wide", "dollar")),
+    "byx": (BYX, False, ("ten", "wide", "dollar")),
+    "options": (OPTIONS, False, ("dimes", "three")),
+    "bzx_listed": (BZX, True, ("ten", "wide", "dollar")),
+    "bzx_2026": (BZX_2026, False, ("ten", "wide", "dollar")),
+    "bzx_2026_listed": (BZX_2026, True, ("ten", "wide", "dollar")),
+    "byx_2026": (BYX_2026, False, ("ten", "wide", "dollar")),
 }
 REFLECTING_GRIDS = ("ten", "dimes")
 
@@ -57,16 +62,26 @@ def plain(value):
 
 
 class Game:
-    def __init__(self, profile, grid, seed):
+    def __init__(self, profile, grid, seed, listed=False):
         rng = Random(f"game {seed}")
-        start = rng.choice(("10:00:00", "10:00:00", "10:00:00", "09:29:58"))
+        starts = ("10:00:00", "10:00:00", "10:00:00", "09:29:58")
+        if listed:
+            starts = ("09:00:00", "09:00:00", "10:00:00", "15:50:00", "15:50:00")
+        elif profile.year == 2026:
+            starts += ("03:00:00", "06:30:00", "07:30:00")
+        start = rng.choice(starts)
+        # A midpoint that falls between two prices is rounded up, which has no reflection.
         symmetric = grid in REFLECTING_GRIDS and rng.random() < 0.5
-        self.player = Player(profile, seed=seed, start=start)
-        self.twin = StoredPlayer(profile, seed=seed, start=start)
-        self.mirror = Player(profile, seed=seed, start=start) if symmetric else None
-        self.referee = Referee(profile, at("00:00:00"))
+        symmetric &= profile.year == 2014 and not listed
+        settings = {"seed": seed, "start": start, "listed": listed}
+        if listed and rng.random() < 0.7:
+            settings["prev_close"] = price(rng.choice(GRIDS[grid].split()))
+        self.player = Player(profile, **settings)
+        self.twin = StoredPlayer(profile, **settings)
+        self.mirror = Player(profile, **settings) if symmetric else None
+        self.referee = Referee(profile, self.player.listing, at("00:00:00"))
         self.generator = Generator(self.player, grid, seed, symmetric)
-        self.transcript = [f"# {profile.name}, seed {seed}, from {start}"]
+        self.transcript = [f"# {profile.name} of {profile.year}, {settings}"]
         self.play("wait 0")
 
     def play(self, line):
@@ -99,3 +114,8 @@ class Game:
         for _ in range(steps):
             restarts = self.generator.rng.random() < 0.05
             self.play("restart" if restarts else self.generator.line())
+
+
+def game_on(venue, seed):
+    profile, listed, grids = VENUES[venue]
+    return Game(profile, grids[seed % len(grids)], seed, listed)

@@ -95,6 +95,27 @@ def check_maker(model, sweep, maker, price, size):
             require(_passed_over(model, sweep, other, other_class), "price, class, time priority")
 
 
+def check_swap(model, resting, incoming, price, size):
+    sign, routing = resting.sign, resting.how.routing
+    displays = routing is Routing.SUPER_AGGRESSIVE and not incoming.hidden
+    require(model.year == 2026 and (displays or routing == "non_displayed_swap"), "who may swap")
+    require(incoming.how.routing in POST_ONLY and incoming.status != "resting", "a swap's cause")
+    require(resting.status == "resting" and resting.ranked == price, "a swap is at the lock")
+    require(price == incoming.ceiling and incoming.sign == -sign, "a swap is at the lock")
+    require(size == min(resting.leaves, incoming.leaves), "a swap takes all that it can")
+    require(size >= max(resting.minimum, incoming.minimum), "a minimum")
+    require(not same_firm(resting, incoming), "match trade prevention")
+    nbbo = model.nbbo()
+    for order in (resting, incoming):
+        through = beyond(order.sign, price, model.away(-order.sign))
+        require(not through or order.how.iso or crossed(nbbo), "away quote")
+    require(not (model.restricts(incoming) and reaches(-1, price, nbbo[1])), "the short sale test")
+    ours = resting.priority(resting.parts()[0][0])
+    for other in model.resting(sign):
+        ahead = other.priority(other.parts()[0][0]) < ours
+        require(not (ahead and other.shown), "a displayed order keeps its priority in a swap")
+
+
 def _passed_over(model, sweep, order, priority_class):
     taker = sweep.taker
     if taker.status == "resting" and order.stamp > taker.stamp:
@@ -111,7 +132,7 @@ def sure_liquidity(model, taker):
     """Resting size that this order could certainly remove now."""
     sign, nbbo = taker.sign, model.nbbo()
     resting_peg = taker.status == "resting" and not model.idle(taker, nbbo)
-    if (taker.pegged and not resting_peg) or taker.how.routing in POST_ONLY:
+    if (taker.pegged and not resting_peg) or taker.how.routing in POST_ONLY or taker.directed_iso:
         return 0
     sweeps = taker.how.iso and taker.status != "resting"
     bound = meekest(
@@ -192,16 +213,20 @@ def check_at_rest(model):
     nbbo = model.nbbo()
     bid, offer = model.best_displayed(1), model.best_displayed(-1)
     require(bid is None or not reaches(1, bid, offer), "the displayed book is locked or crossed")
-    check_pegs(model)
+    if not model.halted:
+        check_pegs(model)
     for order in model.orders.values():
         if order.away:
             continue
         require(order.status not in ("working", "due"), f"an order is left {order.status}")
         require(not order.immediate, "an IOC or FOK order is left open")
-        require(not model.halted, "a halt cancels everything")
+        require(not model.halted or order.how.survives_halt or order.came_in_halt, "a halt cancels")
         require(model.now_ns < model.expiry_ns(order), "an order outlives its time in force")
-        require(order.status != "queued" or model.phase() == "pre_opening", "the open")
-        if order.status == "resting":
+        require(order.status != "queued" or model.waits(order), "an order is left queued")
+        if order.how.late:
+            least = meekest(order.sign, order.limit, nbbo[order.sign] or order.late_price)
+            require(reaches(order.sign, order.late_price, least), "a late order follows the NBBO")
+        if order.status == "resting" and not model.halted:
             _check_resting(model, order, nbbo)
 
 
@@ -237,9 +262,9 @@ def reroute_is_due(model, order):
     odd_lot = routing is Routing.SUPER_AGGRESSIVE_ODD_LOT and order.leaves < model.lot
     if order.at_market:
         reached = True
-    elif routing is Routing.AGGRESSIVE:
+    elif routing is Routing.AGGRESSIVE and model.year == 2014:
         reached = beyond(order.sign, order.ranked, far)
     else:
-        eager = odd_lot or routing is Routing.SUPER_AGGRESSIVE
+        eager = odd_lot or routing in (Routing.AGGRESSIVE, Routing.SUPER_AGGRESSIVE)
         reached = eager and reaches(order.sign, order.ranked, far)
     return reached and any(model.venue(name).accessible for name in model.destinations(order))

@@ -34,10 +34,16 @@ class Generator:
         self.weights |= {"sale": 4 * self.odds["stop"], "restriction": 2 * self.odds["short"]}
         self.weights |= {"venue": rng.choice((0, 1)), "time": 0.2}
         self.weights["bands"] = rng.choice((0, 1, 3)) if self.equities else 0
+        self.listed, self.modern = player.listing.listed, player.profile.year == 2026
+        if self.listed or self.modern:
+            self.odds["auction"] = rng.choice((0.2, 0.5)) * self.listed
+            self.odds["survival"] = rng.choice((0, 0.8, 1, 1))
+            self.weights |= {"halt": rng.choice((0, 0.3, 1)), "time": 1.2 if self.listed else 0.5}
 
     def line(self):
-        if self.player.engine.state.halted and self.rng.random() < 0.5:
-            return "halt off"
+        state = self.player.engine.state
+        if state.halted and self.rng.random() < (0.15 if self.listed or self.modern else 0.5):
+            return self.rng.choice(("halt off", "wait 300000")) if state.quoting else "halt off"
         (kind,) = self.rng.choices(list(self.weights), list(self.weights.values()))
         return getattr(self, kind)()
 
@@ -47,6 +53,9 @@ class Generator:
         if side == "sell" and rng.random() < 1.5 * self.odds["short"]:
             side = rng.choice(("short", "short", "short", "exempt"))
         words = [side, f"o{len(self.player.names)}", str(self._size())]
+        survives = ["survives"] * ("survival" in self.odds and uses("survival"))
+        if self.listed and uses("auction"):
+            return " ".join(words + self._for_auction() + survives)
         pegged = self.equities and uses("peg")
         if not (rng.random() < 0.6 if pegged else uses("market")):
             words.append(self._price())
@@ -69,7 +78,10 @@ class Generator:
             words += rng.choice(([], [], [], ["firm=B"], ["group=1"], ["group=2"], ["level=M"]))
         if uses("iso") and rng.random() < 0.5:
             words.append("iso")
-        return " ".join(words)
+        if self.modern and uses("routing") and rng.random() < 0.3:
+            directed = ["iso", f"to={rng.choice(VENUES)}"]
+            words = [*words[:3], self._price(), "ioc", *rng.choice((directed, ["no_rescrape"]))]
+        return " ".join(words + survives)
 
     def cancel(self):
         return f"cancel {self._name()}"
@@ -79,6 +91,9 @@ class Generator:
         changes = [f"size={self._size()}"] * 3 + [f"limit={self._price()}"] * 3
         changes += [f"floor={rng.randint(0, 3) * self.lot}", "type=market", "or_cancel"]
         changes += [f"stop={self._price()}"] * bool(self.odds["stop"])
+        changes += [f"type=limit limit={self._price()}"] if self.modern else []
+        swaps = ("type=stop", f"type=stop_limit limit={self._price()}") if self.modern else ()
+        changes += swaps * bool(self.odds["stop"])
         changes += ["side=short", "side=sell"] * bool(self.odds["short"])
         return " ".join(["replace", self._name(), *rng.sample(changes, rng.choice((1, 1, 2)))])
 
@@ -107,7 +122,7 @@ class Generator:
         return f"restriction {self.rng.choice(('on', 'on', 'on', 'off'))}"
 
     def halt(self):
-        return "halt on"
+        return "pause" if self.listed and self.rng.random() < 0.4 else "halt on"
 
     def wait(self):
         return f"wait {self.rng.choice((100, 150, 1000))}"
@@ -115,6 +130,10 @@ class Generator:
     def time(self):
         """On to the next change of phase, or to just short of it."""
         moments = ("09:29:59.9", "09:30:00", "15:59:59.9", "16:00:00", "16:59:59.9", "17:00:00")
+        if self.listed:
+            moments = ("09:28:00", "09:30:00", "15:55:00", "16:00:00", "17:00:00")
+        elif self.modern:
+            moments = ("04:00:00", "07:00:00", "08:00:00", *moments[:4], "19:59:59.9", "20:00:00")
         ahead = [moment for moment in moments if at(moment) > self.player.now_ns]
         return f"time {self.rng.choice(ahead[:2])}" if ahead else self.wait()
 
@@ -137,6 +156,14 @@ class Generator:
             live if live and self.rng.random() < 0.9 else [*player.order_ids, "z"]
         )
 
+    def _for_auction(self):
+        """Mostly for the next auction, and late if only that is in time."""
+        rng, now_ns = self.rng, self.player.now_ns
+        opens = (now_ns < at("09:30:00")) == (rng.random() < 0.9)
+        late = (now_ns >= at("09:28:00" if opens else "15:55:00")) == (rng.random() < 0.9)
+        limit = [self._price()] * (late or rng.random() < 0.75)
+        return [*limit, "on_open" if opens else "on_close", *["late"] * late]
+
     def _peg(self, side):
         rng = self.rng
         peg = rng.choice([Peg.PRIMARY, *self._offered(Peg)[1:]])
@@ -155,6 +182,11 @@ class Generator:
         routing = rng.choice([*self._offered(Routing), *common])
         if routing is Routing.PARTIAL_POST_ONLY:
             return [routing, f"pct={rng.choice((0, 50, 100))}"]
+        if routing is Routing.NON_DISPLAYED_SWAP:
+            return [routing, "hidden"]
+        if self.modern and "only" not in routing and rng.random() < 0.2:
+            trims = ("TRIM",) * (self.player.profile.name == "bzx")
+            return [routing, f"via={rng.choice(('SLIM', 'ROUZ', *trims))}"]
         if "only" not in routing and rng.random() < 0.3:
             return [routing, f"to={rng.choice(VENUES)}"]
         return [routing]
@@ -167,4 +199,5 @@ class Generator:
     def _time_in_force(self):
         soon = to_datetime(self.player.now_ns + self.rng.choice((1, 2, 20)) * 10**8).time()
         until = f"until={soon}"
-        return self.rng.choice(("ioc", "ioc", "fok", "gtc", "gtx", "gtx", "regular_hours", until))
+        usual = ("ioc", "ioc", "fok", "gtc", "gtx", "gtx", "regular_hours", until)
+        return self.rng.choice(usual + ("pre", "ptx", f"{until} ptd") * self.modern)

@@ -12,16 +12,20 @@ from fixvenue_exchange.reasons import EXPLANATIONS, Reason
 from fixvenue_exchange.reports import CancelRejected, Kind, Liquidity
 from fixvenue_exchange.terms import TimeInForce
 from tests.support import invariants
+from tests.support.auction_referee import AuctionReferee
 from tests.support.book_model import RESERVE, Model, Order, beyond, boldest, meekest, reaches
 from tests.support.feed_model import FeedModel
 from tests.support.invariants import Sweep, require
 
+CROSSES = (Reason.OPENING_CROSS, Reason.MIDPOINT_CROSS)
+AUCTIONS = (Reason.OPENING_AUCTION, Reason.CLOSING_AUCTION, Reason.HALT_AUCTION)
 NO_LIQUIDITY = (Reason.NO_LIQUIDITY, Reason.NOT_FILLED_IN_FULL, Reason.MARKET_REMAINDER)
 
 
 class Referee:
-    def __init__(self, profile, midnight_ns):
+    def __init__(self, profile, listing, midnight_ns):
         self.model = Model(profile, midnight_ns)
+        self.auctions = AuctionReferee(self.model, listing)
         self.feed = FeedModel()
         self._stamps = count(1)
         self._unanswered = {}  # request, or a new order's id, to the order's id
@@ -36,7 +40,8 @@ class Referee:
 
     def watch(self, now_ns, command, reports, events):
         model = self.model
-        model.now_ns = model.now_ns if isinstance(command, commands.Tick) else now_ns
+        if not isinstance(command, commands.Tick):
+            self.auctions.pass_time(now_ns)
         self._moved, self._pushed, self._tape = set(), {}, []
         bands = model.bands
         self._hear(command)
@@ -46,7 +51,11 @@ class Referee:
         stream = iter(reports)
         for report in stream:
             require(model.now_ns <= report.time_ns <= now_ns, "time runs forwards")
-            model.now_ns = report.time_ns
+            self.auctions.pass_time(report.time_ns, inclusive=False)
+            if not self._expires_first(report):
+                self.auctions.pass_time(report.time_ns)
+            if report.reason not in AUCTIONS:
+                self.auctions.finish()
             if isinstance(report, CancelRejected):
                 self._answer(report.request)
             elif report.kind is Kind.FILLED and report.liquidity is not Liquidity.ROUTED:
@@ -54,8 +63,10 @@ class Referee:
             else:
                 self._follow(report)
         self._end_sweep()
-        self._landed, self._nbbos, model.now_ns = [], [], now_ns
+        self._landed, self._nbbos = [], []
+        self.auctions.pass_time(now_ns)
 
+        self.auctions.check_at_rest(events)
         invariants.check_at_rest(model)
         invariants.check_ahead_at_band(model, self._pushed, self._moved)
         for order_id in self._unanswered.values():
@@ -68,6 +79,13 @@ class Referee:
         for event in events:
             self.feed.read(event)
         self.feed.check_against(model)
+
+    def _expires_first(self, report):
+        """An order that ends as an auction begins misses it, but for a Day order at the close."""
+        model, order = self.model, self.model.orders.get(report.order_id)
+        if order is None:
+            return False
+        return report.time_ns == (model.expiry_ns(order) if model.halted else order.how.expire_ns)
 
     def _hear(self, command):
         model = self.model
@@ -88,7 +106,7 @@ class Referee:
             case commands.SetRestriction():
                 model.restricted = command.active
             case commands.SetHalt():
-                model.halted = command.halted
+                self.auctions.halt(command)
 
     def _answer(self, request):
         require(self._unanswered.pop(request, None) is not None, "a request is answered twice")
@@ -98,8 +116,9 @@ class Referee:
         eligible = not set(conditions) & set("CGHIMNPQRTUVWZ478" + "B" * ("@" not in conditions))
         last_sale = eligible and size >= model.lot and model.phase() == "regular"
         self._tape.append((price, size, last_sale))
+        model.last_sale = price if last_sale else model.last_sale
         for order in model.orders.values():
-            if last_sale and order.status == "stopped":
+            if last_sale and order.status == "stopped" and not model.halted:
                 order.status = "due" if reaches(order.sign, price, order.terms.stop) else "stopped"
 
     def _follow(self, report):
@@ -121,6 +140,8 @@ class Referee:
         require(order is not None, "a report for an order that is done")
         if kind in (Kind.CANCELLED, Kind.REPLACED) and report.request:
             self._answer(report.request)
+            if order.for_auction:
+                self.auctions.check_change(order)
         if kind not in (Kind.PENDING_CANCEL, Kind.PENDING_REPLACE):
             getattr(self, f"_{kind}")(order, report)
         if report.reason is not Reason.SELF_MATCH:
@@ -131,7 +152,8 @@ class Referee:
         totals = (order.leaves, order.filled, order.notional)
         require((report.leaves, report.filled, report.notional) == totals, "shares are conserved")
         if order.leaves:
-            require(order.leaves + order.filled == report.terms.quantity, "shares are conserved")
+            quantity = order.leaves + order.filled + order.withheld
+            require(quantity == report.terms.quantity, "shares are conserved")
         else:
             del self.model.orders[order.id]
 
@@ -141,7 +163,10 @@ class Referee:
             require(sweep.traded >= sweep.least, "a minimum or FOK trades in full")
 
     def _arrive(self, order, price=None):
-        """Sets the collar when a market order is first seen to act."""
+        """An order is seen to act. The first time, a market order gets its collar."""
+        require(not self.model.waits(order), "an order acts before its session, or in a halt")
+        if order.status == "queued":
+            self.auctions.leave_queue()
         if not order.at_market or order.collar is not None:
             return
         nbbos = [] if order.collared else [*self._nbbos, self.model.nbbo()]
@@ -155,17 +180,35 @@ class Referee:
         model, price, size = self.model, removed.price, removed.size
         taker, maker = model.orders.get(removed.order_id), model.orders.get(added.order_id)
         require(taker and maker and not taker.away, "a fill of an order that is done or away")
-        require((removed.liquidity, added.liquidity) == ("removed", "added"), "one of each side")
+        in_auction = removed.reason in AUCTIONS
+        roles = ("removed", "added")
+        if in_auction or removed.reason is Reason.MIDPOINT_CROSS:
+            roles = ("auction", "auction")
+        require((removed.liquidity, added.liquidity) == roles, "one of each side")
+        require(taker.sign == -maker.sign, "one of each side")
         require((added.price, added.size) == (price, size), "both sides get the same fill")
         require(not model.halted and model.phase() != "closed", "a trade while halted or closed")
-        require(not any(beyond(s, price, band) for s, band in model.bands.items()), "the bands")
+        outside = any(beyond(sign, price, band) for sign, band in model.bands.items())
+        require(in_auction or not outside, "the bands")
         for order in (taker, maker):
             require(model.now_ns < model.expiry_ns(order), "an expired order trades")
             require(order.status not in ("stopped", "due"), "a stop trades unelected")
-            require(not order.at_market or model.phase() == "regular", "a market order's hours")
+            require(not beyond(order.sign, price, order.limit), "an order's limit")
+            in_hours = in_auction or model.phase() == "regular"
+            require(not order.at_market or in_hours, "a market order's hours")
         self._landed = []
-        if removed.reason is Reason.OPENING_CROSS:
-            self._cross(taker, maker, price)
+        if in_auction:
+            self._end_sweep()
+            self.auctions.fill(taker, removed)
+            self.auctions.fill(maker, added)
+            taker.shown -= min(taker.shown, size)
+        elif removed.reason in CROSSES:
+            self._end_sweep()
+            self.auctions.cross(taker, price)
+            self.auctions.cross(maker, price)
+        elif removed.reason is Reason.SWAPPED:
+            self._arrive(maker)
+            invariants.check_swap(model, taker, maker, price, size)
         else:
             self._remove(taker, maker, price, size)
         if maker.status == "resting" and maker.parts()[0][0] != RESERVE and not maker.hidden:
@@ -177,8 +220,6 @@ class Referee:
 
     def _remove(self, taker, maker, price, size):
         model = self.model
-        waits = model.options or taker.how.time_in_force is TimeInForce.REGULAR_HOURS
-        require(model.phase() == "regular" or not waits, "an order trades before its open")
         if self._sweep is None or self._sweep.taker is not taker:
             self._end_sweep()
             self._arrive(taker, price)
@@ -190,21 +231,6 @@ class Referee:
         invariants.check_maker(model, self._sweep, maker, price, size)
         self._sweep.traded += size
 
-    def _cross(self, taker, maker, price):
-        model = self.model
-        bid, offer = model.away(1), model.away(-1)
-        require(model.options and bid and offer, "an opening cross needs a two-sided quote")
-        require(price == (bid + offer + 199) // 200 * 100, "the opening price")
-        for order in (taker, maker):
-            accepting = [
-                other
-                for other in model.orders.values()
-                if other.status == "queued" and other.sign == order.sign
-                if not beyond(other.sign, price, other.limit)
-            ]
-            first = min(accepting, key=lambda other: other.stamp, default=None)
-            require(order is first, "the cross takes orders that accept it, in time order")
-
     def _credit(self, order, report):
         require(0 < report.size <= order.leaves, "shares are conserved")
         order.leaves -= report.size
@@ -214,7 +240,13 @@ class Referee:
 
     def _accepted(self, order, report):
         model = self.model
-        require(not model.halted and model.phase() != "closed", "accepted while halted or closed")
+        require(model.phase() != "closed", "accepted while closed")
+        if model.halted:
+            queues = model.year == 2026 or model.quoting or order.how.survives_halt
+            require(queues and not order.immediate and not order.how.iso, "accepted while halted")
+        if order.for_auction:
+            self.auctions.check_entry(order)
+        order.came_in_halt = model.halted
         require(order.minimum in (0, order.how.min_quantity), "a minimum above the order's size")
         order.feed_id, order.stamp, order.ceiling = order.id, next(self._stamps), order.limit
         if report.reason is Reason.AT_LIMIT:
@@ -255,6 +287,12 @@ class Referee:
 
     def _repriced(self, order, report):
         model, sign = self.model, order.sign
+        if order.how.late:
+            price = meekest(sign, order.limit, model.best(sign))
+            rises = order.late_price == order.limit or beyond(sign, price, order.late_price)
+            require(report.ranked == price and rises, "a late order's price")
+            order.late_price = price
+            return
         require(order.status in ("resting", "suspended"), "only a resting order is re-priced")
         ranked, display = report.ranked or None, report.display or None
         if display is not None and display != order.display:
@@ -321,8 +359,10 @@ class Referee:
         match report.reason:
             case Reason.AWAITING_STOP:
                 order.status = "stopped"
-            case Reason.AWAITING_OPEN:
-                order.status = "queued"
+            case Reason.AWAITING_OPEN | Reason.AWAITING_AUCTION | Reason.AWAITING_RESUMPTION:
+                require(self.model.waits(order), "an order queues for nothing")
+                order.status, order.shown = "queued", 0
+                order.late_price = order.limit if order.how.late else None
             case Reason.BEHIND_REPRICED:
                 require(order.ranked == self.model.bands[order.sign], "it is at the band")
                 order.stamp = next(self._stamps)
@@ -343,7 +383,6 @@ class Referee:
     def _routed(self, order, report):
         model, child = self.model, report.child
         self._arrive(order)
-        require(not model.halted, "an order routes during a halt")
         children = self._children.setdefault(order.id, [])
         if not children:
             require(not invariants.sure_liquidity(model, order), "an order trades here first")
@@ -355,7 +394,9 @@ class Referee:
         expected = (quote[0], size, size * venue.fill_ppm // 10**6, due_ns)
         require((child.price, child.size, child.filled, child.due_ns) == expected, "a child")
         quote[1] -= size
-        if size == order.leaves and not child.filled and not venue.latency_ms:
+        no_rescrape = order.how.display == "no_rescrape" and child.price == order.limit
+        comes_again = not order.directed_iso and not no_rescrape
+        if comes_again and size == order.leaves and not child.filled and not venue.latency_ms:
             while quote[1] >= max(size, model.lot):  # identical empty children are reported once
                 quote[1] -= size
         order.status, order.shown, order.away = "working", 0, order.away + size
@@ -381,16 +422,19 @@ class Referee:
 
     def _decremented(self, order, report):
         require(0 < report.leaves < order.leaves, "a decrement leaves something")
+        order.withheld += (order.leaves - report.leaves) * (order.how.prevention != "decrement")
         order.terms, order.leaves = report.terms, report.leaves
         order.shown = min(order.shown, order.leaves)
 
     def _replaced(self, order, report):
         old, new = order.terms, report.terms
         require(not order.away and not order.immediate, "a replace of an order that is out or IOC")
-        order.terms, order.leaves = new, max(new.quantity - order.filled, 0)
+        order.terms, order.leaves = new, max(new.quantity - order.filled - order.withheld, 0)
         order.shown = min(order.shown, order.leaves)
         gains_reserve = new.max_floor and not old.max_floor
         require(new.max_floor or not old.max_floor, "a MaxFloor of 0 is ignored")
+        if old.limit != new.limit and not order.at_market:
+            order.collar, order.collared, order.follows_band = None, False, False
         if new.quantity > old.quantity or new.limit != old.limit or gains_reserve:
             order.stamp, order.shown = next(self._stamps), 0
             order.ceiling = order.limit
@@ -400,13 +444,19 @@ class Referee:
     def _cancelled(self, order, report):
         model, letter = self.model, EXPLANATIONS[report.reason].letter
         require(not order.away, "a cancel waits for routed shares")
-        require(letter != "X" or model.now_ns >= model.expiry_ns(order), "an early expiry")
+        if report.reason is Reason.NO_RESCRAPE:
+            require(order.how.display == "no_rescrape", "it did not ask for no rescrape")
+        elif letter == "X":
+            require(model.now_ns >= model.expiry_ns(order), "an early expiry")
+        require(letter != "H" or not order.how.survives_halt, "an order survives a halt if it may")
         require(letter != "V" or order.how.prevention != "none", "a self-match with no modifier")
         require(letter not in "Ww" or order.how.routing in invariants.POST_ONLY, "not Post Only")
         if report.reason in NO_LIQUIDITY:
             require(order.immediate or order.at_market, "a limit order's remainder posts")
-            self._arrive(order)
-            if model.phase() == "regular" or not order.at_market:
+            in_hours = model.phase() == "regular" or not order.at_market
+            has_been_sent = order.directed_iso and order.id in self._children
+            if in_hours and not model.halted and not has_been_sent:
+                self._arrive(order)
                 invariants.check_nothing_missed(model, order)
         elif letter == "R":
             names = model.destinations(order)

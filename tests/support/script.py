@@ -16,11 +16,11 @@ out: an acceptance, a granted cancel or replace, and an order coming to rest at 
     quote VENUE BID[xSIZE] OFFER[xSIZE]                    `-` is none; 100 shares by default
     venue VENUE [latency=MS fill=PERCENT unreachable self_help]
     sale PRICE[xSIZE] [CONDITIONS]
-    bands LOWER UPPER, restriction on|off, halt on|off, time HH:MM:SS, wait MS
-    bids, offers, nbbo                                     questions, answered as outcomes
+    bands LOWER UPPER, restriction on|off, halt on|off, pause, time HH:MM:SS, wait MS
+    bids, offers, nbbo, auction                             questions, answered as outcomes
 
-A term is `iso`, a value of TimeInForce, Display or Routing, or one of stop= floor= range= min= pct=
-peg= offset= until= to= prevent= firm= level= group=.
+A term is `iso`, `late`, `survives`, a value of TimeInForce, Display or Routing, or one of stop=
+floor= range= min= pct= peg= offset= until= to= via= prevent= firm= level= group=.
 """
 
 import difflib
@@ -70,7 +70,7 @@ _WORDS = {
     member.value: (field, member)
     for field, kind in (("time_in_force", TimeInForce), ("display", Display), ("routing", Routing))
     for member in kind
-} | {"iso": ("iso", True)}
+} | {"iso": ("iso", True), "late": ("late", True), "survives": ("survives_halt", True)}
 _HANDLING = {
     "until": ("expire_ns", at),
     "peg": ("peg", Peg),
@@ -79,6 +79,7 @@ _HANDLING = {
     "min": ("min_quantity", int),
     "pct": ("max_remove_pct", int),
     "to": ("destination", str),
+    "via": ("strategy", str),
     "prevent": ("prevention", Prevention),
     "firm": ("firm", str),
     "level": ("prevention_level", str),
@@ -141,6 +142,7 @@ class Player:
         self.names = {}
         self.requests = 0
         self.command, self.reports, self.events = None, [], []  # of the latest line
+        self._told_of = None  # the execution whose other side is still to come
 
     def play(self, line):
         """Returns the line's outcomes."""
@@ -151,10 +153,17 @@ class Player:
         if line == "nbbo":
             sides = (engine.state.bid, engine.state.ask)
             return ["best " + " ".join(format_price(side) if side else "-" for side in sides)]
+        if line == "auction":
+            update = engine.auctioneer.forecast(engine.auctioneer.auction)
+            prices = (update.reference, update.indicative, update.auction_only)
+            reference, indicative, alone = (format_price(each) if each else "-" for each in prices)
+            shares = f"{update.buy_shares} against {update.sell_shares} at {reference}"
+            return [f"{shares}, indicative {indicative}, alone {alone}"]
         self.command = self.parse(line)
         engine.advance(self.now_ns)
         engine.handle(self.command)
         self.reports, self.events = engine.take_reports(), engine.take_events()
+        self._told_of = None
         told = (self._tell(index) for index in range(len(self.reports)))
         return [outcome for outcome in told if outcome]
 
@@ -186,6 +195,8 @@ class Player:
                 return commands.SetRestriction(switch == "on")
             case ["halt", "on" | "off" as switch]:
                 return commands.SetHalt(switch == "on")
+            case ["pause"]:
+                return commands.SetHalt(True, Reason.BAND_PAUSE)
             case ["time", clock]:
                 self.now_ns = at(clock)
             case ["wait", duration_ms]:
@@ -204,6 +215,13 @@ class Player:
         if isinstance(report, CancelRejected):
             return f"{name} refused {letter}"
         match report.kind:
+            case Kind.FILLED if report.liquidity is Liquidity.AUCTION:
+                if self._told_of == report.execution_id:
+                    return None
+                self._told_of, other = report.execution_id, self.reports[index + 1]
+                first, second = sorted(self.names[fill.order_id] for fill in (report, other))
+                size, at = report.size, format_price(report.price)
+                return f"{first} crosses {size} with {second} at {at}"
             case Kind.FILLED if report.liquidity is not Liquidity.ADDED:
                 source = report.venue
                 if report.liquidity is Liquidity.REMOVED:

@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from fixvenue_exchange import commands
+from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.prices import CENT, DOLLAR, format_price
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Fill
@@ -36,7 +37,7 @@ class MarketGame:
 
     def __init__(self, rig, seed):
         self.rig, self.rng = rig, Random(seed)
-        self.referee = Referee(rig.exchange.profile, at("00:00"))
+        self.referee = Referee(rig.exchange.profile, Listing("ZVZZT"), at("00:00"))
         self.contras = set()
         self._requests = map(str, count())
         self._reports, self._events, self._swept = [], [], 0
