@@ -11,6 +11,9 @@ import gc
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from datetime import date
+from datetime import time as clock_time
+from random import Random
 from typing import Any
 
 from fixvenue_exchange.commands import AwayQuote, AwayTrade, Command, Enter
@@ -20,20 +23,22 @@ from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.prices import CENT, DOLLAR
 from fixvenue_exchange.profiles import BZX
 from fixvenue_exchange.reports import Kind, OrderUpdate
-from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
-from fixvenue_exchange.timetable import Timetable
+from fixvenue_exchange.terms import Handling, OrderType, Side, Terms, TimeInForce
+from fixvenue_exchange.timetable import Timetable, eastern_ns
 
 MIDDLE = 500 * DOLLAR
+DAY = date(2030, 1, 15)
 QUOTES = 20_000
 PRICES_A_SIDE = 500
 PLAIN = Handling()
 
 
 class Bench:
-    def __init__(self) -> None:
+    def __init__(self, listed: bool = False) -> None:
         self.ids = Ids()
-        timetable = Timetable(BZX.hours, always_open=True)
-        self.engine = Engine(BZX, Listing("ZVZZT"), timetable, self.ids, seed=1, now_ns=0)
+        listing = Listing("ZVZZT", prev_close=MIDDLE, listed=listed)
+        now_ns = eastern_ns(DAY, clock_time(15, 54))
+        self.engine = Engine(BZX, listing, Timetable(BZX.hours), self.ids, seed=1, now_ns=now_ns)
 
     def order(
         self,
@@ -52,7 +57,7 @@ class Bench:
         self.engine.handle(command)
         return command.order_id
 
-    def seconds_for(self, commands: Sequence[Command]) -> float:
+    def seconds_for(self, commands: Sequence[Command], until_ns: int = 0) -> float:
         """Afterwards, the engine holds the reports of these commands alone."""
         self.engine.take_reports()
         self.engine.take_events()
@@ -61,6 +66,8 @@ class Bench:
         started = time.process_time()
         for command in commands:
             self.engine.handle(command)
+        if until_ns:
+            self.engine.advance(until_ns)
         return time.process_time() - started
 
 
@@ -92,6 +99,20 @@ def seconds_a_stop(stops: int) -> float:
     return seconds / stops
 
 
+def seconds_an_auction_order(orders: int) -> float:
+    """From before the cut-off to the close: the feed's updates, the price, fills and cancels."""
+    bench, chance, on_close = Bench(listed=True), Random(1), Handling(TimeInForce.ON_CLOSE)
+    for number in range(orders):
+        limit = MIDDLE + chance.randint(-PRICES_A_SIDE, PRICES_A_SIDE) * CENT
+        side = Side.BUY if number % 2 else Side.SELL
+        bench.enter(side, limit, quantity=chance.randint(1, 1000), handling=on_close)
+    seconds = bench.seconds_for([], until_ns=eastern_ns(DAY, clock_time(16)))
+    kinds = [each.kind for each in bench.engine.take_reports() if isinstance(each, OrderUpdate)]
+    if kinds.count(Kind.FILLED) < orders // 2 or bench.engine.book_state.orders:
+        raise SystemExit("the auction did not fill about half of its orders and cancel the rest")
+    return seconds / orders
+
+
 def compare(measure: Callable[[int], float], large: int, small: int, rounds: int) -> str:
     pairs = [(measure(large), measure(small)) for _ in range(rounds)]
     ratio = statistics.median(first / second for first, second in pairs)
@@ -111,6 +132,8 @@ def main() -> None:
     print(f"A quote with {orders:,} orders resting, to one on an empty book: {quote}")
     stop = compare(seconds_a_stop, orders, orders // 10, rounds)
     print(f"A stop in a cascade of {orders:,}, to one in a cascade of {orders // 10:,}: {stop}")
+    auction = compare(seconds_an_auction_order, 10 * orders, orders, rounds)
+    print(f"An order in an auction of {10 * orders:,}, to one in that of {orders:,}: {auction}")
 
 
 if __name__ == "__main__":
