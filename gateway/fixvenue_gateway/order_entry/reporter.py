@@ -8,7 +8,7 @@ from fixvenue_exchange.reports import CancelRejected, Fill, Kind, OrderUpdate, R
 from fixvenue_gateway.config import ENTRY_RULES
 from fixvenue_gateway.order_entry import messages
 from fixvenue_gateway.order_entry.echoes import plain_text
-from fixvenue_gateway.order_entry.fees import fee_fields
+from fixvenue_gateway.order_entry.fees import access_fee_field, fee_code_field
 from fixvenue_gateway.order_entry.messages import ExecType
 from fixvenue_gateway.order_entry.refusal import reason_text
 from fixvenue_gateway.orders.blotter import Blotter
@@ -62,6 +62,8 @@ class Reporter(Listener):
     ) -> None:
         original = orig_cl_ord_id or ("NONE" if order is None else order.cl_ord_id)
         body = messages.cancel_reject(self._session, order, report, original)
+        if self._reports_clearing and order and Tag.Account in order.instructions.fields:
+            body += f"1={order.instructions.fields[Tag.Account]}\x01"
         self._session.send(MsgType.OrderCancelReject, body, plain_text(reply_to))
 
     def fill_amended(
@@ -72,13 +74,14 @@ class Reporter(Listener):
             msg_type, body = messages.trade_amendment(
                 session, order, booking, amendment, exec_id, fill_id
             )
+            if self._reports_clearing and amendment.price:
+                body += fee_code_field(order, booking.fill)
             session.send(msg_type, body, self._header(session, order.reply_to))
 
     def _filled(self, order: ClientOrder, fill: Fill) -> None:
         fees = ""
         if self._reports_clearing:
-            retail = order.instructions.fields.get(Tag.ExtendedExecInst) == "R"
-            fees = fee_fields(fill, self._profile, retail)
+            fees = fee_code_field(order, fill) + access_fee_field(fill, self._profile)
         exec_type = ExecType.PARTIAL_FILL if fill.leaves else ExecType.FILL
         for session in self._readers:
             body = messages.execution_report(
