@@ -24,6 +24,7 @@ class PitchMessage:
     remaining: int = 0
     symbol: str = ""
     price: Decimal | None = None
+    attribution: str = ""  # of an `add`: an MPID, or RTAL
     keeps_priority: bool = False
     execution_id: str = ""  # base 36
     status: str = ""
@@ -82,6 +83,7 @@ _SYMBOL6: _Field = ("symbol", "6s", _text)
 _SYMBOL8: _Field = ("symbol", "8s", _text)
 _PRICE2: _Field = ("price", "H", _cents)
 _PRICE8: _Field = ("price", "Q", _long_price)
+_ATTRIBUTION: _Field = ("attribution", "x4s", _text)  # after the flags
 _MODIFY_FLAGS: _Field = ("keeps_priority", "B", lambda flags: bool(flags & 2))
 _STATUS: _Field = ("status", "c", _text)
 _REG_SHO: _Field = ("short_sale_restriction", "c", lambda action: action == b"1")
@@ -109,7 +111,7 @@ _LAYOUTS = {
     0x97: _Layout("unit_clear", _OFFSET),
     0x21: _Layout("add", _OFFSET, _ORDER, _SIDE, _SIZE4, _SYMBOL6, _PRICE8),
     0x22: _Layout("add", _OFFSET, _ORDER, _SIDE, _SIZE2, _SYMBOL6, _PRICE2),
-    0x2F: _Layout("add", _OFFSET, _ORDER, _SIDE, _SIZE4, _SYMBOL8, _PRICE8),
+    0x2F: _Layout("add", _OFFSET, _ORDER, _SIDE, _SIZE4, _SYMBOL8, _PRICE8, _ATTRIBUTION),
     0x23: _Layout("executed", _OFFSET, _ORDER, _SIZE4, _EXECUTION),
     0x24: _Layout("executed_at_price", _OFFSET, _ORDER, _SIZE4, _REMAINING, _EXECUTION, _PRICE8),
     0x25: _Layout("reduce", _OFFSET, _ORDER, _SIZE4),
