@@ -11,7 +11,7 @@ from fixvenue_exchange.commands import AwayQuote, AwayTrade, Enter
 from fixvenue_exchange.events import MarketState, Trade
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.prices import format_price, parse_price
-from fixvenue_exchange.profiles import PROFILES
+from fixvenue_exchange.profiles import PROFILES_BY_YEAR
 from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
 from fixvenue_exchange.timetable import SECOND, Timetable, eastern_ns
@@ -26,16 +26,17 @@ def at(text, day=DAY):
 
 
 class MarketRig:
-    def __init__(self, mode="manual", venue="bzx", seed=1, symbols=(), start="10:00", **market):
-        self.settings = Settings.model_validate(
-            {"venue": venue, "seed": seed, "symbols": symbols, "market": {"mode": mode, **market}}
-        )
+    def __init__(
+        self, mode="manual", venue="bzx", seed=1, symbols=(), start="10:00", rules=2014, **market
+    ):
+        settings = {"venue": venue, "rules": rules, "seed": seed, "symbols": symbols}
+        self.settings = Settings.model_validate(settings | {"market": {"mode": mode, **market}})
         self.flushes = 0
         self.scheduler = Scheduler(self._count_flush)
         tapes = load_tapes(self.settings)
         self.start_ns = tapes[0].first_ns if mode == "replay" else at(start)
         self.clock = Clock(self.scheduler, self.start_ns)
-        profile = PROFILES[venue]
+        profile = PROFILES_BY_YEAR[rules][venue]
         timetable = Timetable(profile.hours, always_open(self.settings))
         self.exchange = Exchange(profile, timetable, self.clock, self.scheduler, seed)
         self.reports, self.states, self.trades = [], [], []

@@ -5,7 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fixvenue_exchange.events import Added, Deleted, Modified, Reduced
+from fixvenue_exchange.auction_hours import Auction
+from fixvenue_exchange.events import (
+    Added,
+    AuctionSummary,
+    AuctionUpdate,
+    Deleted,
+    Modified,
+    Reduced,
+)
 from fixvenue_exchange.ids import ROUTED
 from fixvenue_exchange.prices import MAX_PRICE
 from fixvenue_exchange.timetable import SECOND, Phase, eastern_ns
@@ -47,6 +55,18 @@ def encoded(event, symbol="ZVZZT", series=None):
         (Modified(ID, 100, 9050), f"1b27 {HEAD} 64000000 5a23000000000000 01"),
         (Modified(ID, 100, 10_000), f"1328 {HEAD} 6400 6400 01"),
         (Deleted(ID), f"0e29 {HEAD}"),
+        (
+            Added(ID, True, 1, 10_000, "ABCD"),
+            f"292f {HEAD} 42 01000000 5a565a5a54202020 1027000000000000 01 4142434420",
+        ),
+        (
+            AuctionUpdate(Auction.CLOSING, 10_000, 1, 2, 7, 0),
+            f"2f95 18d20600 5a565a5a54202020 43 1027{'0' * 12} 01000000 02000000 {SEVEN} {0:016}",
+        ),
+        (
+            AuctionSummary(Auction.HALT, 7, 100),
+            f"1b96 18d20600 5a565a5a54202020 48 {SEVEN} 64000000",
+        ),
         (trade(9050, 1, 7), f"292a {DISGUISED} 42 01000000 5a565a5a5420 5a23000000000000 {SEVEN}"),
         (trade(10_000, 1, 7), f"212b {DISGUISED} 42 0100 5a565a5a5420 6400 {SEVEN}"),
         (state(restricted=True), "1231 18d20600 5a565a5a54202020 54 31 2020"),

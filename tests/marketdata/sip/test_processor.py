@@ -46,6 +46,24 @@ async def test_bands_through_the_day(rig, time, bands):
     assert rig.bands == bands
 
 
+@pytest.mark.parametrize(
+    ("time", "price", "tier", "upper"),
+    [
+        ("09:31", "100", 1, "105.00"),
+        ("15:36", "100", 1, "110.00"),
+        ("15:36", "100", 2, "110.00"),
+        ("15:36", "3", 2, "4.20"),
+    ],
+)
+async def test_in_2026_only_some_bands_double_and_only_at_the_close(
+    start_market, time, price, tier, upper
+):
+    rig = await start_market(start=time, rules=2026)
+    rig.change(automatic=True, prev_close=price, tier=tier)
+    rig.trade(price)
+    assert rig.bands[1] == upper
+
+
 async def test_the_mean_waits_until_the_reference_has_stood_thirty_seconds(rig):
     await rig.clock_to("10:00:10")
     rig.trade("104")
