@@ -21,6 +21,7 @@ BAD_GROUP_COUNT: Final = 16
 
 # BusinessRejectReason(380)
 OTHER_REASON: Final = 0
+UNKNOWN_ID: Final = 1
 UNSUPPORTED_TYPE: Final = 3
 NOT_AVAILABLE: Final = 4
 

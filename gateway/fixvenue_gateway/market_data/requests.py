@@ -16,6 +16,10 @@ BID: Final = "0"
 OFFER: Final = "1"
 TRADE: Final = "2"
 
+# SubscriptionRequestType(263); 0 asks for a snapshot alone.
+SUBSCRIBE: Final = "1"
+UNSUBSCRIBE: Final = "2"
+
 # MDReqRejReason(281)
 UNKNOWN_SYMBOL: Final = "0"
 DUPLICATE_ID: Final = "1"

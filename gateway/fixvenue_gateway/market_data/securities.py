@@ -6,6 +6,7 @@ from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.link.values import BARRIER
 from fixvenue_exchange.listing import Listing
 from fixvenue_gateway.codec import text_field
+from fixvenue_gateway.market_data.requests import UNSUBSCRIBE
 from fixvenue_gateway.message import Message
 from fixvenue_gateway.order_entry.criteria import NO_SYMBOL, kind_of, matching_listings
 from fixvenue_gateway.order_entry.echoes import naming_text
@@ -20,7 +21,6 @@ from fixvenue_gateway.tags import MsgType, Tag
 ANSWER_LIMIT: Final = 50_000  # instruments, which fit in what a client may leave unread
 FRAGMENT: Final = 100  # instruments in one SecurityList
 
-_UNSUBSCRIBE: Final = "2"  # SubscriptionRequestType(263)
 _ALL_SECURITIES: Final = "4"  # SecurityListRequestType(559)
 
 # SecurityRequestType(321); the others ask about one instrument.
@@ -43,7 +43,7 @@ class Securities:
 
     def _on_list_request(self, session: Session, message: Message) -> Steps:
         yield BARRIER
-        if message.get(Tag.SubscriptionRequestType) == _UNSUBSCRIBE:
+        if message.get(Tag.SubscriptionRequestType) == UNSUBSCRIBE:
             return
         everything = message.get(Tag.SecurityListRequestType) == _ALL_SECURITIES
         try:
@@ -62,7 +62,7 @@ class Securities:
 
     def _on_definition_request(self, session: Session, message: Message) -> Steps:
         yield BARRIER
-        if message.get(Tag.SubscriptionRequestType) == _UNSUBSCRIBE:
+        if message.get(Tag.SubscriptionRequestType) == UNSUBSCRIBE:
             return
         try:
             result, definitions = self._define(message, session.fix44)

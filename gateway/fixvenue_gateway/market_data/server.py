@@ -11,8 +11,10 @@ from fixvenue_exchange.link.views import SymbolView
 from fixvenue_gateway.codec import text_field
 from fixvenue_gateway.market_data.requests import (
     DUPLICATE_ID,
+    SUBSCRIBE,
     TOO_MANY,
     UNKNOWN_SYMBOL,
+    UNSUBSCRIBE,
     Rejection,
     read_instrument,
     read_request,
@@ -22,7 +24,7 @@ from fixvenue_gateway.market_data.subscriptions import (
     StatusSubscription,
     Subscription,
 )
-from fixvenue_gateway.message import OTHER_REASON, Message
+from fixvenue_gateway.message import OTHER_REASON, UNKNOWN_ID, Message
 from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.session import Session
 from fixvenue_gateway.sessions import Sessions
@@ -31,11 +33,7 @@ from fixvenue_gateway.tags import MsgType, Tag
 
 SUBSCRIPTION_LIMIT: Final = 1000  # for one session; a request counts once for each symbol in it
 
-# SubscriptionRequestType(263); 0 asks for a snapshot alone.
-_SUBSCRIBE: Final = "1"
-_UNSUBSCRIBE: Final = "2"
 
-_UNKNOWN_ID: Final = 1  # BusinessRejectReason(380)
 _UNKNOWN_SECURITY: Final = 20  # SecurityTradingStatus(326)
 
 
@@ -82,7 +80,7 @@ class MarketDataServer:
         request_id, id_name = message.get(Tag.MDReqID) or "", "MDReqID(262)"
         key, header = (message.type, request_id), message.reply_header
         try:
-            if message.get(Tag.SubscriptionRequestType) == _UNSUBSCRIBE:
+            if message.get(Tag.SubscriptionRequestType) == UNSUBSCRIBE:
                 self._unsubscribe(session, key, id_name)
                 return
             request = read_request(message, self._link, session.fix44)
@@ -100,11 +98,11 @@ class MarketDataServer:
         yield BARRIER
         request_id, id_name = message.get(Tag.SecurityStatusReqID) or "", "SecurityStatusReqID(324)"
         key, header = (message.type, request_id), message.reply_header
-        if message.get(Tag.SubscriptionRequestType) == _UNSUBSCRIBE:
+        if message.get(Tag.SubscriptionRequestType) == UNSUBSCRIBE:
             try:
                 self._unsubscribe(session, key, id_name)
             except Rejection as rejection:
-                session.business_reject(message, _UNKNOWN_ID, rejection.text)
+                session.business_reject(message, UNKNOWN_ID, rejection.text)
             return
         given = dict(message.pairs())
         try:
@@ -130,7 +128,7 @@ class MarketDataServer:
         subscriptions: list[Subscription],
     ) -> Steps:
         """Sends the snapshots and, if updates are wanted, keeps the subscriptions."""
-        subscribing = message.get(Tag.SubscriptionRequestType) == _SUBSCRIBE
+        subscribing = message.get(Tag.SubscriptionRequestType) == SUBSCRIBE
         held = self._by_session.setdefault(session.comp_id, _Held())
         if key in held.requests:
             raise Rejection(DUPLICATE_ID, f"{id_name} {quoted(key[1])} is a live subscription")

@@ -9,7 +9,8 @@ from fixvenue_exchange.link.queries import LookAtHours
 from fixvenue_exchange.link.values import UnitBack, UnitNotice
 from fixvenue_exchange.timetable import Phase
 from fixvenue_gateway.codec import text_field
-from fixvenue_gateway.message import OTHER_REASON, Message
+from fixvenue_gateway.market_data.requests import SUBSCRIBE, UNSUBSCRIBE
+from fixvenue_gateway.message import OTHER_REASON, UNKNOWN_ID, Message
 from fixvenue_gateway.quoting import quoted
 from fixvenue_gateway.session import Session
 from fixvenue_gateway.sessions import Sessions
@@ -18,9 +19,6 @@ from fixvenue_gateway.tags import MsgType, Tag
 
 SUBSCRIPTION_LIMIT: Final = 100  # for one session
 
-# SubscriptionRequestType(263)
-_SUBSCRIBE: Final = "1"
-_UNSUBSCRIBE: Final = "2"
 
 # TradSesStatus(340)
 _HALTED: Final = 1
@@ -28,8 +26,6 @@ _OPEN: Final = 2
 _CLOSED: Final = 3
 _PRE_OPEN: Final = 4
 _REJECTED: Final = 6  # FIX 4.4's
-
-_UNKNOWN_ID: Final = 1  # BusinessRejectReason(380)
 
 
 @dataclass
@@ -58,14 +54,14 @@ class TradingSessions:
         request_id, name = message.get(Tag.TradSesReqID) or "", message.get(Tag.TradingSessionID)
         kind, label = message.get(Tag.SubscriptionRequestType), "TradSesReqID(335)"
         held = self._subscriptions.setdefault(session.comp_id, {})
-        if kind == _UNSUBSCRIBE:
+        if kind == UNSUBSCRIBE:
             if held.pop(request_id, None) is None:
                 text = f"{label} {quoted(request_id)} is not a live subscription"
-                session.business_reject(message, _UNKNOWN_ID, text)
+                session.business_reject(message, UNKNOWN_ID, text)
         elif request_id in held:
             text = f"{label} {quoted(request_id)} is a live subscription"
             session.business_reject(message, OTHER_REASON, text)
-        elif kind == _SUBSCRIBE and len(held) >= SUBSCRIPTION_LIMIT:
+        elif kind == SUBSCRIBE and len(held) >= SUBSCRIPTION_LIMIT:
             text = f"A session may hold {SUBSCRIPTION_LIMIT} such subscriptions"
             session.business_reject(message, OTHER_REASON, text)
         elif name is not None and name not in Phase.__members__:
@@ -74,7 +70,7 @@ class TradingSessions:
             phase = None if name is None else Phase[name]
             request = _Request(session, message.reply_header, request_id, phase)
             self._tell(request, hours)
-            if kind == _SUBSCRIBE:
+            if kind == SUBSCRIBE:
                 held[request_id] = request
 
     def _on_notice(self, notice: UnitNotice) -> None:
@@ -101,7 +97,8 @@ class TradingSessions:
             return _CLOSED
         if hours.halted:
             return _HALTED
-        return _PRE_OPEN if phase is Phase.PRE_OPENING and self._queues_for_the_open else _OPEN
+        queues = phase is Phase.PRE_OPENING and self._queues_for_the_open
+        return _PRE_OPEN if queues or phase is Phase.ACCEPTING else _OPEN
 
 
 def _refuse_name(session: Session, message: Message, request_id: str, name: str) -> None:
@@ -110,4 +107,4 @@ def _refuse_name(session: Session, message: Message, request_id: str, name: str)
         body = f"335={request_id}\x01336={name}\x01340={_REJECTED}\x01567=1\x01{text_field(text)}"
         session.send(MsgType.TradingSessionStatus, body, message.reply_header)
     else:
-        session.business_reject(message, _UNKNOWN_ID, text)
+        session.business_reject(message, UNKNOWN_ID, text)

@@ -75,3 +75,15 @@ def test_a_subscriber_hears_of_each_part_of_the_day_and_of_a_circuit_breaker(ven
     client.send("g", {335: "T", 263: 2})
     client.send("g", {335: "T", 263: 2})
     assert shown(client.sync(), 35, 379, 380) == ["35=j|379=T|380=1"]
+
+
+@pytest.mark.fixvenue("--rules", "2026")
+def test_the_hours_in_which_orders_only_queue_are_pre_open(venue):
+    venue.set_clock("03:00:00")
+    client = venue.connect()
+    client.send("g", {335: "T", 263: 1})
+    client.sync()
+    client.send("g", {335: "now", 263: 0})
+    assert shown(client.sync(), 336, 340) == ["336=ACCEPTING|340=4"]
+    venue.set_clock("04:00:00")
+    assert shown(client.sync(), 336, 340) == ["336=EARLY|340=2"]
