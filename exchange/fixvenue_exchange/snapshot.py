@@ -9,6 +9,7 @@ from dataclasses import asdict, fields
 from datetime import date
 from typing import Any, Final
 
+from fixvenue_exchange.caching import remember
 from fixvenue_exchange.commands import AwayQuote, Cancel, Replace
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.listing import Listing, Series
@@ -38,7 +39,6 @@ _HANDLING_ENUMS: Final[dict[str, Any]] = {
 _CHANGES: Final = (
     "request", "side", "type", "quantity", "limit", "stop", "max_floor", "cancel_if_refused",
 )  # fmt: skip
-_CACHE_LIMIT: Final = 10_000
 _handling_texts: Final[dict[int, tuple[Handling, str]]] = {}  # by identity, which it keeps alive
 _handlings: Final[dict[str, Handling]] = {}  # so that loaded orders share them, as new ones do
 
@@ -68,12 +68,10 @@ def save_handling(handling: Handling) -> dict[str, Any]:
 
 def load_handling(saved: dict[str, Any]) -> Handling:
     key = repr(saved)
-    if key not in _handlings:
-        if len(_handlings) >= _CACHE_LIMIT:
-            _handlings.clear()
-        enums = {name: kind(saved[name]) for name, kind in _HANDLING_ENUMS.items() if name in saved}
-        _handlings[key] = Handling(**(saved | enums))
-    return _handlings[key]
+    if key in _handlings:
+        return _handlings[key]
+    enums = {name: kind(saved[name]) for name, kind in _HANDLING_ENUMS.items() if name in saved}
+    return remember(_handlings, key, Handling(**(saved | enums)))
 
 
 def terms_json(terms: Terms) -> str:
@@ -87,9 +85,8 @@ def terms_json(terms: Terms) -> str:
 def _handling_json(handling: Handling) -> str:
     known = _handling_texts.get(id(handling))
     if known is None:
-        if len(_handling_texts) >= _CACHE_LIMIT:
-            _handling_texts.clear()
-        known = _handling_texts[id(handling)] = (handling, compact_json(save_handling(handling)))
+        known = (handling, compact_json(save_handling(handling)))
+        remember(_handling_texts, id(handling), known)
     return known[1]
 
 

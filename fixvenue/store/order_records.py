@@ -3,6 +3,7 @@
 from json.encoder import encode_basestring_ascii as quote
 from typing import Any, Final
 
+from fixvenue_exchange.caching import remember
 from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Report
@@ -10,7 +11,6 @@ from fixvenue_exchange.snapshot import compact_json, load_terms, terms_json
 from fixvenue_gateway.orders.client_order import ClientOrder, Echo, PendingRequest, Remark, Status
 from fixvenue_gateway.orders.members import Member
 
-_CACHE_LIMIT: Final = 50_000
 _echo_texts: Final[dict[Echo, str]] = {}
 
 
@@ -93,11 +93,7 @@ def _restore_scripted(order: ClientOrder, saved: dict[str, Any]) -> None:
 
 def _echo_json(echo: Echo) -> str:
     text = _echo_texts.get(echo)
-    if text is None:
-        if len(_echo_texts) >= _CACHE_LIMIT:
-            _echo_texts.clear()
-        text = _echo_texts[echo] = compact_json(echo.fields)
-    return text
+    return remember(_echo_texts, echo, compact_json(echo.fields)) if text is None else text
 
 
 class Decoder:

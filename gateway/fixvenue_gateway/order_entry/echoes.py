@@ -2,14 +2,13 @@
 
 from typing import Final
 
+from fixvenue_exchange.caching import remember
 from fixvenue_gateway.codec import split_fields
 from fixvenue_gateway.orders.client_order import Echo
 from fixvenue_gateway.tags import Tag
 
 NOTHING: Final = Echo({})
 
-_CACHE_LIMIT: Final = 10_000
-_CACHED_CHARACTERS: Final = 200
 _STANDARD_INSTRUCTIONS: Final = (1, 77, 59, 126, 18, 211, 110, 15, 22, 48)
 _VENUE_INSTRUCTIONS: Final = (8020, 9303, 9618, 9400, 100, 9479, 7928, 9416)
 _NOT_IN_FIX44: Final = {
@@ -30,13 +29,7 @@ def reply_to_of(reply_header: str) -> Echo | None:
     if not reply_header:
         return None
     echo = _headers.get(reply_header)
-    if echo is None:
-        echo = parse_echo(reply_header)
-        if len(_headers) >= _CACHE_LIMIT:
-            _headers.clear()
-        if len(reply_header) <= _CACHED_CHARACTERS:
-            _headers[reply_header] = echo
-    return echo
+    return remember(_headers, reply_header, parse_echo(reply_header)) if echo is None else echo
 
 
 def plain_text(echo: Echo | None) -> str:

@@ -1,14 +1,14 @@
 """Which listing a message names, and how reports name it back."""
 
 from collections.abc import Callable
-from datetime import date, time, timedelta
+from datetime import date
 from typing import Final
 
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.listing import Listing, Series
 from fixvenue_exchange.prices import format_price
 from fixvenue_exchange.reasons import Reason
-from fixvenue_exchange.timetable import NEVER, eastern_ns, to_datetime
+from fixvenue_exchange.timetable import NEVER, end_of_day_ns, to_datetime
 from fixvenue_gateway.order_entry.refusal import invalid
 from fixvenue_gateway.order_entry.values import read_price
 from fixvenue_gateway.orders.client_order import Echo
@@ -66,8 +66,7 @@ def instrument_of(listing: Listing) -> Instrument:
         Tag.PutOrCall: str(int(series.call)),
         Tag.StrikePrice: format_price(series.strike),
     }
-    expires_ns = eastern_ns(series.expiry + timedelta(days=1), time())
-    return Instrument(listing.symbol, Echo(fields), expires_ns)
+    return Instrument(listing.symbol, Echo(fields), end_of_day_ns(series.expiry))
 
 
 def as_asked(get: Getter) -> Instrument:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from fixvenue_exchange.caching import remember
 from fixvenue_exchange.commands import Cancel, Replace
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.reasons import Reason
@@ -54,8 +55,6 @@ _MAIN_TERMS: Final[tuple[int, ...]] = (
     Tag.ClientID,
 )
 _RARE_TAGS: Final[tuple[int, ...]] = (Tag.PossDupFlag, Tag.PossResend, Tag.RiskReset)
-_CACHE_LIMIT: Final = 50_000
-_CACHED_CHARACTERS: Final = 200
 
 
 class _Positions:
@@ -172,11 +171,7 @@ class Translator:
         if instrument is None or (
             link.profile.lists_series and instrument.expires_ns <= link.now_ns()
         ):
-            instrument = find_instrument(message.get, link)
-            if len(self._instruments) >= _CACHE_LIMIT:
-                self._instruments.clear()
-            if len(key) <= _CACHED_CHARACTERS:
-                self._instruments[key] = instrument
+            instrument = remember(self._instruments, key, find_instrument(message.get, link))
         return instrument
 
     def _read_instructions(self, message: Message, sender: Sender) -> Instructions:
@@ -190,10 +185,7 @@ class Translator:
                 self.rules,
                 sender.survives_halt,
             )
-            if len(self._instructions) >= _CACHE_LIMIT:
-                self._instructions.clear()
-            if len(key) <= _CACHED_CHARACTERS:
-                self._instructions[key] = instructions
+            remember(self._instructions, key, instructions)
         return instructions
 
     def _check_symbol(self, message: Message, order: ClientOrder) -> None:

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from typing import Final, TypeVar
 
+from fixvenue_exchange.caching import remember
 from fixvenue_exchange.prices import DOLLAR, format_price, parse_price
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import OrderType, Side
@@ -25,8 +26,6 @@ ORDER_TYPES: Final = {
 SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 ORDER_TYPE_CODES: Final = {order_type: code for code, order_type in ORDER_TYPES.items()}
 
-_CACHE_LIMIT: Final = 50_000
-_CACHED_CHARACTERS: Final = 24
 _numbers: Final[dict[str, int]] = {}
 _price_texts: Final[dict[int, str]] = {}
 
@@ -50,10 +49,7 @@ def read_amount(name: str, text: str) -> int:
             raise invalid(
                 f"{name} {quoted(text)} must be a number of at most 18 digits and 4 decimal places"
             ) from None
-        if len(_numbers) >= _CACHE_LIMIT:
-            _numbers.clear()
-        if len(text) <= _CACHED_CHARACTERS:
-            _numbers[text] = number
+        remember(_numbers, text, number)
     return number
 
 
@@ -112,8 +108,4 @@ def read_time(name: str, text: str) -> int:
 
 def price_text(price: int) -> str:
     text = _price_texts.get(price)
-    if text is None:
-        if len(_price_texts) >= _CACHE_LIMIT:
-            _price_texts.clear()
-        text = _price_texts[price] = format_price(price)
-    return text
+    return remember(_price_texts, price, format_price(price)) if text is None else text

@@ -39,9 +39,8 @@ class MassCancel:
     def __init__(self, scope: Scope, reason: Reason) -> None:
         self.scope = scope
         self.reason = reason
-        self.affected: list[
-            ClientOrder
-        ] = []  # the answer: not those filled first, or held for an auction
+        # The answer: not those that were filled first, or are held for an auction.
+        self.affected: list[ClientOrder] = []
 
 
 class Purge:
