@@ -16,7 +16,7 @@ class Level(NamedTuple):
 class Book(NamedTuple):
     bids: list[Level]  # best first
     asks: list[Level]
-    status: str  # T trading, H halted, Q queuing, S suspended or not yet heard of
+    status: str  # T trading, H halted, A queuing, Q quote only, S suspended or not yet heard of
     short_sale_restriction: bool
 
 

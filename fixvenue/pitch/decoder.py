@@ -26,6 +26,12 @@ class PitchMessage:
     price: Decimal | None = None
     attribution: str = ""  # of an `add`: an MPID, or RTAL
     keeps_priority: bool = False
+    auction_type: str = ""  # O opening, C closing, H halt
+    reference_price: Decimal | None = None
+    buy_shares: int = 0  # at the reference price
+    sell_shares: int = 0
+    indicative_price: Decimal | None = None
+    auction_only_price: Decimal | None = None
     execution_id: str = ""  # base 36
     status: str = ""
     short_sale_restriction: bool = False
@@ -70,6 +76,10 @@ def _long_price(units: int) -> Decimal:
     return Decimal(f"{units}e-4") if units % 100 else _cents(units // 100)
 
 
+def _price_if_any(units: int) -> Decimal | None:
+    return _long_price(units) if units else None
+
+
 # A field is its name in PitchMessage, its struct format, and how to read its value.
 _Field = tuple[str, str, Callable[[Any], object]]
 _OFFSET: _Field = ("offset_ns", "I", int)
@@ -85,6 +95,14 @@ _PRICE2: _Field = ("price", "H", _cents)
 _PRICE8: _Field = ("price", "Q", _long_price)
 _ATTRIBUTION: _Field = ("attribution", "x4s", _text)  # after the flags
 _MODIFY_FLAGS: _Field = ("keeps_priority", "B", lambda flags: bool(flags & 2))
+_AUCTION: _Field = ("auction_type", "c", _text)
+_FORECAST: tuple[_Field, ...] = (
+    ("reference_price", "Q", _price_if_any),
+    ("buy_shares", "I", int),
+    ("sell_shares", "I", int),
+    ("indicative_price", "Q", _price_if_any),
+    ("auction_only_price", "Q", _price_if_any),
+)
 _STATUS: _Field = ("status", "c", _text)
 _REG_SHO: _Field = ("short_sale_restriction", "c", lambda action: action == b"1")
 _OSI: _Field = ("osi_symbol", "21s", lambda raw: _text(raw).replace(" ", ""))
@@ -125,6 +143,8 @@ _LAYOUTS = {
     0x2C: _Layout("trade_break", _OFFSET, _EXECUTION),
     0x2D: _Layout("end_of_session", _OFFSET),
     0x31: _Layout("trading_status", _OFFSET, _SYMBOL8, _STATUS, _REG_SHO),
+    0x95: _Layout("auction_update", _OFFSET, _SYMBOL8, _AUCTION, *_FORECAST),
+    0x96: _Layout("auction_summary", _OFFSET, _SYMBOL8, _AUCTION, _PRICE8, _SIZE4),
     0x2E: _Layout("symbol_mapping", _SYMBOL6, _OSI, _STATUS, ("underlying", "8s", _text)),
     0x01: _Layout("login"),
     0x02: _Layout("login_response", _STATUS),

@@ -13,7 +13,13 @@ from fixvenue.pitch.decoder import PitchMessage
 
 TRADES_SHOWN = 5
 _BAR_WIDTH = 12
-_STATUSES = {"T": ("trading", "green"), "H": ("HALTED", "bold red"), "Q": ("queuing", "yellow")}
+_STATUSES = {
+    "T": ("trading", "green"),
+    "H": ("HALTED", "bold red"),
+    "A": ("queuing", "yellow"),
+    "Q": ("quote only", "yellow"),
+}
+_AUCTIONS = {"O": "opening", "C": "closing", "H": "halt"}
 
 
 class Ladder:
@@ -33,14 +39,18 @@ class Ladder:
                 for entry in list(self._trades):
                     if entry[1].execution_id == message.execution_id:
                         self._trades.remove(entry)
-            elif message.execution_id and message.symbol == self._symbol:
+            elif message.symbol == self._symbol and (
+                message.execution_id or message.kind == "auction_summary"
+            ):
                 self._trades.appendleft((self._seconds, message))
 
     def render(self, book: Book, market: dict[str, Any]) -> Group:
-        """`market` is the control API's view of the symbol: PITCH carries no NBBO."""
+        """`market` is the control API's view of the symbol: PITCH carries no NBBO, nor when an
+        auction is due."""
         title = Text(self._symbol, "bold")
+        queues = book.status == "Q" and market.get("series")  # options have no status A
         if book.status in _STATUSES:
-            words, style = _STATUSES[book.status]
+            words, style = _STATUSES["A" if queues else book.status]
             title.append(f"  {words}", style)
         if book.short_sale_restriction:
             title.append("  short sale restriction", "yellow")
@@ -48,6 +58,7 @@ class Ladder:
         facts = f"NBBO {nbbo['bid'] or '-'} x {nbbo['ask'] or '-'}"
         facts += f"   last sale {market['last_sale'] or '-'}"
         facts += f"   bands {bands['lower']} to {bands['upper']}" if bands else ""
+        facts += f"\n{_forecast(market['auction'])}" if market.get("auction") else ""
         trades = [_trade_line(seconds, trade) for seconds, trade in self._trades]
         return Group(title, Text(facts), self._levels(book), *trades)
 
@@ -71,6 +82,16 @@ class Ladder:
         return table
 
 
+def _forecast(auction: dict[str, Any]) -> str:
+    when = f" at {auction['time'][11:19]}" if auction["time"] else ""
+    imbalance = auction["imbalance"]
+    excess = f"{abs(imbalance):,} to {'buy' if imbalance > 0 else 'sell'}" if imbalance else "none"
+    return (
+        f"{auction['type']} auction{when}   indicative {auction['indicative_price'] or '-'}   "
+        f"imbalance {excess}"
+    )
+
+
 def _cells(level: Level, largest: int) -> list[str]:
     bar = "█" * max(level.size * _BAR_WIDTH // largest, 1)
     return [f"{level.size:,}", str(len(level.orders)), bar]
@@ -78,7 +99,9 @@ def _cells(level: Level, largest: int) -> list[str]:
 
 def _trade_line(seconds: int, trade: PitchMessage) -> Text:
     clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    if trade.kind != "trade":
+    if trade.kind == "auction_summary":
+        how, style = f"{_AUCTIONS.get(trade.auction_type, 'an')} auction, in all", "bold"
+    elif trade.kind != "trade":
         how, style = ("bid hit", "red") if trade.side == "B" else ("offer lifted", "green")
     else:
         how, style = "routed" if trade.execution_id.startswith("R") else "not displayed", "dim"

@@ -84,3 +84,26 @@ def test_trades_are_listed_newest_first_until_broken():
     lines = words(console.export_text())
     assert lines[0] == "A HALTED short sale restriction"
     assert lines[-2:] == ["09:30:05.007 5 at 1.50 routed", "09:30:05.007 5 at 1.50 bid hit"]
+
+
+def test_a_listed_symbol_shows_its_next_auction(venue):
+    venue.list_symbol("ZVZZT", listed=True)
+    venue.quote("ZVZZT", "10.00", "10.04")
+    venue.house_order("buy", 1500, "ZVZZT", tags={59: "7"})
+    venue.house_order("sell", 200, "ZVZZT", tags={59: "7"})
+    forecast = "closing auction at 16:00:00 indicative 10.02 imbalance 1,300 to buy"
+    assert forecast in words(watch(venue, "ZVZZT").out)
+
+
+def test_an_auctions_result_is_shown_with_the_trades():
+    ladder, console = Ladder("X", 1), Console(record=True)
+    price = Decimal("10.02")
+    result = PitchMessage(kind="auction_summary", symbol="X", auction_type="C", price=price, size=9)
+    ladder.note([PitchMessage(kind="time", seconds=57_600), result])
+    market = {"nbbo": {"bid": None, "ask": None}, "bands": None, "last_sale": None}
+    console.print(ladder.render(Book([], [], "Q", False), market))
+    lines = words(console.export_text())
+    assert (lines[0], lines[-1]) == (
+        "X quote only",
+        "16:00:00.000 9 at 10.02 closing auction, in all",
+    )

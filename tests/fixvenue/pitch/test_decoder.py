@@ -82,3 +82,30 @@ def test_the_book_keeps_queue_order(change, queue):
 def test_the_book_refuses_a_feed_that_contradicts_it(change, cause):
     with pytest.raises(ValueError, match=cause):
         queue_after(**change)
+
+
+@pytest.mark.parametrize(
+    ("example", "fields"),
+    [
+        (
+            "2f95 18d20600 5a565a5a54202020 49 e8a30f0000000000 f8240100 204e0000"
+            "e8a30f0000000000 0000000000000000",
+            {"kind": "auction_update", "auction_type": "I", "buy_shares": 75_000,
+             "sell_shares": 20_000, "reference_price": Decimal("102.5"),
+             "indicative_price": Decimal("102.5")},
+        ),
+        (
+            "1b96 18d20600 5a565a5a54202020 4f e8a30f0000000000 4b000000",
+            {"kind": "auction_summary", "auction_type": "O", "price": Decimal("102.5"), "size": 75},
+        ),
+        (
+            "292f 18d20600 05405b778f561d0b 42 204e0000 5a565a5a54202020 5a23000000000000 01"
+            "4d504944 4e",
+            {"kind": "add", "order_id": "631WC4000005", "side": "B", "size": 20_000,
+             "price": Decimal("0.905"), "attribution": "MPID"},
+        ),
+    ],
+)  # fmt: skip
+def test_auctions_and_attribution_read_as_the_specification_lays_them_out(example, fields):
+    expected = PitchMessage(sequence=1, offset_ns=447_000, symbol="ZVZZT", **fields)
+    assert decode_pitch(block(bytes.fromhex(example))) == [expected]
