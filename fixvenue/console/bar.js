@@ -13,7 +13,7 @@ onVenue((info) => {
   const profile = info.profile === "options" ? "Options" : info.profile.toUpperCase();
   document.body.classList.toggle("options", info.profile === "options");
   document.title = `${profile} · fixvenue`;
-  refresh(byId("identity"), `${profile} · ${info.market} market · FIX port ${info.ports.fix}`);
+  refresh(byId("identity"), `${profile} ${info.rules} · ${info.market} market · FIX port ${info.ports.fix}`);
 });
 
 onSessions(({ sessions }) => {

@@ -62,12 +62,14 @@ const bands = new Form({
 const restrict = (active) => toSymbol("PUT", "short-sale-restriction", { active }).then(done);
 const halt = new Form({
   name: "halt",
-  hint: "A halt cancels every open order in the symbol.",
+  hint: "A halt cancels open orders, except those of sessions with cancel_on_halt off.",
   actions: {
     Halt: () => toSymbol("PUT", "halt", { halted: true }).then(done),
     async Resume() {
-      const { halt_causes: causes } = await toSymbol("PUT", "halt", { halted: false });
-      return causes.length ? `Still halted by: ${causes.map(words).join(", ")}.` : done();
+      const state = await toSymbol("PUT", "halt", { halted: false });
+      const { halted, halt_causes: causes, auction } = state;
+      if (causes.length) return `Still halted by: ${causes.map(words).join(", ")}.`;
+      return halted && auction?.time ? `It reopens at ${auction.time.slice(11, 19)} ET.` : done();
     },
     "Restrict short sales": () => restrict(true),
     "Lift restriction": () => restrict(false),
@@ -173,7 +175,11 @@ const replay = new Form({
 
 const listing = new Form({
   name: "listing",
-  fields: [text("symbol", "Symbol"), text("prev_close", "Previous close")],
+  fields: [
+    text("symbol", "Symbol"),
+    text("prev_close", "Previous close"),
+    choice("listed", "Has auctions", [["", "as it is"], ...YES_OR_NO], asBoolean),
+  ],
   actions: {
     async "List symbol"({ symbol, ...terms }) {
       if (!symbol) throw new Error("name the symbol");
@@ -214,6 +220,7 @@ fill(byId("market-controls"), ticket, ...folds.values());
 onVenue((info) => {
   folds.get(replay).hidden = info.market !== "replay";
   folds.get(bands).hidden = info.profile === "options";
+  listing.input("listed").parentElement.hidden = info.profile !== "bzx";
   folds.get(underlying).hidden = info.profile !== "options";
 });
 

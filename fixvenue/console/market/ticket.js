@@ -5,15 +5,18 @@ import { edit, el } from "../dom.js";
 import { Form, choice, fold, number, text } from "../form.js";
 import { count, words } from "../format.js";
 import { go, here, link } from "../route.js";
+import { onVenue } from "../venue.js";
 import { chosen } from "./symbols.js";
 
 // The values of ExecInst(18), TimeInForce(59), DisplayIndicator(9479) and RoutingInst(9303).
-const PEGS = { primary_peg: "R", market_peg: "P", midpoint_peg: "M" };
+const PEGS = { primary_peg: "R", market_peg: "P", midpoint_peg: "M", alternate_midpoint: "L" };
 const TIMES_IN_FORCE = [["", "Day"], ["3", "IOC"], ["4", "FOK"], ["1", "GTC"], ["5", "GTX"]];
+// The second letter is the ExecInst of a late order.
+const AUCTIONS = [["2", "On open"], ["7", "On close"], ["2r", "Late on open"], ["7r", "Late on close"]];
 const DISPLAYS = [["", "Usual"], ["I", "Hidden"], ["P", "Price adjust"], ["v", "Displayed peg"]];
 const ROUTINGS = [["", "Routable"], ["B", "Book only"], ["P", "Post only"]];
 
-const TYPES = ["limit", "market", "stop", "stop_limit", ...Object.keys(PEGS)];
+const TYPES = ["limit", "market", "stop", "stop_limit", "primary_peg", "market_peg", "midpoint_peg"];
 const named = (names) => names.map((name) => [name, words(name)]);
 
 const form = new Form({
@@ -34,6 +37,15 @@ const form = new Form({
   actions: { "Send order": send },
 });
 
+onVenue(({ profile, rules }) => {
+  const today = (...choices) => (rules === 2026 ? choices : []);
+  const auctions = profile === "bzx" ? AUCTIONS : [];
+  form.offer("type", named([...TYPES, ...today("alternate_midpoint")]));
+  form.offer("tif", [...TIMES_IN_FORCE, ...today(["E", "PRE"], ["X", "PTX"]), ...auctions]);
+  form.offer("routing", [...ROUTINGS, ...today(["N", "Hidden swap"])]);
+  form.offer("display", [...DISPLAYS, ...today(["N", "No rescrape"])]);
+});
+
 export const ticket = fold("House order", form.element, { open: true });
 
 /** Brings up the ticket with these values, and sends nothing. */
@@ -51,9 +63,11 @@ async function send(values) {
   // The API tells an order's type by its prices, so one left blank would quietly change it.
   if (type.endsWith("limit") && !price) throw new Error(`a ${words(type)} order needs its limit`);
   if (type.startsWith("stop") && !stop) throw new Error(`a ${words(type)} order needs its stop`);
+  const [tif, late] = values.tif ?? "";
+  if (late && type !== "limit") throw new Error("a late order must be a limit order");
   const tags = {
-    18: PEGS[type],
-    59: values.tif,
+    18: late ?? PEGS[type],
+    59: tif,
     99: stop,
     111: values.floor,
     211: values.offset,
