@@ -1,6 +1,7 @@
 name: SR-BYX-2014-026 Aggressive Re-Route example 1
 about: A posted order routes again when an away offer crosses it, but not when one only locks it.
 profiles: [bzx, byx]
+rules: 2014
 steps:
   - quote: {bid: 10.09, ask: 10.10}
   - sell: {quantity: 100, price: 10.11}

@@ -1,6 +1,7 @@
 name: halt
 about: A halt cancels every open order, stops included, and rejects new ones until it ends.
 profiles: [bzx, byx, options]
+rules: 2014
 steps:
   - buy: {id: limit, quantity: 100, price: 10.00}
   - sell: {id: stop, quantity: 100, stop: 9.50}
@@ -15,6 +16,7 @@ name: limit-up
 about: Fifteen seconds with the bid at the upper band pause the symbol for five minutes.
 profiles: [bzx, byx]
 symbol: ZWZZT
+rules: 2014
 steps:
   - listing: {prev_close: 40.00, tier: 1, automatic: true}
   - trade: {price: 40.00}
@@ -41,6 +43,7 @@ steps:
 name: expiry
 about: Each time in force ends when it should.
 profiles: [bzx, byx]
+rules: 2014
 steps:
   - buy: {id: day, quantity: 100, price: 10.00}
   - buy: {id: gtx, quantity: 100, price: 10.00, tif: gtx}

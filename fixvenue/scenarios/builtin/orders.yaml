@@ -94,6 +94,7 @@ steps:
 name: partial-post-only
 about: It takes the size at its limit only if that is within its percentage.
 profiles: [bzx, byx]
+rules: 2014
 steps:
   - sell: {by: house, quantity: 200, price: 18.00}
   - buy: {id: strict, quantity: 1000, price: 18.00, routing: partial-post-only, max_remove_pct: 15}

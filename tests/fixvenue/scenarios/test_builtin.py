@@ -13,7 +13,7 @@ from fixvenue.scenarios.loading import BUILTIN, load_scenarios
 from fixvenue.scenarios.running import Login, play
 
 SCENARIOS = load_scenarios([BUILTIN])
-VENUES = [("bzx", 2014), ("byx", 2014), ("options", 2014)]
+VENUES = [("bzx", 2014), ("byx", 2014), ("options", 2014), ("bzx", 2026)]
 SCHEMA = json.loads(Path(language.__file__).with_name("scenario.schema.json").read_text())
 
 
