@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fixvenue.client.answers import MarketThen, Order
 
 SHOWN_LIMIT = 10  # orders that share one ClOrdID
+_WAITING = {"queued": "queued off the book", "scripted": "answered by a rule, off the book"}
 
 
 def register(app: typer.Typer) -> None:
@@ -78,6 +79,8 @@ def _story(order: "Order") -> list[str]:
         shown = order.display_price is not None
         state.append(f"ranked at {order.ranked_price}")
         state.append(f"showing {order.displayed:,} at {order.display_price}" if shown else "hidden")
+    elif order.leaves and order.where in _WAITING:
+        state.append(_WAITING[order.where])
     lines = [
         f"{order.cl_ord_id} from {order.session} (OrderID {order.order_id}): {_asked(order)}",
         f"Now: {', '.join(state)}",

@@ -29,7 +29,7 @@ def halt(symbol: Symbol, url: Url = DEFAULT_URL, token: Token = None) -> None:
 
 
 def resume(symbol: Symbol, url: Url = DEFAULT_URL, token: Token = None) -> None:
-    """Lift a halt, or end a band pause.
+    """Lift a halt, or end a band pause. A listed symbol then reopens by auction.
 
     Exits 1 if something else still halts the symbol.
 
@@ -41,7 +41,10 @@ def resume(symbol: Symbol, url: Url = DEFAULT_URL, token: Token = None) -> None:
     if causes := state["halt_causes"]:
         print(f"{state['symbol']} is still halted: {', '.join(causes).replace('_', ' ')}")
         raise typer.Exit(1)
-    print(f"{state['symbol']} is not halted")
+    if state["halted"] and (auction := state["auction"]) and auction["time"]:
+        print(f"{state['symbol']} reopens by auction at {auction['time'][11:19]}, venue time")
+    else:
+        print(f"{state['symbol']} is not halted")
 
 
 def _set_halt(control: Control, symbol: str, halted: bool) -> Any:

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from fixvenue.client import Control, FixClient
 
 _LEAST_PATIENCE_S = 1.0  # for the API and the Logon, however soon the order is given up on
+_SENDER: Final = "SEND"
+_PURGER: Final = "PURGE"
+_TIF_HELP: Final = "day, ioc, fok, gtc, gtx, rho, open, close, pre or ptx."
+_PEG_HELP: Final = "primary, market, midpoint, midpoint-unlocked or alternate-midpoint."
 _PENDING: Final = frozenset("A6E")  # ExecTypes that only promise an answer
 
 
@@ -38,13 +42,16 @@ def send(
         list[str],
         typer.Argument(
             metavar="SIDE QUANTITY SYMBOL",
-            help="SIDE is buy, sell, short or short-exempt. Or: cancel CLORDID.",
+            help="SIDE is buy, sell, short or short-exempt. Or: cancel CLORDID, or purge [SYMBOL].",
         ),
     ],
     limit: Annotated[str | None, _option("PRICE", "With none, it is a market order.")] = None,
     stop: Annotated[str | None, _option("PRICE", "Makes it a stop order.", "--stop")] = None,
-    tif: Annotated[str | None, _option("TIF", "day, ioc, fok, gtc, gtx or rho.", "--tif")] = None,
-    peg: Annotated[str | None, _option("PEG", "primary, market or midpoint.", "--peg")] = None,
+    tif: Annotated[str | None, _option("TIF", _TIF_HELP, "--tif")] = None,
+    late: Annotated[
+        bool, typer.Option("--late", help="With --tif open or close: a late limit order.")
+    ] = False,
+    peg: Annotated[str | None, _option("PEG", _PEG_HELP, "--peg")] = None,
     display: Annotated[int | None, _option("N", "Show this much; 0 hides it all.", min=0)] = None,
     call: Annotated[str | None, _option("STRIKE", "Options: a call on SYMBOL.")] = None,
     put: Annotated[str | None, _option("STRIKE", "Options: a put on SYMBOL.")] = None,
@@ -52,6 +59,22 @@ def send(
         datetime | None,
         _option("DATE", "Options: YYYY-MM-DD. By default the nearest.", formats=["%Y-%m-%d"]),
     ] = None,
+    mpid: Annotated[
+        str | None, _option("MPID", "The order's, or the one to purge.", "--mpid")
+    ] = None,
+    risk_group: Annotated[
+        int | None, _option("N", "The order's, or the one to purge.", min=0)
+    ] = None,
+    risk_reset: Annotated[
+        list[str] | None,
+        _option("SCOPE", "Release the lockout of its mpid, symbol or risk-group. Repeatable."),
+    ] = None,
+    firm: Annotated[
+        str | None, _option("NAME", "Purge: whose orders. By default, those that `send` left.")
+    ] = None,
+    lockout: Annotated[
+        bool, typer.Option("--lockout", help="Purge: reject such orders until a --risk-reset.")
+    ] = False,
     tag: Annotated[list[str] | None, _option("TAG=VALUE", "Any FIX field. Repeatable.")] = None,
     wait: Annotated[
         float, _option("SECONDS", "How long to watch an open order.", min=0, max=86_400)
@@ -60,7 +83,7 @@ def send(
         float, _option("SECONDS", "How long to wait for each answer.", min=0, max=86_400)
     ] = 5,
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as well.")] = False,
-    sender: Annotated[str, _option("COMPID", "Its sequence numbers restart at 1.")] = "SEND",
+    sender: Annotated[str, _option("COMPID", "Its sequence numbers restart at 1.")] = _SENDER,
     password: Annotated[str | None, _option("TEXT", "The session's password.")] = None,
     fix_port: Annotated[
         int | None, _option("PORT", "If it is not the one that the API reports.", min=1, max=65535)
@@ -78,7 +101,9 @@ def send(
       fixvenue send buy 100 AAPL --limit 190.10
       fixvenue send sell 500 ZVZZT --peg midpoint --tag 110=200
       fixvenue send buy 2 ZVZZT --call 10 --limit 1.20
+      fixvenue send buy 100 SPY --tif close
       fixvenue send cancel CLORDID
+      fixvenue send purge --firm BROKER1 --lockout
     """
     from fixvenue.client import Control, FixClient
 
@@ -88,10 +113,25 @@ def send(
     venue, tags = Control(url, token, patience_s), _instruction_tags(peg, display)
     tags |= _given_tags(tag or [])
     cancelling = len(request) == 2 and request[0].lower() == "cancel"
-    if cancelling and any((limit, stop, tif, peg, display is not None, call, put, expiry)):
-        raise UserError("a cancel takes no order terms")
+    purging = len(request) <= 2 and request[0].lower() == "purge"
+    has_terms = any(
+        (limit, stop, tif, late, peg, display is not None, call, put, expiry, risk_reset)
+    )
+    if (cancelling or purging) and has_terms:
+        raise UserError(f"a {request[0].lower()} takes no order terms")
+    if cancelling and (mpid or risk_group is not None):
+        raise UserError("--mpid and --risk-group are for an order or a purge")
+    if not purging and (firm or lockout):
+        raise UserError("--firm and --lockout are for a purge")
+    if late and peg:
+        raise UserError("a late order cannot be pegged")
     info = venue.info()
-    if not cancelling:
+    if purging:
+        sender = _purging_session(venue, sender, firm)
+        mpid = mpid or (venue.controls(sender)["firm"] if lockout else None)
+    elif sender == _SENDER and info.rules != 2014:  # or its order would end with this command
+        venue.set_controls(sender, cancel_on_disconnect=False)
+    if not cancelling and not purging:
         side, quantity, symbol = _read_order(request)
         prices = _price("--limit", limit), _price("--stop", stop)
         if call or put or expiry or (info.profile == "options" and symbol.isalpha()):
@@ -109,14 +149,59 @@ def send(
         try:
             if cancelling:
                 cl_ord_id = client.cancel(request[1], tags=tags)
+            elif purging:
+                cl_ord_id = client.purge(
+                    mpid=mpid,
+                    symbol=_as_listed(request[1]) if request[1:] else None,
+                    risk_groups=[] if risk_group is None else [risk_group],
+                    lockout=lockout,
+                    tags=tags,
+                )
             else:
                 cl_ord_id = client.order(
-                    side, quantity, symbol, prices[0], stop=prices[1], tif=tif, tags=tags
-                )
+                    side, quantity, symbol, prices[0], stop=prices[1], tif=tif, late=late,
+                    mpid=mpid, risk_group=risk_group, risk_reset=risk_reset or (), tags=tags,
+                )  # fmt: skip
         except ValueError as error:
             raise UserError(str(error)) from None
-        accepted = _watch(client, cl_ord_id, wait, timeout, raw)
-    raise typer.Exit(0 if accepted else 1)
+        asked = _unechoed(tif, late, tags)
+        leaves = _watch(client, cl_ord_id, asked, wait, timeout, raw)
+    if leaves:
+        print(printable(_fate(venue, sender, cl_ord_id, leaves, asked.get(59) in ("2", "7"))))
+    raise typer.Exit(1 if leaves is None else 0)
+
+
+def _purging_session(venue: "Control", sender: str, firm: str | None) -> str:
+    """A session of the user's is left as it is. Ours joins the firm, and has no orders."""
+    if sender == _SENDER:
+        known = {each["firm"] for each in venue.request("GET", "/api/sessions")["sessions"]}
+        if firm is not None and firm not in known:
+            raise UserError(f"no session is of the firm {firm!r}: GET /api/sessions lists them")
+        venue.set_controls(_PURGER, purge=True, firm=firm or venue.controls(_SENDER)["firm"])
+        return _PURGER
+    if firm is not None:
+        raise UserError("a purge from --sender is for that session's own firm: leave out --firm")
+    return sender
+
+
+def _unechoed(tif: str | None, late: bool, tags: dict[int, object]) -> dict[int, str]:
+    """Reports in plain FIX leave out the codes that it lacks."""
+    from fixvenue.client.codes import LATE, TIMES_IN_FORCE
+
+    codes = {59: tif and TIMES_IN_FORCE[tif.lower()], 18: late and LATE} | tags
+    return {tag: str(codes[tag]) for tag in (59, 18) if codes[tag]}
+
+
+def _fate(venue: "Control", sender: str, cl_ord_id: str, leaves: Decimal, waits: bool) -> str:
+    """Of an order that was open at the Logout. `waits` is for one on open or on close."""
+    controls = venue.controls(sender)
+    if controls["cancel_on_disconnect"] and (controls["cancel_auction_orders"] or not waits):
+        return f"{leaves:,} were left, but {sender} has cancel_on_disconnect, and has logged out"
+    return f"Open: {leaves:,} left. See why with: fixvenue explain {shlex.quote(cl_ord_id)}"
+
+
+def _as_listed(symbol: str) -> str:
+    return symbol.upper() if symbol.islower() else symbol  # BACpB is not BACPB
 
 
 def _read_order(words: list[str]) -> tuple[str, int, str]:
@@ -125,7 +210,7 @@ def _read_order(words: list[str]) -> tuple[str, int, str]:
     side, quantity, symbol = words
     if not re.fullmatch(r"[0-9]{1,18}", quantity):
         raise UserError(f"the quantity must be a whole number, not {quantity!r}")
-    return side, int(quantity), symbol.upper() if symbol.islower() else symbol  # BACpB is not BACPB
+    return side, int(quantity), _as_listed(symbol)
 
 
 def _price(flag: str, text: str | None) -> Decimal | None:
@@ -189,8 +274,19 @@ def _trusting(authority: str | None) -> "ssl.SSLContext | None":
         raise UserError(f"--tls-ca: cannot read {authority}: {error.strerror}") from None
 
 
-def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, timeout_s: float, raw: bool) -> bool:
-    """Prints the answers until the order is done or the time is up. True if it was taken."""
+def _watch(
+    client: "FixClient",
+    cl_ord_id: str,
+    asked: dict[int, str],
+    wait_s: float,
+    timeout_s: float,
+    raw: bool,
+) -> Decimal | None:
+    """Prints the answers until the order is done or the time is up.
+
+    Gives what is left of it, or None if it was refused or not answered.
+    """
+    from fixvenue.client import Message
     from fixvenue.client.words import in_words, is_refusal
 
     sent_s = time.monotonic()
@@ -201,13 +297,13 @@ def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, timeout_s: float,
                 continue  # about an order that an earlier run left open
             if raw:
                 print(printable(repr(message)))
-            print(printable(in_words(message)), flush=True)
+            print(printable(in_words(Message([*asked.items(), *message.fields]))), flush=True)
             if is_refusal(message) or message.type == "5":
-                return False
+                return None
             if message.type == "8" and message.get(150) not in _PENDING:
                 leaves = Decimal(message[151])
         if leaves == 0:
-            return True
+            return leaves
         limit_s = max(wait_s, timeout_s) if leaves is None else wait_s
         try:
             answers = [client.receive(sent_s + limit_s - time.monotonic())]
@@ -218,7 +314,5 @@ def _watch(client: "FixClient", cl_ord_id: str, wait_s: float, timeout_s: float,
             f"No answer in {limit_s:g} s to ClOrdID {cl_ord_id}, which may still take effect. "
             "GET /api/faults lists any fault that holds requests or reports."
         )
-    else:
-        words = f"Open: {leaves:,} left. See why with: fixvenue explain {shlex.quote(cl_ord_id)}"
-    print(printable(words))
-    return leaves is not None
+        print(printable(words))
+    return leaves

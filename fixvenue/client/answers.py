@@ -124,6 +124,7 @@ class OrderSummary(Answer):
     price: str | None  # text, since a rejected order's may be no number
     stop_price: str | None
     status: str
+    where: str
     filled: int
     leaves: int
     displayed: int

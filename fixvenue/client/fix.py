@@ -88,6 +88,7 @@ class FixClient(Initiator):
         risk_groups: Sequence[int] = (),
         answer: str = "both",
         lockout: bool = False,
+        tags: Tags | None = None,
     ) -> str:
         """Cancels the firm's orders. `answer` is a report for "each", a "summary", or "both".
 
@@ -96,8 +97,9 @@ class FixClient(Initiator):
         name = f"{next(self._numbers):010X}"
         mpid = mpid or (self.sender if lockout else None)
         terms = purge_tags(name, mpid, symbol, risk_groups, answer, lockout)
-        self.send("F", [*terms, (11, name), (60, utc_timestamp())])
-        return name
+        own = {11: name, 60: utc_timestamp(), **(tags or {})}
+        self.send("F", [*(pair for pair in terms if pair[0] not in own), *own.items()])
+        return str(own[11])
 
     def status(self, cl_ord_id: str, *, tags: Tags | None = None) -> None:
         self.send("H", {11: cl_ord_id, **self._recall(cl_ord_id), **(tags or {})})

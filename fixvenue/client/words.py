@@ -42,7 +42,7 @@ def in_words(message: Message) -> str:
 def _fill(report: Message) -> str:
     verb = "Bought" if report[54] == "1" else "Sold"
     place = f" on {report[375]}" if 375 in report else ""
-    if report.get(9730) == "C" or report.get(851) == "4":
+    if report.get(9730) == "C":
         place = " in the auction"
     done, left = Decimal(report[14]), Decimal(report[151])
     state = f"{left:,} left" if left else f"filled {done:,} at an average of {report[6]}"
