@@ -33,6 +33,8 @@ def with_ownership(
     echo = instructions.echo
     if rules.checks_identifiers:
         _check_forms(echo.fields | given)
+    if not (given or survives_halt or Tag.AttributedQuote in echo.fields):
+        return instructions
     if rules.reports_clearing:
         echo = Echo(echo.fields | {tag: given[tag] for tag in _CLEARING_TAGS if tag in given})
     handling, group = instructions.handling, given.get(Tag.RiskGroupID)
