@@ -100,6 +100,8 @@ async def _banner(venue: Venue, http_port: int) -> str:
         f"HTTP    {url} (the console), {url}/docs (the API){token}",
     ]
     title = f"fixvenue {fixvenue.__version__} ({build} build) is ready: {settings.venue}"
+    if settings.rules != 2014:
+        title += f", under the rules of {settings.rules}"
     return "\n  ".join([title, *lines])
 
 

@@ -30,6 +30,10 @@ BUY = "55=ZVZZT|54=1|38=100|40=2|44=10.00"
 pytestmark = pytest.mark.fixvenue("--rules", "2026", settings=SETTINGS)
 
 
+def test_the_venue_says_which_rules_it_keeps(start_venue):
+    assert "is ready: bzx, under the rules of 2026" in start_venue("--rules", "2026").log()
+
+
 def test_the_form_of_a_cl_ord_id(venue):
     broker, good = venue.connect("DESK"), "!~" + "x" * 18
     broker.order("buy", 100, "ZVZZT", "10.00", tags={11: good})
