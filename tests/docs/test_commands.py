@@ -85,7 +85,9 @@ def steps_to_run(page):
 
 def enter(terminal, line):
     if re.match(SERVES, line):
-        return terminal.serve(line)
+        serves, _, follows = line.partition(" &\n")
+        terminal.serve(serves)
+        return follows and terminal.run(follows)
     if re.match(STARTS_ITS_OWN_VENUE, line):
         terminal.stop_venue()
     elif not terminal.is_serving and not re.match(NEEDS_NO_VENUE, line):

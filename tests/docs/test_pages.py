@@ -1,6 +1,7 @@
 """What the manual says, held against the product. test_commands.py runs its commands."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -38,8 +39,31 @@ def test_links_and_anchors_resolve(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    assert set(PAGES) - set(links("README.md")) == {"README.md"}
+def test_the_index_lists_every_page():
+    listed = {os.path.normpath(f"docs/{link}") for link in links("docs/README.md")}
+    assert set(PAGES) - listed == {"README.md", "docs/README.md"}
+
+
+@pytest.mark.parametrize(
+    ("term", "page"),
+    [
+        ("iceberg", "docs/order-types.md"),
+        ("self-trade", "docs/order-types.md"),
+        ("LULD", "docs/market.md"),
+        ("Rule 201", "docs/market.md"),
+        ("market-wide circuit breaker", "docs/market.md"),
+    ],
+)
+def test_a_search_finds_the_page_in_the_index_and_by_itself(term, page):
+    index = (ROOT / "docs/README.md").read_text().splitlines()
+    assert any(term in row and f"({page.removeprefix('docs/')})" in row for row in index)
+    assert term in (ROOT / page).read_text()
+
+
+def test_the_quickfix_settings_are_those_of_the_tested_example():
+    (shown,) = blocks("docs/connect.md", "ini")
+    example = (ROOT / "examples/quickfix.cfg").read_text()
+    assert shown.text == re.sub("(?m)^#.*\n", "", example)
 
 
 def test_no_block_is_in_a_language_that_escapes_the_tests():
