@@ -14,7 +14,7 @@ from fixvenue.cli import build_app
 from fixvenue.settings.loading import load_settings
 from tests.support.checkout import ROOT
 from tests.support.commands import commands, fixvenue
-from tests.support.manual import PAGES, anchors, blocks, code_spans, links
+from tests.support.manual import PAGES, anchors, blocks, code_spans, column, links
 
 CLI = typer.main.get_command(build_app())
 
@@ -58,6 +58,13 @@ def test_a_search_finds_the_page_in_the_index_and_by_itself(term, page):
     index = (ROOT / "docs/README.md").read_text().splitlines()
     assert any(term in row and f"({page.removeprefix('docs/')})" in row for row in index)
     assert term in (ROOT / page).read_text()
+
+
+def test_every_source_is_a_listed_document():
+    documents = {name for cell in column("docs/sources.md", "Name") for name in cell.split(", ")}
+    cited = {name for page in PAGES for cell in column(page, "Source") for name in cell.split(", ")}
+    assert "SR-BYX-2014-010" in cited
+    assert cited - documents == {"Assumed"}
 
 
 def test_the_quickfix_settings_are_those_of_the_tested_example():

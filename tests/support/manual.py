@@ -45,6 +45,20 @@ def links(page):
     return [link for link in found if link]
 
 
+def column(page, title):
+    """The cells under that title, in all of a page's tables."""
+    cells, at = [], None
+    for line in (ROOT / page).read_text().splitlines():
+        row = [cell.strip() for cell in line.split("|")[1:-1]] if line.startswith("|") else []
+        if not row:
+            at = None
+        elif title in row:
+            at = row.index(title)
+        elif at is not None and row[at] != "---":
+            cells.append(row[at])
+    return cells
+
+
 def anchors(page):
     """The names that GitHub gives to the headings."""
     parts = _parse(page)

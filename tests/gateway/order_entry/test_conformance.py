@@ -84,8 +84,7 @@ def table(heading):
 
 def rows(heading):
     tag = 0
-    for number, _, values, old, new, _, source in table(heading):
-        assert set(source.split(", ")) <= {"FIX", "BOE", "Assumed"}
+    for number, _, values, old, new, *_ in table(heading):
         tag = int(number or tag)
         for value in re.findall("`(.+?)`", values) or [""]:
             yield Row(tag, value, {2014: old, 2026: new})
