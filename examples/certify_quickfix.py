@@ -4,6 +4,11 @@
     fixvenue certify --timeout 120 --unattended &
     python certify_quickfix.py && wait $!
 
+The stock dictionary lacks orders on close and purges. For `--rules 2026`, give it the venue's:
+
+    fixvenue dictionary > FIX42.xml
+    python certify_quickfix.py --dictionary FIX42.xml
+
 `Broker` stands for your system: a FIX engine and its own books. `follow` is the part to copy. It
 reads each step from the venue's API and has the broker do it. Nothing here imports fixvenue.
 """
@@ -74,7 +79,8 @@ class Broker(fix.Application):
         message = fix.Message()
         message.getHeader().setField(fix.MsgType(msg_type))
         for tag, value in self.fields_for(msg_type, terms, first_cl_ord_id).items():
-            message.setField(fix.StringField(tag, value))
+            part = message.getHeader() if tag == 115 else message  # OnBehalfOfCompID
+            part.setField(fix.StringField(tag, value))
         fix.Session.sendToTarget(message, self.session_id)
 
     def fields_for(self, msg_type, terms, first_cl_ord_id):
@@ -84,6 +90,8 @@ class Broker(fix.Application):
             return terms | {11: self.orders[first_cl_ord_id].cl_ord_id}
         cl_ord_id = next(self.ids)
         fields = terms | {11: cl_ord_id, 60: time.strftime("%Y%m%d-%H:%M:%S", time.gmtime())}
+        if 7700 in terms:  # a purge names no order
+            return fields
         if msg_type == "D":
             order = Order(cl_ord_id, 1 if terms[54] == "1" else -1, int(terms[38]))
         else:
@@ -102,6 +110,9 @@ class Broker(fix.Application):
     # The books
 
     def book(self, report):
+        if report.get(150) == "M":  # a purge's summary, which may be all that is said of its orders
+            for order in self.orders.values():
+                order.is_open = False
         order = self.orders.get(report.get(11))
         if order is None or report[35] == "9" or report.get(20) == "3":
             return
@@ -215,7 +226,9 @@ def arguments():
     parser.add_argument("--sender", default="BROKER1", help="SenderCompID")
     parser.add_argument("--heartbeat", type=int, default=2, help="HeartBtInt, in seconds")
     parser.add_argument(
-        "--dictionary", default=STOCK_DICTIONARY, help="for bats, one from `fixvenue dictionary`"
+        "--dictionary",
+        default=STOCK_DICTIONARY,
+        help="for bats or 2026, one from `fixvenue dictionary`",
     )
     return parser
 

@@ -87,6 +87,85 @@ class DropsMaxFloor(Broker):
         super().send(msg_type, {t: v for t, v in terms.items() if t != 111}, first_cl_ord_id)
 
 
+# These cases are in the plan under --rules 2026.
+
+
+class SendsAuctionOrdersAsDay(Broker):
+    """limit-on-close: knows no TimeInForce for the open or the close, and sends a Day order."""
+
+    def send(self, msg_type, terms, first_cl_ord_id):
+        day = {59: "0"} if terms.get(59) in ("2", "7") else {}
+        super().send(msg_type, terms | day, first_cl_ord_id)
+
+
+class ClosesOnCancelRequest(Broker):
+    """limit-on-close: counts an order as cancelled as soon as it has asked."""
+
+    def send(self, msg_type, terms, first_cl_ord_id):
+        if msg_type == "F" and first_cl_ord_id:
+            self.orders[first_cl_ord_id].is_open = False
+        super().send(msg_type, terms, first_cl_ord_id)
+
+
+class IgnoresUnaskedCancels(Broker):
+    """limit-on-open: books a cancel only if it asked for one."""
+
+    def book(self, report):
+        if report.get(150) != "4" or 41 in report:
+            super().book(report)
+
+
+class ClosesOnHalt(Broker):
+    """halt-auction: watches the symbol, and takes a halt to cancel its orders, as in 2014."""
+
+    def send(self, msg_type, terms, first_cl_ord_id):
+        if not self.orders:
+            request = fix.Message()
+            request.getHeader().setField(fix.MsgType("e"))
+            for tag, value in {324: "status", 55: terms[55], 263: "1"}.items():
+                request.setField(fix.StringField(tag, value))
+            fix.Session.sendToTarget(request, self.session_id)
+        super().send(msg_type, terms, first_cl_ord_id)
+
+    def book(self, report):
+        if report.get(326) == "2":
+            for order in self.orders.values():
+                order.is_open = False
+        super().book(report)
+
+
+class IgnoresRiskRejections(Broker):
+    """risk-rejection: does not know OrdRejReason(103)=3, and leaves the order open."""
+
+    def book(self, report):
+        if report.get(103) != "3":
+            super().book(report)
+
+
+class PurgesOneSymbol(Broker):
+    """purge: puts a Symbol on every cancel, as FIX asks, so its purge spares all the others."""
+
+    def send(self, msg_type, terms, first_cl_ord_id):
+        self.symbol = terms.get(55) or getattr(self, "symbol", None)
+        super().send(msg_type, terms | {55: self.symbol}, first_cl_ord_id)
+
+
+class IgnoresPurgeSummary(Broker):
+    """purge-summary: waits for a report on each order, and none comes."""
+
+    def book(self, report):
+        if report.get(150) != "M":
+            super().book(report)
+
+
+class PutsCommasInIds(Broker):
+    """limit-order: makes ClOrdIDs that only the rules of 2014 allow."""
+
+    def __init__(self, is_bats):
+        super().__init__(is_bats)
+        self.ids = (f"Q,{number}" for number in itertools.count(1))
+
+
 BUGS = {
     "rejects-valid-report": RejectsReports,
     "reused-cl-ord-id": ReusesIds,
@@ -96,6 +175,14 @@ BUGS = {
     "double-counted-fill": CountsTwice,
     "ignored-bust": IgnoresBusts,
     "dropped-instruction": DropsMaxFloor,
+    "auction-order-as-day": SendsAuctionOrdersAsDay,
+    "assumed-cancel": ClosesOnCancelRequest,
+    "ignored-unasked-cancel": IgnoresUnaskedCancels,
+    "assumed-halt-cancel": ClosesOnHalt,
+    "ignored-risk-rejection": IgnoresRiskRejections,
+    "narrowed-purge": PurgesOneSymbol,
+    "ignored-purge-summary": IgnoresPurgeSummary,
+    "comma-in-cl-ord-id": PutsCommasInIds,
 }
 
 if __name__ == "__main__":

@@ -84,14 +84,16 @@ class Broker {
   }
 
   send(msgType, terms, firstClOrdId) {
-    const fields = Object.entries(this.#fieldsFor(msgType, terms, firstClOrdId));
+    const { 115: mpid, ...fields } = this.#fieldsFor(msgType, terms, firstClOrdId);
     const name = (tag) => this.config.definitions.tagToSimple[tag].name;
-    this.session.send(msgType, Object.fromEntries(fields.map(([tag, text]) => [name(tag), text])));
+    const body = Object.fromEntries(Object.entries(fields).map(([tag, text]) => [name(tag), text]));
+    this.session.send(msgType, { ...body, StandardHeader: mpid && { OnBehalfOfCompID: mpid } });
   }
 
   #fieldsFor(msgType, terms, firstClOrdId) {
     const id = `J${Date.now().toString(36)}-${++this.#count}`;
     if (msgType === "1") return { 112: id };
+    if (terms[7700]) return { ...terms, 11: id, 60: new Date() }; // a purge names no order
     const order =
       msgType === "D"
         ? new Order(id, terms[54] === "1" ? 1 : -1, Number(terms[38]))
@@ -109,6 +111,8 @@ class Broker {
 
   book(field) {
     const [order, execType] = [this.#orders.get(field(11)), field(150)];
+    // A purge's summary may be all that is said of its orders.
+    if (execType === "M") for (const each of this.#orders.values()) each.isOpen = false;
     if (!order || execType === "I") return;
     const fill = { size: Number(field(32)), price: Number(field(31)) };
     if (execType === "H") {

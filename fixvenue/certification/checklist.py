@@ -33,7 +33,7 @@ def show_checklist(board: Board) -> Iterator[None]:
     first = board.progress
     due, passed = first.count("waiting"), first.count("passed")
     cases = f"{due} case{'s' * (due != 1)}" + f" to go, {passed} passed earlier" * (passed > 0)
-    console.print(f"\nCertifying on {first.profile}: plan {first.plan}, {cases}\n", style="bold")
+    console.print(f"\nCertifying on {first.venue}: plan {first.plan}, {cases}\n", style="bold")
     with ExitStack() as stack:
         board.watchers.append(checklist.print_finished)
         if console.is_interactive:

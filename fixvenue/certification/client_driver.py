@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Final
 
@@ -55,6 +55,7 @@ class ClientDriver:
         self._has_requests = False  # a step of this case has taken one
         self._last_order: Request | None = None  # that any case asked for
         self._wants_status = False  # in this step
+        self._mpid: str | None = None  # that the client put on its latest order, unasked
         self._duties: dict[Duty, Callable[[str | None], None]] = {
             "logs-on": self._logs_on,
             "sends-heartbeat": self._sends_heartbeat,
@@ -131,6 +132,7 @@ class ClientDriver:
         self.synchronize()
         if judge.requests and self._spares_strays:
             raise Disturbed("An order came before this case's first step")
+        request = self._for_own_mpid(request)
         self._wants_status = request.msg_type == "H"
         if not any(self._fits(request, each) for each in judge.enquiries):
             judge.enquiries.clear()
@@ -165,6 +167,8 @@ class ClientDriver:
             raise Disturbed("The order that came was the one for the last case")
         self._has_requests = True
         self._check(request, seen)
+        if request.msg_type == "D" and 439 not in request.fields:
+            self._mpid = seen.message.get(115) or seen.message.get(439)
         return seen.message.get(11, "")
 
     def attend(self, step: Step, orders: dict[str, NamedOrder]) -> None:
@@ -179,6 +183,9 @@ class ClientDriver:
     def reports(self) -> list[Message]:
         """The answers to status requests that no step asked for are the client's own affair."""
         self._monitor.catch_up()
+        if self._judge.disconnects:  # the cancels that a disconnect causes come after it
+            self._venue.sync()
+            self._monitor.catch_up()
         statuses = list(self._judge.statuses) if self._wants_status else []
         self._wants_status = False
         return [*{each.get(37): each for each in statuses}.values(), *self._judge.take_reports()]
@@ -187,6 +194,14 @@ class ClientDriver:
     def _spares_strays(self) -> bool:
         """Until a person has begun on a case, what they send may be meant for the last one."""
         return self._attended and not self._has_requests
+
+    def _for_own_mpid(self, request: Request) -> Request:
+        """A case takes the firm's name for the MPID, which is so only if orders give none."""
+        if request.is_purge and self._mpid:
+            firm = self._venue.controls(self._comp_id)["firm"]
+            if request.fields.get(115) == firm:
+                return replace(request, fields=request.fields | {115: self._mpid})
+        return request
 
     def _check(self, request: Request, seen: Seen) -> None:
         named = seen.message.get(11 if request.msg_type == "H" else 41, "")

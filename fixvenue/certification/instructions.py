@@ -15,6 +15,7 @@ _UNSAID: Final = {59: "0", 9303: "R", 211: "0"}  # what leaving a tag out means
 # Terms that would make it another order. Routing and sliding are the client's own business.
 _UNWANTED: Final = {18: "", 59: "0", 99: "0", 110: "0", 111: "0", 211: "0", 8020: "0"}
 _HIDING: Final = ("I", "r")  # of DisplayIndicator(9479)
+_PURGE_DEFAULTS: Final = " MN"  # of MassCancelInst(7700)
 _RIGHTS: Final = {"0": "P", "1": "C"}
 
 
@@ -34,6 +35,11 @@ def check_request(request: Request, sent: Message, first_id: str | None) -> None
     if sent.type != request.msg_type:
         asked = type_name(request.msg_type)
         raise Failure(f"the client sent {type_name(sent.type)} where the step asked for {asked}")
+    if request.is_purge:
+        _check_purge(request, sent)
+        return
+    if sent.type == "F" and 7700 in sent:
+        raise _wrong_terms(request, sent, [7700])
     order = request.order
     if sent.type != "D" and first_id != order.first_cl_ord_id and sent.get(37) != order.order_id:
         tag = 11 if sent.type == "H" else 41
@@ -51,6 +57,16 @@ def check_request(request: Request, sent: Message, first_id: str | None) -> None
         raise _wrong_terms(request, sent, wrong)
 
 
+def _check_purge(request: Request, sent: Message) -> None:
+    """Its id is the client's own choice. A symbol or risk group would narrow it."""
+    wanted = {tag: request.fields.get(tag, "") for tag in (7700, 7699)}
+    wanted |= {115: request.fields[115]} if 115 in request.fields else {}
+    wanted |= {} if 55 in request.fields else {55: ""}
+    if wrong := [tag for tag, value in wanted.items() if not _says(sent, tag, value)]:
+        raise _wrong_terms(request, sent, wrong)
+    _check_instrument(request, sent)
+
+
 def _wrong_terms(request: Request, sent: Message, wrong: list[int]) -> Failure:
     tag = wrong[0]
     return Failure(
@@ -62,12 +78,13 @@ def _wrong_terms(request: Request, sent: Message, wrong: list[int]) -> Failure:
 
 
 def _check_instrument(request: Request, sent: Message) -> None:
-    """Only a new order must name all of it."""
+    """A request that names an order need not name all of it."""
     wanted, given = _instrument(Message(list(request.fields.items()))), _instrument(sent)
+    is_needed = sent.type == "D" or request.is_purge
     wrong = [
         tag
         for tag, value in wanted.items()
-        if not same_value(given.get(tag), value) and (tag in given or sent.type == "D")
+        if not same_value(given.get(tag), value) and (tag in given or is_needed)
     ]
     if wrong:
         raise _wrong_terms(request, Message(list(given.items())), wrong)
@@ -98,6 +115,10 @@ def _says(sent: Message, tag: int, wanted: str) -> bool:
     given = sent.get(tag, _UNSAID.get(tag, ""))
     if tag in (126, 9303):  # more digits of the second, or a second letter, change nothing
         return given.startswith(wanted)
+    if tag == 7700:  # its last letters may be left to their defaults
+        return given + _PURGE_DEFAULTS[len(given) :] == wanted
+    if tag == 7692:
+        return set(given) >= set(wanted)
     if tag == 18:
         return set(given.split()) == set(wanted.split())
     return same_value(given, wanted)

@@ -160,7 +160,7 @@ class Judge:
             what = f"message {seen.integer(45)} ({type_name(message.get(372, ''))})"
             subject = self._from_client.get(seen.integer(45))
             self._charge(f"the venue rejected {what}: {message.get(58)}", subject, seen)
-        elif message.type == "8" and (message.get(20) == "3" or message.get(150) == "I"):
+        elif message.type == "8" and _is_status(message):
             self.statuses.append(message)
         elif message.type in _REPORTS and message.get(97) != "Y":
             self._reports.append((self._requests_heard, message))
@@ -339,6 +339,11 @@ def was_delivered(notice: Notice) -> bool:
     """A message that a fault garbled goes out, but the client must treat it as never sent."""
     wire = notice.text
     return notice.kind is NoticeKind.OUT and wire[-4:-1] == f"{sum(map(ord, wire[:-7])) % 256:03d}"
+
+
+def _is_status(report: Message) -> bool:
+    """A purge's summary has ExecTransType(20)=3 too."""
+    return report.get(150) == "I" or (report.get(20) == "3" and report.get(150) != "M")
 
 
 def _body(message: Message) -> list[tuple[int, str]]:

@@ -10,11 +10,14 @@ from decimal import Decimal
 from math import gcd, lcm
 from typing import Any, Final
 
+from pydantic import BaseModel
+
 from fixvenue.errors import UserError
 from fixvenue.scenarios.language import Question
 from fixvenue.scenarios.loading import Scenario
 from fixvenue.scenarios.outcomes import Outcome
-from fixvenue.scenarios.values import Level, Part, Span
+from fixvenue.scenarios.terms import CLIENT, Order
+from fixvenue.scenarios.values import Level, Span
 
 WRITTEN_PRICE: Final = Decimal("10.00")
 WRITTEN_LOT: Final = 100
@@ -28,7 +31,7 @@ _PRICES: Final = frozenset({
 })  # fmt: skip
 _SIZES: Final = frozenset({
     "quantity", "max_floor", "display_range", "min_quantity", "size", "bid_size", "ask_size",
-    "round_lot", "low", "high",
+    "round_lot", "low", "high", "max_order_size",
 })  # fmt: skip
 
 
@@ -46,6 +49,19 @@ def check_terms(price: Decimal | None, lot: int | None, profile: str) -> None:
         raise UserError(f"--price must be a multiple of {tick} up to {HIGHEST_PRICE}, not {price}")
     if lot is not None and not 0 < lot <= LOT_LIMIT:
         raise UserError(f"--lot must be from 1 to {LOT_LIMIT}, not {lot}")
+
+
+def check_sizes(scenario: Scenario, lot: int, max_order_size: int) -> None:
+    """Else the client would fail for sending what it was told to."""
+    for step in scenario.script.steps:
+        order = step.argument
+        if step.controls and "max_order_size" in step.controls.model_fields_set:
+            return
+        if isinstance(order, Order) and order.by == CLIENT and 0 < max_order_size < order.quantity:
+            raise UserError(
+                f"--lot {lot} is too large: {scenario.name} would order {order.quantity}, "
+                f"and the setting fix.max_order_size is {max_order_size}"
+            )
 
 
 def restate(scenario: Scenario, price: Decimal | None, lot: int | None) -> Restated:
@@ -84,7 +100,7 @@ def _convert(whole: Any, price: Callable[[Decimal], Decimal], size: Callable[[in
                 price(value.answer) if is_price else Decimal(size(int(value.answer)))
             )
             return value.model_copy(update={"answer": answer})
-        if isinstance(value, Part):
+        if isinstance(value, BaseModel):
             return value.model_copy(update=changed(dict(value)))
         if isinstance(value, Outcome):
             return replace(value, **changed(vars(value)))

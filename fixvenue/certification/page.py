@@ -66,6 +66,7 @@ def _badge(state: str, words: str = "") -> Element:
 def _facts(progress: Progress) -> Element:
     facts = {
         "Plan": progress.plan,
+        "Rules": str(progress.rules),
         "Protocol": f"{progress.fix_version or 'FIX'}, {progress.dialect} dialect",
         "Venue": f"{progress.comp_id}, fixvenue {fixvenue.__version__}",
         "Started": f"{progress.started:%Y-%m-%d %H:%M:%S} UTC",

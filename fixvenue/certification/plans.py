@@ -8,7 +8,7 @@ from typing import Final
 from pydantic import Field
 
 from fixvenue.certification.needs import FEATURES, needs_of
-from fixvenue.certification.own_terms import Restated, check_terms, restate
+from fixvenue.certification.own_terms import Restated, check_sizes, check_terms, restate
 from fixvenue.certification.progress import Case, Choice
 from fixvenue.errors import UserError
 from fixvenue.files.names import check_symbol, is_underlying
@@ -18,11 +18,15 @@ from fixvenue.scenarios.loading import Scenario, load_scenarios, select
 from fixvenue.scenarios.terms import CLIENT, HOUSE, Order
 from fixvenue.scenarios.values import FieldText, Name, Part
 from fixvenue.settings.mistakes import suggestion
+from fixvenue.settings.model import Settings
+from fixvenue.venue.fix import gateway_config
 from fixvenue_exchange.profiles import PROFILES, Profile
 
 PLANS: Final = Path(__file__).with_name("plans")
 CASES: Final = Path(__file__).with_name("cases")
 NO_FEATURES: Final = "none"
+# Under 2014 these groups are run only by name, so that a plan asks of a client what it always did.
+ON_REQUEST: Final = ("auctions", "risk")
 
 
 class PlanFile(Part):
@@ -41,8 +45,9 @@ class Plan:
     cases: list[Case]
 
 
-def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
+def load_plan(name_or_path: str, settings: Settings, choice: Choice) -> Plan:
     """A built-in plan, a plan file, or a file or folder of cases."""
+    profile, rules = settings.venue, settings.rules
     path = _find(name_or_path)
     documents = [] if path.is_dir() else read_documents(path)
     if (
@@ -61,7 +66,14 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
         plan, scenarios, optional = PlanFile(cases=[str(path)]), load_scenarios([path]), []
     supports = plan.supports if choice.supports is None else choice.supports
     supported = _supported(scenarios, supports, choice.without)
-    chosen = [each for each in select(scenarios, choice.only, "case") if each.runs_on(profile)]
+    chosen = [
+        each for each in select(scenarios, choice.only, "case") if each.runs_on(profile, rules)
+    ]
+    if rules == 2014:
+        names = {name.lower() for name in choice.only + plan.cases * (path.parent != PLANS)}
+        chosen = [
+            each for each in chosen if not _is_on_request(each) or {each.name, each.group} & names
+        ]
     check_terms(choice.price, choice.lot, profile)
     cases, scripts = [], {}
     for scenario in chosen:
@@ -69,6 +81,8 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
         script, needs = scenario.script, needs_of(scenario.script)
         if applies := supported.issuperset(needs):
             scripts[scenario.name] = restate(scenario, choice.price, choice.lot)
+            if choice.lot:
+                check_sizes(scripts[scenario.name].scenario, choice.lot, _max_order_size(settings))
         required = bool(choice.only) or not (script.optional or scenario in optional)
         cases.append(
             Case(
@@ -81,12 +95,25 @@ def load_plan(name_or_path: str, profile: str, choice: Choice) -> Plan:
             )
         )
     if not any(case.required for case in cases):
-        raise UserError(f"that leaves no required case for {profile}, so nothing to certify")
+        raise UserError(
+            f"that leaves no required case for {profile} in {rules}, so nothing to certify"
+        )
     name = plan.name or path.resolve().stem
     if choice.only:  # so that nobody takes the report for one of the whole plan
         name += f" (only {', '.join(choice.only)})"
     symbol = plan.symbol if choice.symbol is None else choice.symbol
     return Plan(printable(name), _checked_symbol(symbol, PROFILES[profile]), scripts, cases)
+
+
+def _is_on_request(scenario: Scenario) -> bool:
+    return scenario.source.path.parent == CASES and scenario.group in ON_REQUEST
+
+
+def _max_order_size(settings: Settings) -> int:
+    """That of the sessions which allow most; 0 for no limit."""
+    config = gateway_config(settings, PROFILES[settings.venue])
+    limits = [each.risk.max_order_size for each in config.listed.values() or [config.defaults]]
+    return max(limits) if all(limits) else 0
 
 
 def _checked_symbol(symbol: str | None, profile: Profile) -> str | None:
@@ -150,3 +177,5 @@ def _check_case(scenario: Scenario, all_cases: list[Scenario]) -> None:
     for index, step in enumerate(scenario.script.steps):
         if isinstance(step.argument, Order) and step.argument.by not in (CLIENT, HOUSE):
             raise scenario.mistake(index, f"in a certification, `by` is {CLIENT} or {HOUSE}")
+        if step.purge and step.purge.by != CLIENT:
+            raise scenario.mistake(index, f"in a certification, a purge is by the {CLIENT}")

@@ -143,6 +143,7 @@ class Case(Value):
 class Progress(Value):
     plan: str
     profile: str
+    rules: int = Field(default=2014, description="The rulebook's year.")
     dialect: str
     comp_id: str = Field(description="The venue's.")
     started: datetime
@@ -155,6 +156,10 @@ class Progress(Value):
     step: Prompt | None = Field(default=None, description="Null while the venue is acting.")
     hint: str | None = Field(default=None, description="Why the latest Logon was refused.")
     cases: list[Case]
+
+    @property
+    def venue(self) -> str:
+        return self.profile if self.rules == 2014 else f"{self.profile}-{self.rules}"
 
     def count(self, *states: CaseState) -> int:
         return sum(case.state in states for case in self.cases)

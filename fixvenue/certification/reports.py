@@ -33,7 +33,7 @@ def write_reports(
     folder: Path, progress: Progress, transcripts: Transcripts, numbers: Numbers | None
 ) -> None:
     check_report_folder(folder)
-    tests = [_test_case(progress.profile, case) for case in progress.cases]
+    tests = [_test_case(progress.venue, case) for case in progress.cases]
     data = _as_data(progress, transcripts) | {"numbers": numbers and numbers.model_dump()}
     write_file(folder / JSON, json.dumps(data, indent=1) + "\n")
     write_file(folder / JUNIT, junit_xml(f"fixvenue certification: {progress.plan}", tests))
@@ -50,9 +50,9 @@ def _as_data(progress: Progress, transcripts: Transcripts) -> dict[str, object]:
     return {"version": fixvenue.__version__, **data}
 
 
-def _test_case(profile: str, case: Case) -> TestCase:
+def _test_case(venue: str, case: Case) -> TestCase:
     """Only what fails the run is a failure, so that CI and the exit code agree."""
-    test = TestCase(f"{profile}.{case.group}", case.name, case.seconds)
+    test = TestCase(f"{venue}.{case.group}", case.name, case.seconds)
     if case.state == "passed":
         return test
     message = case.finding.reason if case.finding else case.state.replace("-", " ")

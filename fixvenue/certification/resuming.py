@@ -45,6 +45,7 @@ def read_earlier(folder: Path, settings: Settings) -> Earlier:
         raise UserError(f"cannot resume {path}: it is not a certification's report") from None
     for flag, then, now in (
         ("--venue", report.profile, settings.venue),
+        ("--rules", report.rules, settings.rules),
         ("--dialect", report.dialect, settings.fix.dialect),
     ):
         if then != now:

@@ -42,6 +42,7 @@ def prepare(options: Options, venue: Venue) -> Callable[[ASGIApp, dict[str, int]
     progress = Progress(
         plan=options.plan.name,
         profile=venue.settings.venue,
+        rules=venue.settings.rules,
         dialect=venue.settings.fix.dialect,
         comp_id=venue.gateway.config.comp_id,
         started=datetime.now(UTC),

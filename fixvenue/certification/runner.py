@@ -157,7 +157,7 @@ class Runner:
         if profile.lists_series:
             control.list_symbol(symbol, all_pennies=False)
         else:
-            control.list_symbol(symbol, round_lot=lot)
+            control.list_symbol(symbol, round_lot=lot, listed=False)
         return symbol
 
     def _await_decision(self, name: str, limit_s: float) -> None:

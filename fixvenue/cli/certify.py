@@ -85,6 +85,7 @@ def certify(
     \b
     Example:
       fixvenue certify --plan basic
+      fixvenue certify --rules 2026 --without purge
       fixvenue certify --supports none --symbol IBM --price 185 --lot 10
       fixvenue certify --venue options --without stop,reserve --report out --timeout 120
     """
@@ -114,7 +115,7 @@ def certify(
     }
     choice = (earlier and earlier.progress.choice) or Choice()
     choice = choice.model_copy(update={k: v for k, v in given.items() if v is not None})
-    chosen = load_plan(choice.plan, settings.venue, choice)
+    chosen = load_plan(choice.plan, settings, choice)
     if earlier:
         chosen = carry_on(chosen, earlier)
     if list_cases:

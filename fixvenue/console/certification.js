@@ -115,7 +115,7 @@ function offerRetries(progress) {
   offered = `${names}`;
 }
 
-function showOverview({ plan, state, client, fix_version, cases: all }) {
+function showOverview({ plan, rules, state, client, fix_version, cases: all }) {
   const supported = all.filter((each) => each.state !== "unsupported");
   const optional = supported.filter((each) => !each.required);
   const passed = (some) => `${some.filter((one) => one.state === "passed").length}/${some.length}`;
@@ -125,6 +125,7 @@ function showOverview({ plan, state, client, fix_version, cases: all }) {
     el("h2", "Certification ", badge(state, TONES[state])),
     facts(
       ["Plan", plan],
+      ["Rules", `${rules}`],
       ["Client", client],
       ["Version", fix_version],
       ["Required cases passed", passed(supported.filter((each) => each.required))],

@@ -43,9 +43,11 @@ class MarketSteps:
             control.restrict_short_sales(symbol, step.restriction)
             self._undo.setdefault("short", partial(control.restrict_short_sales, symbol, active))
         elif step.halt is not None:
-            setters = {True: control.halt, False: control.resume}
-            self._undo.setdefault("halt", partial(setters[control.symbol(symbol).halted], symbol))
-            setters[step.halt](symbol)
+            was_halted = control.symbol(symbol).halted
+            self._undo.setdefault(
+                "halt", partial(control.halt, symbol) if was_halted else self._reopen
+            )
+            (control.halt if step.halt else control.resume)(symbol)
         elif step.circuit_breaker is not None:
             control.circuit_breaker(step.circuit_breaker)
         elif step.clock:
@@ -93,6 +95,18 @@ class MarketSteps:
     def _set_clock(self, moment: datetime | str) -> None:
         self._start = self._start or self._control.clock()
         self._control.set_clock(moment)
+
+    def _reopen(self) -> None:
+        """At once. A symbol that is listed here would quote for five minutes first."""
+        control, symbol = self._control, self._symbol
+        state = control.symbol(symbol)
+        if state.listed and state.halted:
+            control.list_symbol(symbol, listed=False)
+            control.halt(symbol)  # which calls off an auction that is already due
+            control.resume(symbol)
+            control.list_symbol(symbol, listed=True)
+        else:
+            control.resume(symbol)
 
     def _change_listing(self, listing: Listing) -> None:
         control, symbol = self._control, self._symbol

@@ -40,7 +40,7 @@ class FixService:
         self._server: asyncio.Server | None = None
         self._port = 0
         self._log: MessageLog | None = None
-        config = _gateway_config(settings, link.profile)
+        config = gateway_config(settings, link.profile)
         self.gateway = Gateway(config, scheduler, link, MessageStore(database))
         if self._tls is not None:
             report_failed_handshakes(self._tls, self.gateway)
@@ -101,7 +101,7 @@ class FixService:
             self._log.write()
 
 
-def _gateway_config(settings: Settings, profile: Profile) -> GatewayConfig:
+def gateway_config(settings: Settings, profile: Profile) -> GatewayConfig:
     fix = settings.fix
     defaults = DEFAULTS_IN_2026[settings.venue] if settings.rules == 2026 else {}
     fix = fix.model_copy(

@@ -21,11 +21,20 @@ steps:
 ---
 name: aggressive-re-route
 about: A resting order routes when an away offer crosses it.
+rules: 2014
 steps:
   - buy: {id: order, quantity: 100, price: 10.00, routing: aggressive}
   - quote: {ask: 10.00}
   - quote: {ask: 9.90}
     expect: [order fills 100 at 9.90 on ARCA]
+---
+name: aggressive-re-route
+about: A resting order routes when an away offer locks it.
+rules: 2026
+steps:
+  - buy: {id: order, quantity: 100, price: 10.00, routing: aggressive}
+  - quote: {ask: 10.00}
+    expect: [order fills 100 at 10.00 on ARCA]
 ---
 name: super-aggressive-re-route
 about: A resting order routes when an away offer locks it.
@@ -78,6 +87,7 @@ steps:
 name: partial-post-only
 about: A Partial Post Only order takes a tenth of its size and posts the rest.
 profiles: [bzx, byx]
+rules: 2014
 steps:
   - sell: {by: house, quantity: 100, price: 10.00}
   - buy: {id: order, quantity: 1000, price: 10.00, routing: partial-post-only, max_remove_pct: 10}

@@ -60,6 +60,19 @@ steps:
   - client: asks-for-resend
   - ask: {id: order, figure: position, answer: 300}
 ---
+name: cancel-on-disconnect
+about: The line drops, so the venue cancels an open order. The client logs on and learns of it.
+rules: 2026
+steps:
+  - controls: {cancel_on_disconnect: true}
+  - buy: {id: order, quantity: 300, price: 10.00}
+  - fault: {kind: disconnect, msg_types: [8]}
+  - sell: {by: house, quantity: 100, price: 10.00}
+    expect: [order fills 100 at 10.00, order cancelled]
+  - client: asks-for-resend
+  - ask: {id: order, figure: leaves, answer: 0}
+  - ask: {id: order, figure: position, answer: 100}
+---
 name: silent-venue
 about: The venue stops sending. The client notices.
 optional: true

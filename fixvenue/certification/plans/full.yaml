@@ -1,2 +1,2 @@
 name: full
-cases: [session, orders, order-types, instructions, market, recovery, closing]
+cases: [session, orders, order-types, instructions, market, auctions, risk, recovery, closing]

@@ -50,3 +50,36 @@ def test_another_order_is_named_for_what_it_is(asked, sent, msg_type, reason):
     with pytest.raises(Failure) as failure:
         check(asked, sent, msg_type)
     assert reason in failure.value.reason
+
+
+def check_purge(asked, sent):
+    asked, sent = (
+        {int(tag): value for tag, value in (each.split("=") for each in text.split("|"))}
+        for text in (asked, sent)
+    )
+    order = NamedOrder("order", "client", asked, "a", "a", "1")
+    check_request(Request("F", order, asked, "", None), Message([(35, "F"), *sent.items()]), "a")
+
+
+@pytest.mark.parametrize(
+    ("asked", "sent"), [("7700=AMN", "7700=A|115=ABCD"), ("7700=ASN|7695=OURS", "7700=AS|7695=X")]
+)
+def test_a_purge_may_leave_out_its_defaults_and_choose_its_id(asked, sent):
+    check_purge(asked, sent)
+
+
+@pytest.mark.parametrize(
+    ("asked", "sent", "reason"),
+    [
+        ("7700=AMN", "41=a", "(7700) is absent, where the step asked for AMN"),
+        ("55=A", "41=a|55=A|7700=A", "(7700) is A, where the step asked for none"),
+        ("7700=FML|115=ABCD", "7700=FM|115=ABCD", "(7700) is FM,"),
+        ("7700=FML|115=ABCD", "7700=FML|115=WXYZ", "(115) is WXYZ,"),
+        ("7700=AMN", "7700=A|7699=1", "(7699) is 1, where the step asked for none"),
+        ("7700=AMN|55=A", "7700=A", "(55) is absent,"),
+    ],
+)
+def test_a_purge_of_another_scope_is_named_for_what_it_is(asked, sent, reason):
+    with pytest.raises(Failure) as failure:
+        check_purge(asked, sent)
+    assert reason in failure.value.reason

@@ -14,9 +14,10 @@ pytestmark = pytest.mark.node
 ROOT = Path(__file__).parents[3]
 
 
-def test_the_example_passes_the_whole_plan(tmp_path):
+@pytest.mark.parametrize("rules", [2014, 2026])
+def test_the_example_passes_the_whole_plan(tmp_path, rules):
     (tmp_path / "FIX44.xml").write_text(fixvenue("dictionary", "--fix-version", "4.4").out)
-    with certifying(tmp_path, "--step-timeout", 30) as run:
+    with certifying(tmp_path, "--rules", rules, "--step-timeout", 30) as run:
         client = subprocess.run(
             ["node", ROOT / "examples/jspurefix/certify.js", "--url", run.url],
             cwd=tmp_path,

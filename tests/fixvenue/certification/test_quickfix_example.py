@@ -12,12 +12,18 @@ from tests.support.certifying import LIMIT_S, certifying
 from tests.support.commands import fixvenue
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-VENUES = {"bzx": "standard", "byx": "bats", "options": "standard"}
+VENUES = {
+    "bzx": ("bzx", 2014, "standard"),
+    "byx": ("byx", 2014, "bats"),
+    "options": ("options", 2014, "standard"),
+    "bzx-2026": ("bzx", 2026, "bats"),
+    "byx-2026": ("byx", 2026, "standard"),
+}
 OWN_TERMS = {
     "own stock": ["--symbol", "BRK.B", "--price", "480.25", "--lot", "1"],
     "own series": ["--venue", "options", "--symbol", "SPY", "--price", "2.50", "--lot", "5"],
 }
-TRADING = ["orders", "order-types", "instructions", "market", "recovery"]
+TRADING = ["orders", "order-types", "instructions", "market", "auctions", "risk", "recovery"]
 # Each bug's case, the reason given, and another case that it must not spoil.
 BUGS = {
     "rejects-valid-report": ("limit-order", "rejected a valid report .*375", "rejected-order"),
@@ -28,6 +34,16 @@ BUGS = {
     "double-counted-fill": ("resent-report", "says 400, but it is 200", "duplicate-report"),
     "ignored-bust": ("trade-bust", "wrong position: the client says 300", "trade-correction"),
     "dropped-instruction": ("reserve", r"MaxFloor\(111\) is absent", "minimum-quantity"),
+}
+BUGS_IN_2026 = {
+    "auction-order-as-day": ("limit-on-close", r"TimeInForce\(59\) is 0, .* for 7", "end-of-day"),
+    "assumed-cancel": ("limit-on-close", "says 0, but it is 300", "market-on-close"),
+    "ignored-unasked-cancel": ("limit-on-open", "says 100, but it is 0", "market-on-open"),
+    "assumed-halt-cancel": ("halt-auction", "says 0, but it is 300", "purge"),
+    "ignored-risk-rejection": ("risk-rejection", "says 600, but it is 0", "purge"),
+    "narrowed-purge": ("purge", r"Symbol\(55\) is ZVZZT, .* for none", "risk-rejection"),
+    "ignored-purge-summary": ("purge-summary", "says 200, but it is 0", "purge-lockout"),
+    "comma-in-cl-ord-id": ("limit-order", r"rejected .*ClOrdID\(11\)", "test-request"),
 }
 
 
@@ -43,27 +59,33 @@ def certify(folder, flags, script, *arguments):
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     """A run spends most of its time waiting on timers, so they go side by side."""
-    jobs = {}
-    for profile, dialect in VENUES.items():
-        folder, arguments = tmp_path_factory.mktemp(profile), []
-        if dialect == "bats":
-            (folder / "bats.xml").write_text(fixvenue("dictionary", "--dialect", "bats").out)
-            arguments = ["--dictionary", folder / "bats.xml"]
-        flags = ["--venue", profile, "--dialect", dialect, "--strict"]
-        jobs[profile] = (folder, flags, "certify_quickfix.py", *arguments)
+    jobs, dictionary = {}, {}
+    for dialect in ("standard", "bats"):
+        path = tmp_path_factory.mktemp(dialect) / "FIX42.xml"
+        path.write_text(fixvenue("dictionary", "--dialect", dialect).out)
+        dictionary[dialect] = ["--dictionary", path]
+    for name, (profile, rules, dialect) in VENUES.items():
+        flags = ["--venue", profile, "--rules", rules, "--dialect", dialect, "--strict"]
+        is_stock = (rules, dialect) == (2014, "standard")
+        jobs[name] = (flags, "certify_quickfix.py", *([] if is_stock else dictionary[dialect]))
     for name, terms in OWN_TERMS.items():
         flags = [*terms, *(f"--only={group}" for group in TRADING)]
-        jobs[name] = (tmp_path_factory.mktemp("own"), flags, "certify_quickfix.py")
-    for bug, (case, _, neighbour) in BUGS.items():
-        flags, folder = ["--only", case, "--only", neighbour], tmp_path_factory.mktemp(bug)
-        jobs[bug] = (folder, flags, "certify_quickfix_faulty.py", bug, "--heartbeat", "30")
+        jobs[name] = (flags, "certify_quickfix.py", *dictionary["standard"])
+    for bug, (case, _, neighbour) in (BUGS | BUGS_IN_2026).items():
+        flags, arguments = ["--only", case, "--only", neighbour], [bug, "--heartbeat", "30"]
+        if bug in BUGS_IN_2026:
+            flags, arguments = [*flags, "--rules", 2026], arguments + dictionary["standard"]
+        jobs[bug] = (flags, "certify_quickfix_faulty.py", *arguments)
     with ThreadPoolExecutor(5) as pool:
-        yield {name: pool.submit(certify, *job) for name, job in jobs.items()}
+        yield {
+            name: pool.submit(certify, tmp_path_factory.mktemp("run"), *job)
+            for name, job in jobs.items()
+        }
 
 
-@pytest.mark.parametrize("profile", VENUES)
-def test_the_example_passes_the_whole_plan(runs, profile):
-    run = runs[profile].result()
+@pytest.mark.parametrize("venue", VENUES)
+def test_the_example_passes_the_whole_plan(runs, venue):
+    run = runs[venue].result()
     assert {case["state"] for case in run.cases().values()} == {"passed"}, run.output()
     assert len(run.cases()) > 40
     assert run.exit_code() == 0
@@ -79,9 +101,9 @@ def test_every_case_holds_in_a_users_own_terms(runs, name, order):
     assert re.search(f"limit-order: Send NewOrderSingle: {order}", run.output())
 
 
-@pytest.mark.parametrize("bug", BUGS)
+@pytest.mark.parametrize("bug", BUGS | BUGS_IN_2026)
 def test_a_bug_fails_its_case_for_its_reason(runs, bug):
-    run, (case, reason, neighbour) = runs[bug].result(), BUGS[bug]
+    run, (case, reason, neighbour) = runs[bug].result(), (BUGS | BUGS_IN_2026)[bug]
     states = {name: each["state"] for name, each in run.cases().items()}
     assert states == {case: "failed", neighbour: "passed"}, run.output()
     finding = run.cases()[case]["finding"]

@@ -9,6 +9,7 @@ import pytest
 
 from fixvenue import ControlError, FixClient, FixError
 from tests.support.certifying import Driver, certifying
+from tests.support.commands import fixvenue
 
 MARKUP = "</td><script>alert(1)</script>[bold]&amp;\x1b[2J"
 
@@ -95,6 +96,28 @@ def test_a_client_that_resets_its_numbers_when_told_to_carry_on_fails(tmp_path):
         driver.listen_to_the_end()
         assert run.exit_code() == 1
     assert "(141)=Y, where the client was to carry on from" in run.output()
+
+
+def test_a_lockout_is_of_the_mpid_on_the_clients_own_orders(tmp_path):
+    with certifying(tmp_path, "--rules", 2026, "--only", "purge-lockout") as run:
+        driver = Driver(run)
+        client = driver.client
+        driver.next_step()
+        client.order("buy", 100, "ZVZZT", "10.00", mpid="ABCD")
+        assert driver.next_step()["fields"] == {"115": "ABCD", "7700": "FML"}
+        client.purge(mpid="ABCD", answer="each", lockout=True)
+        driver.next_step()
+        client.order("buy", 200, "ZVZZT", "10.00", mpid="ABCD")
+        driver.next_step()
+        driver.post("answer", value=0)
+        driver.next_step()
+        order = client.order("buy", 300, "ZVZZT", "10.00", mpid="ABCD", tags={7692: "SFC"})
+        driver.next_step()
+        client.cancel(order)
+        driver.listen_to_the_end()
+        assert run.exit_code() == 0, run.output()
+    code, _, err = fixvenue("certify", "--resume", "--report", tmp_path)
+    assert (code, "with --rules 2026, not 2014" in err) == (2, True)
 
 
 def test_a_step_that_times_out_says_what_came_instead(tmp_path):
