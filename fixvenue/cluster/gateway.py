@@ -179,12 +179,12 @@ class RemoteUnits(Units):
 
 
 def _last_reports(order: ClientOrder, now_ns: int) -> list[Report]:
-    order_id, reason, last = order.order_id, Reason.UNIT_LOST, order.last
+    order_id, reason = order.order_id, Reason.UNIT_LOST
     reports: list[Report] = []
     if order.status is Status.PENDING_NEW:
         reports.append(Rejected(order_id, reason, now_ns, NO_MARKET, order.terms, ""))
     elif not order.done:
-        totals = (0, last.filled, last.notional)
+        totals = (0, order.last.filled, order.last.notional)
         reports.append(
             OrderUpdate(order_id, Kind.CANCELLED, reason, now_ns, NO_MARKET, order.terms, *totals)
         )
