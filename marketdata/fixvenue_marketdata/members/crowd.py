@@ -48,6 +48,9 @@ class Crowd:
 
     def start(self, plan: CrowdPlan) -> None:
         self.stop()
+        if not plan.symbols:  # other matching units have them all
+            self._latest = None
+            return
         traders = Traders(self.orders, plan.symbols, plan.max_piece, plan.seed)
         pace = Pace(self._scheduler, traders.act, plan.rate, plan.duration_s)
         self._latest = traders, pace

@@ -3,6 +3,7 @@
 import pytest
 
 from fixvenue.settings.model import Settings
+from fixvenue.unit.queries.market import SetCrowd
 from fixvenue.unit.unit import MatchingUnit
 from fixvenue_exchange.commands import AwayQuote, SetHalt, Tick
 from fixvenue_exchange.link.local import LocalLink
@@ -12,6 +13,7 @@ from fixvenue_gateway.faults import Faults
 from fixvenue_gateway.order_entry.refusal import FIELD_NAMES
 from fixvenue_gateway.order_entry.translation import Translator
 from fixvenue_gateway.orders.manager import OrderManager
+from fixvenue_marketdata.members.crowd import CrowdPlan
 from fixvenue_marketdata.members.orders import MemberOrders
 from fixvenue_marketdata.members.pace import BATCH_LIMIT, Pace
 from fixvenue_marketdata.members.traders import RESTING_PER_SYMBOL, Traders
@@ -141,3 +143,11 @@ async def test_the_pace_waits_while_a_queue_is_full(house):
     pace = Pace(house.scheduler, lambda: turns.append(1), rate=200, duration_s=None)
     assert pace.catch_up(0) == 0 and not turns
     assert pace.catch_up(0) > 0 and turns == [1]
+
+
+async def test_a_unit_with_none_of_the_crowds_symbols_has_no_crowd(house):
+    shares = SetCrowd(CrowdPlan(("ZVZZT",), 50, 10, None, 1)).split(2)
+    shares[1].answer(house)
+    assert house.market.crowd_progress().running
+    shares[2].answer(house)
+    assert house.market.crowd_progress() is None
