@@ -90,7 +90,7 @@ def _log_lines(total: int, whole: str) -> Iterator[_Show]:
 
     def show(done: int, what: str) -> None:
         nonlocal tenths_logged
-        if 10 * done // total > tenths_logged:
+        if done and 10 * done // total > tenths_logged:  # a unit's share of a tape may be empty
             tenths_logged = 10 * done // total
             log.info("%s: %d%% of %s", what[0].lower() + what[1:], 100 * done // total, whole)
 
