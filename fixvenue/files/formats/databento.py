@@ -89,15 +89,18 @@ class DatabentoRecords(RowReader):
         return super().read_venue(venue)
 
     def read_price(self, text: str) -> int:
-        """In dollars, or in billionths of one. No stock costs $100,000 to the dollar by chance."""
+        """In dollars, or in billionths of one."""
         number = read_decimal(text or "0", self.table.delimiter)
         if not number or number >= _NO_PRICE_FROM:
             return 0
-        in_billionths = number >= MAX_PRICE // DOLLAR
-        if not in_billionths and number % _BILLIONTHS_IN_A_UNIT == 0:
-            in_billionths = text.isdigit() if self._in_billionths is None else self._in_billionths
-        self._in_billionths = in_billionths
-        return super().read_price(f"{number.scaleb(-9):.9f}" if in_billionths else text)
+        # Between the two bounds it could be either, and is like the prices above it in the file.
+        if number >= MAX_PRICE // DOLLAR:
+            self._in_billionths = True
+        elif number < _BILLIONTHS_IN_A_UNIT:
+            self._in_billionths = False
+        elif self._in_billionths is None:  # no stock costs a whole $100,000 by chance
+            self._in_billionths = text.isdigit() and number % _BILLIONTHS_IN_A_UNIT == 0
+        return super().read_price(f"{number.scaleb(-9):.9f}" if self._in_billionths else text)
 
 
 def _read_action(text: str) -> str:

@@ -44,6 +44,18 @@ def test_only_databentos_action_t_is_a_trade(read, time, low, high, absent):
     assert (report.skipped, report.warnings) == ({}, [])
 
 
+@pytest.mark.parametrize(
+    ("texts", "prices"),
+    [
+        (("1100000", "750000", "700000"), [11, 8, 7]),
+        (("699999.5", "750000", "700000"), [699_999_5000, 750_000_0000, 700_000_0000]),
+    ],
+)
+def test_a_databento_price_that_could_be_in_either_unit_is_like_those_above_it(read, texts, prices):
+    trades = "".join(f"{T},{T},0,2,5,T,N,{text},1\n" for text in texts)
+    assert [row[4] for row in read(DATABENTO_TRADES + trades, tape_symbols=["A"])[0]] == prices
+
+
 def test_databentos_publishers(read):
     rows, report = read(MBP_1 + "".join(mbp_1(T, "T", "1", "1", "2", n) for n in (5, 82, 95, 1)))
     kinds = [(TRADE, "BATS"), (TRADE, "FINRA"), (QUOTE, "AWAY"), (TRADE, "AWAY")]
