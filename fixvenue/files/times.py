@@ -112,9 +112,12 @@ class TimeReader:
             self._by_the_clock = True
         elif number := _NUMBER.fullmatch(text):
             whole, fraction = number.groups("")
-            if len(whole) in _EPOCH_DIGITS:
+            if self.unit is not None and int(whole) < _DAY_S * 10 ** _UNITS[self.unit]:
+                text = _since_midnight(whole, fraction, self.unit)
+            elif len(whole) in _EPOCH_DIGITS:
                 return _in_range(int((whole + fraction)[:19].ljust(19, "0")), text)
-            text = self._as_clock(text, whole, fraction)
+            else:
+                text = self._as_clock(text, whole, fraction)
         elif exponent := _EPOCH_WITH_EXPONENT.fullmatch(text):
             digits = exponent[1] + exponent[2]
             if len(digits) < _DIGITS_TO_A_MILLISECOND:
@@ -137,12 +140,6 @@ class TimeReader:
         return f"the time {self._doubtful} is read as {reading}. {_remedy(self._doubtful)}"
 
     def _as_clock(self, text: str, whole: str, fraction: str) -> str:
-        if self.unit is not None:
-            places = _UNITS[self.unit]
-            seconds, part = divmod(int(whole), 10**places)
-            if seconds < _DAY_S:
-                digits = (f"{part:0{places}}" if places else "") + fraction
-                return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}.{digits}"
         dated = len(whole) == 14 and whole.startswith(("19", "20"))
         if self._by_the_clock or dated or len(whole) + 1 not in _TAQ_DIGITS:
             self._by_the_clock |= len(whole) in _TAQ_DIGITS
@@ -175,6 +172,13 @@ class TimeReader:
             zone = timezone(timedelta(hours=int(offset_hours), minutes=minutes))
         self.used_zone |= not (name or offset_hours)
         return _in_range(to_ns(datetime.combine(day, time(hour, minute), zone)), day_text)
+
+
+def _since_midnight(whole: str, fraction: str, unit: str) -> str:
+    places = _UNITS[unit]
+    seconds, part = divmod(int(whole), 10**places)
+    digits = (f"{part:0{places}}" if places else "") + fraction
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}.{digits}"
 
 
 def _remedy(digits: str) -> str:

@@ -53,6 +53,18 @@ def test_spellings_of_a_time(text, day):
 
 
 @pytest.mark.parametrize(
+    ("text", "unit", "time"),
+    [
+        ("3600000000", "us", "01:00"),
+        ("3600000000000", "ns", "01:00"),
+        ("1772634600000", "ms", "09:30"),
+    ],
+)
+def test_less_than_a_day_of_the_unit_is_never_unix_time(text, unit, time):
+    assert TimeReader(EASTERN, None, lambda: DAY, unit).read(text) == at(time)
+
+
+@pytest.mark.parametrize(
     "text", ["30:05.2", "04:13.1", "24:00:00", "09:30:61", "13:00 PM", "46085.39", "9:30 Mars"]
 )
 def test_what_is_not_a_time(text):
