@@ -9,7 +9,8 @@ from typing import Final
 from fixvenue.files.numbers import Ambiguous
 from fixvenue_exchange.timetable import EASTERN, SECOND, eastern_ns, to_ns
 
-EARLIEST_NS: Final = eastern_ns(date(1971, 1, 1), time(0))
+_FIRST_YEAR: Final = 1971
+EARLIEST_NS: Final = eastern_ns(date(_FIRST_YEAR, 1, 1), time(0))
 LATEST_NS: Final = eastern_ns(date(2100, 1, 1), time(0))
 
 _MONTHS: Final = (
@@ -74,8 +75,10 @@ def read_date(text: str, order: str | None) -> date:
             month, day = day, month
     if len(year) not in (2, 4):
         raise mistake
+    if len(year) == 2:
+        year = f"19{year}" if int(year) >= _FIRST_YEAR % 100 else f"20{year}"
     try:
-        return date(int(year) + (2000 if len(year) == 2 else 0), int(month), int(day))
+        return date(int(year), int(month), int(day))
     except ValueError:
         raise mistake from None
 

@@ -19,6 +19,10 @@ def test_spellings_of_a_date(text):
     assert read_date(text, None) == date(2018, 1, 22)
 
 
+def test_a_year_of_two_digits_can_be_of_the_last_century():
+    assert read_date("22JAN98", None) == date(1998, 1, 22)
+
+
 def test_a_date_that_could_be_either_way_needs_the_order():
     with pytest.raises(Ambiguous, match="date_order"):
         read_date("01/02/2018", None)
