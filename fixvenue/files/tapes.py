@@ -189,7 +189,7 @@ class _TapeFile:
             if not self._selection.symbols:
                 self._warn(f"{self._path}: no rows to play")
             return
-        doubts = [self._times.warning(), *reader.doubts()]
+        doubts = [*self._times.warnings(), *reader.doubts()]
         if not self._profile.lists_series:  # where a lot is one contract, the unit is no matter
             doubts += unit.warnings()
         if self._skipped[Cause.OWN_QUOTE] and not self._quoting_venues:

@@ -1,7 +1,7 @@
 """Dates and times as tapes, people and spreadsheets write them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Final
@@ -103,6 +103,7 @@ class TimeReader:
         self._by_the_clock = False  # some time could only be hours, minutes and seconds
         self.used_zone = False  # some time carried no offset of its own
         self._dated = False  # some time carried its own day
+        self._out_of_season = ""  # says how the first EST in summer, or EDT in winter, was read
         self._zone = zone
         self._order = order
         self._default_day = default_day
@@ -135,12 +136,13 @@ class TimeReader:
         time_ns = self._minute_ns(own_day or day, minute, suffix)
         return time_ns + int(seconds + fraction[:9].ljust(9, "0"))
 
-    def warning(self) -> str:
-        """For a file that ends before dawn by the clock, and in regular hours from midnight."""
-        if self._by_the_clock or not self._doubtful:
-            return ""
-        reading = _with_colons(self._doubtful).rstrip(".")
-        return f"the time {self._doubtful} is read as {reading}. {_remedy(self._doubtful)}"
+    def warnings(self) -> Iterator[str]:
+        """Once the whole file has been read."""
+        if self._doubtful and not self._by_the_clock:
+            reading = _with_colons(self._doubtful).rstrip(".")
+            yield f"the time {self._doubtful} is read as {reading}. {_remedy(self._doubtful)}"
+        if self._out_of_season:
+            yield f"{self._out_of_season}. If it means New York's time all year, write ET instead"
 
     def _as_clock(self, text: str, whole: str, fraction: str) -> str:
         dated = len(whole) == 14 and whole.startswith(("19", "20"))
@@ -174,7 +176,14 @@ class TimeReader:
                 raise ValueError(f"{suffix_text.strip()!r} is not an offset from UTC")
             zone = timezone(timedelta(hours=int(offset_hours), minutes=minutes))
         self.used_zone |= not (name or offset_hours)
-        return _in_range(to_ns(datetime.combine(day, time(hour, minute), zone)), day_text)
+        moment = datetime.combine(day, time(hour, minute), zone)
+        time_ns = _in_range(to_ns(moment), day_text)
+        if name in ("est", "edt") and not (offset_hours or self._out_of_season):
+            in_new_york = moment.astimezone(EASTERN)
+            if in_new_york.hour != hour:
+                written = f"{moment:%Y-%m-%d %H:%M} {name.upper()}"
+                self._out_of_season = f"the time {written} is read as {in_new_york:%H:%M %Z}"
+        return time_ns
 
 
 def _since_midnight(whole: str, fraction: str, unit: str) -> str:

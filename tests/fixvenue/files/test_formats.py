@@ -273,6 +273,13 @@ def test_times_since_midnight_need_their_unit(read):
     assert (rows[0][0], report.warnings) == (at("09:30:00.1"), [])
 
 
+def test_est_in_summer_gets_a_warning(read):
+    tape = "time,symbol,price,size\n2026-01-05 10:00 EST,A,1,1\n2026-07-06 10:00 EDT,A,1,1\n"
+    assert read(tape)[1].warnings == []
+    (warning,) = read(tape.replace("EDT", "EST"))[1].warnings
+    assert "2026-07-06 10:00 EST is read as 11:00 EDT" in warning
+
+
 @pytest.mark.parametrize("hours", [range(4, 9), range(7, 9), range(8, 11)])
 def test_a_mornings_extract_is_not_taken_for_another_zone(read, hours):
     lines = (f"2026-03-04 {hour}:{minute},A,1,1\n" for hour in hours for minute in (35, 55))
