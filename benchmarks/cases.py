@@ -1,5 +1,7 @@
 """What is measured. Each function is one round of one case, on processes of its own."""
 
+import json
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
@@ -237,3 +239,8 @@ CASES = {
     "idle": Case("share of a core while idle", idle, once=True),
     "soak": Case("memory over a long run", soak, once=True),
 }
+
+
+if __name__ == "__main__":  # one round, for `compare.py --baseline`
+    measures = {case.measure.__name__: case.measure for case in CASES.values()}
+    print(json.dumps(measures[sys.argv[1]](Sizes(**json.loads(sys.argv[2])))))

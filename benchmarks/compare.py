@@ -9,8 +9,11 @@ import argparse
 import json
 import os
 import platform
+import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from statistics import median
 
@@ -35,31 +38,51 @@ def main() -> None:
     setting = _setting()
     print(*(f"{key:8} {value}" for key, value in setting.items()), sep="\n", flush=True)
 
+    rounds: dict[Measure, list[Figures]] = defaultdict(list)
+    baseline: dict[Measure, list[Figures]] = defaultdict(list)
     # What is compared runs in turn within each round, so a busy spell touches both sides.
-    rounds: dict[Measure, list[Figures]] = {}
     for number in range(1, options.rounds + 1):
         print(f"\nRound {number}")
         due = [case for case in chosen.values() if number == 1 or not case.once]
         for measure in dict.fromkeys(m for case in due for m in (case.measure, case.against) if m):
             try:
-                figures = measure(sizes)
+                rounds[measure].append(measure(sizes))
             except (WrongAnswer, OSError) as error:
                 sys.exit(f"{measure.__name__}: {error}")
-            rounds.setdefault(measure, []).append(figures)
-            print(f"  {measure.__name__:14}{_in_a_line(figures)}", flush=True)
+            print(f"  {measure.__name__:14}{_in_a_line(rounds[measure][-1])}", flush=True)
+            if options.baseline and measure is not peer:
+                baseline[measure].append(_measure_with(options.baseline, measure, sizes))
+                print(f"    {'baseline':12}{_in_a_line(baseline[measure][-1])}", flush=True)
+    baseline[peer] = rounds[peer]
 
-    print("\nMedians")
+    print("\nMedians, with the lowest and highest round")
     results = {}
     for name, case in chosen.items():
-        result = results[name] = {"figures": _medians(rounds[case.measure])}
+        series = {"figures": rounds[case.measure]}
         if case.against is not None:
-            result["against"] = _medians(rounds[case.against])
-            result["ratio"] = _medians([*map(_ratios, rounds[case.measure], rounds[case.against])])
+            series["against"] = rounds[case.against]
+            series["ratio"] = _ratios(rounds[case.measure], rounds[case.against])
+        if options.baseline:
+            series["baseline"] = baseline[case.measure]
+            if case.against is not None:
+                series["baseline_ratio"] = _ratios(baseline[case.measure], baseline[case.against])
+            series["over_baseline"] = _ratios(rounds[case.measure], baseline[case.measure])
         print(f"  {name}: {case.title}")
-        for label, figures in result.items():
-            print(f"    {label:12}{_in_a_line(figures)}")
+        for label, figures in series.items():
+            print(f"    {label:16}{_with_spread(figures)}")
+        results[name] = {label: _medians(figures) for label, figures in series.items()}
     if options.json:
         options.json.write_text(json.dumps({**setting, "cases": results}, indent=2) + "\n")
+
+
+def _measure_with(python: Path, measure: Measure, sizes: Sizes) -> Figures:
+    """The same driver and flow, on the fixvenue that another environment has."""
+    program = Path(__file__).with_name("cases.py")
+    command = [python, "-E", program, measure.__name__, json.dumps(asdict(sizes))]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{measure.__name__} failed with {python}:\n{done.stderr}")
+    return dict(json.loads(done.stdout))
 
 
 def _read_options() -> argparse.Namespace:
@@ -75,8 +98,11 @@ def _read_options() -> argparse.Namespace:
     add("--round-trips", type=int, default=5000, help="lone requests after those")
     add("--soak-requests", type=int, default=9_000_000)
     add("--idle-s", type=float, default=10)
+    add("--baseline", type=Path, metavar="PYTHON", help="also measure the fixvenue that it has")
     add("--json", type=Path, metavar="FILE", help="also write the medians here")
     options = parser.parse_args()
+    if options.baseline and not options.baseline.is_file():
+        parser.error(f"--baseline {options.baseline} is not the Python of a virtual environment")
     for name in options.cases:
         if name not in CASES:
             parser.error(f"{name!r} is not a case; choose from {', '.join(CASES)}")
@@ -98,8 +124,12 @@ def _setting() -> dict[str, str]:
     }
 
 
-def _ratios(ours: Figures, theirs: Figures) -> Figures:
-    return {key: ours[key] / theirs[key] for key in ours if key in theirs}
+def _ratios(ours: list[Figures], theirs: list[Figures]) -> list[Figures]:
+    """Round by round."""
+    return [
+        {key: value / other[key] for key, value in figures.items() if other.get(key)}
+        for figures, other in zip(ours, theirs, strict=False)
+    ]
 
 
 def _medians(rounds: list[Figures]) -> Figures:
@@ -107,10 +137,19 @@ def _medians(rounds: list[Figures]) -> Figures:
 
 
 def _in_a_line(figures: Figures) -> str:
+    return "  ".join(f"{key} {_number(value)}" for key, value in figures.items())
+
+
+def _with_spread(rounds: list[Figures]) -> str:
+    columns = {key: [figures[key] for figures in rounds] for key in rounds[0]}
     return "  ".join(
-        f"{key} {value:,.0f}" if abs(value) >= 100 else f"{key} {value:.2f}"
-        for key, value in figures.items()
+        f"{key} {_number(median(values))} ({_number(min(values))} to {_number(max(values))})"
+        for key, values in columns.items()
     )
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2f}"
 
 
 if __name__ == "__main__":

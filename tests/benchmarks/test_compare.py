@@ -26,6 +26,11 @@ def test_the_mix_and_the_base_case(tmp_path):
     assert mix["figures"]["fills_per_request"] > 0
 
 
+def test_another_installation_is_measured_in_the_same_run(tmp_path):
+    base = compare(tmp_path, "base", "--baseline", sys.executable)["base"]
+    assert base["over_baseline"]["p50_us"] == base["figures"]["p50_us"] / base["baseline"]["p50_us"]
+
+
 def test_the_cases_with_checks_of_their_own(tmp_path):
     cases = compare(tmp_path, "sessions", "chain", "restart", "soak")
     assert 1000 < cases["soak"]["figures"]["orders"] < 2000
