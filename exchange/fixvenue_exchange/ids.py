@@ -4,6 +4,8 @@ from typing import Final
 
 _DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
+_STEM_LIMIT: Final = 10_000
+_stems: Final[dict[int, str]] = {}  # the first ten digits, which 1,296 ids in a row share
 
 FIRST_ORDER_ID: Final = 36**11  # the least number with twelve base-36 digits
 UNIT_ORDER_IDS: Final = FIRST_ORDER_ID + 18 * 36**9  # of refills and simulated orders
@@ -41,7 +43,13 @@ def gateway_of(order_id: int) -> int:
 
 def order_id_text(order_id: int) -> str:
     """Twelve base-36 digits."""
-    return f"{_six_digits(order_id // 2_176_782_336)}{_six_digits(order_id % 2_176_782_336)}"
+    stem = _stems.get(order_id // 1296)
+    if stem is None:
+        if len(_stems) >= _STEM_LIMIT:
+            _stems.clear()
+        pairs = [_PAIRS[order_id // 1296**place % 1296] for place in range(5, 0, -1)]
+        stem = _stems[order_id // 1296] = "".join(pairs)
+    return stem + _PAIRS[order_id % 1296]
 
 
 def parse_order_id(text: str) -> int:
@@ -56,7 +64,3 @@ def is_off_market(execution_id: int) -> bool:
 def execution_id_text(execution_id: int) -> str:
     """Nine base-36 digits."""
     return order_id_text(execution_id)[3:]
-
-
-def _six_digits(number: int) -> str:
-    return f"{_PAIRS[number // 1_679_616]}{_PAIRS[number // 1296 % 1296]}{_PAIRS[number % 1296]}"
