@@ -6,6 +6,7 @@ compiled in place would hide later edits; `make compile` gives a checkout its co
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -26,6 +27,9 @@ COMPILED = {
     "fixvenue/store": "database gateway_store journal order_records unit_store",
     "fixvenue/venue": "cycle",
 }
+NATIVE_CODEC = Extension(
+    "fixvenue_gateway.native_codec", ["gateway/fixvenue_gateway/native_codec.c"]
+)
 # pip runs this file once for each step, and mypyc would do half its work every time.
 WITH_NO_COMPILED_OUTPUT = {"editable_wheel", "egg_info", "dist_info", "sdist"}
 
@@ -40,6 +44,18 @@ class CompileIfPossible(build_ext):
             for extension in self.extensions:
                 Path(self.build_lib, self.get_ext_filename(extension.name)).unlink(missing_ok=True)
             self.extensions = []
+
+    def build_extensions(self) -> None:
+        """setuptools shares extensions out among the cores, but not one extension's files."""
+        compile_files = self.compiler.compile
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+
+            def compile_at_once(files: list[str], **options: object) -> list[str]:
+                jobs = [pool.submit(compile_files, [file], **options) for file in files]
+                return [built for job in jobs for built in job.result()]
+
+            self.compiler.compile, self.parallel = compile_at_once, True
+            super().build_extensions()
 
 
 def extensions() -> list[Extension]:
@@ -59,7 +75,10 @@ def extensions() -> list[Extension]:
     # The build sees none of the project's dependencies, and needs none of their types.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
     # Higher optimisation takes half as long again to compile, and measures no faster.
-    return mypycify([*options, *modules], opt_level="1", debug_level="0", group_name="fixvenue")
+    compiled = mypycify(
+        [*options, *modules], opt_level="1", debug_level="0", group_name="fixvenue", multi_file=True
+    )
+    return [*compiled, NATIVE_CODEC]
 
 
 setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})

@@ -4,5 +4,5 @@ from importlib.util import find_spec
 
 
 def is_compiled() -> bool:
-    engine = find_spec("fixvenue_exchange.engine")
-    return engine is not None and not str(engine.origin).endswith(".py")
+    modules = map(find_spec, ("fixvenue_exchange.engine", "fixvenue_gateway.native_codec"))
+    return all(each is not None and not str(each.origin).endswith(".py") for each in modules)
