@@ -47,7 +47,7 @@ def check_order(order: Order, market: Market, now_ns: int) -> Violation | None:
         violation = check_minimum(order.terms)
     if violation is None and order.handling.pegged and pegged_price(order, market) == ABSENT:
         return Violation(
-            Reason.NO_REFERENCE, "there is no quote for {peg} and {peg_offset} to peg to"
+            Reason.NO_REFERENCE, "there is no quote to peg to; see {peg} and {peg_offset}"
         )
     return violation
 
@@ -140,7 +140,7 @@ def _check_extended_hours(terms: Terms, market: Market) -> Violation | None:
             return Violation(Reason.CLOSED, "{time_in_force} may not be IOC or FOK before 09:30")
     elif queues and market.phase is not Phase.PRE_OPENING and (handling.immediate or handling.iso):
         return Violation(
-            Reason.CLOSED, "its session has not begun, and IOC, FOK and ISO cannot wait"
+            Reason.CLOSED, "trading has not begun, and IOC, FOK and ISO orders cannot queue"
         )
     elif terms.type is OrderType.MARKET:
         for_open = queues and handling.time_in_force is TimeInForce.REGULAR_HOURS
@@ -264,12 +264,14 @@ def _check_auction(terms: Terms, market: Market) -> Violation | None:
         return None
     if not market.listing.listed:
         cure = "; give the symbol listed = true" if market.profile.auctions else ""
-        return _invalid(f"{{time_in_force}} asks for an auction, and none is held in it here{cure}")
+        return _invalid(
+            f"{{time_in_force}} asks for an auction, but this symbol has none here{cure}"
+        )
     if terms.type is not OrderType.LIMIT and (handling.late or terms.type is not OrderType.MARKET):
         return _invalid("{type} of an auction order must be limit or, unless it is late, market")
     if terms.max_floor or handling.min_quantity or handling.iso:
         return _invalid("an auction order may not have {max_floor} or {min_quantity}, or be an ISO")
     routes = handling.destination or handling.strategy
     if routes or handling.routing not in (Routing.ROUTABLE, Routing.BOOK_ONLY):
-        return _invalid("an auction order only waits here; leave out {routing} and {strategy}")
+        return _invalid("an auction order is never routed; leave out {routing} and {strategy}")
     return None

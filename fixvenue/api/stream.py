@@ -31,7 +31,7 @@ class FixEntry(BaseModel):
 
 class FixFrame(BaseModel):
     entries: list[FixEntry] = Field(description="Since the last frame, oldest first.")
-    skipped: int = Field(description="Messages, of any session, that went unheard after these.")
+    skipped: int = Field(description="Messages, of any session, that were left out after these.")
 
 
 class Frames:

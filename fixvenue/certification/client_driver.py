@@ -261,7 +261,7 @@ class ClientDriver:
         before, limit_s = judge.idle_heartbeats, 3 * interval_s + REFLEX_LIMIT_S
         text = f"Stay idle. The client must send a Heartbeat by itself within {interval_s} s."
         self._monitor.prompt("wait", text, limit_s, note=note)
-        problem = "missed heartbeat: no Heartbeat of the client's own accord came"
+        problem = "missed heartbeat: the client sent no unprompted Heartbeat"
         self._await(lambda: judge.idle_heartbeats > before, problem, limit_s)
 
     def _sends_test_request(self, note: str | None) -> None:
@@ -348,7 +348,7 @@ class ClientDriver:
 
     def _heartbeat_s(self) -> int:
         if self._judge.heartbeat_s <= 0:
-            raise Failure("HeartBtInt(108) is 0, so neither side could tell a dead line")
+            raise Failure("HeartBtInt(108) is 0, so neither side could detect a dead connection")
         return self._judge.heartbeat_s
 
     def _has_heard(self, msg_type: str) -> bool:

@@ -51,7 +51,7 @@ def render_page(progress: Progress, transcripts: Transcripts) -> str:
             element("section", element("h2", group.replace("-", " ").capitalize()), *cases)
         )
     footer = element(
-        "footer", "Tested against fixvenue, a simulator. This is no exchange's approval."
+        "footer", "Tested against fixvenue, a simulator. It is not an approval by any exchange."
     )
     page = element(
         "html", head, element("body", header, element("main", *sections), footer), lang="en"

@@ -77,7 +77,9 @@ async def _certify(
 
     would_replace = options.attended and not options.earlier and (options.report / JSON).exists()
     if would_replace:
-        print(f"A Logon replaces the report in {options.report}. Carry that on with --resume.")
+        print(
+            f"A Logon replaces the report in {options.report}. To continue that run, use --resume."
+        )
 
     def save() -> None:
         if would_replace and monitor.client is None:

@@ -28,7 +28,7 @@ def with_settings(
         given = {name: value for name, value in flags.items() if value not in (None, [])}
         command(settings=load_settings(config, given, os.environ, defaults), **arguments)
 
-    config_help = "TOML settings. Flags beat FIXVENUE_* variables, which beat the file."
+    config_help = "A TOML settings file. Flags and FIXVENUE_* variables override it."
     own = inspect.signature(command, eval_str=True).parameters
     parameters = [
         *(parameter for name, parameter in own.items() if name != "settings"),

@@ -37,11 +37,13 @@ def certify(
     ] = None,
     supports: Annotated[
         list[str] | None,
-        typer.Option(metavar="FEATURES", help="All that the client supports, or none."),
+        typer.Option(
+            metavar="FEATURES", help="The client's features, with commas, or none. See --list."
+        ),
     ] = None,
     without: Annotated[
         list[str] | None,
-        typer.Option(metavar="FEATURES", help="What the client does not support, with commas."),
+        typer.Option(metavar="FEATURES", help="Features that the client lacks, with commas."),
     ] = None,
     symbol: Annotated[
         str | None, typer.Option(help="The symbol, underlying or OSI series to trade.")
@@ -60,7 +62,7 @@ def certify(
         ),
     ] = None,
     resume: Annotated[
-        bool, typer.Option("--resume", help="Carry on the run whose report is in --report.")
+        bool, typer.Option("--resume", help="Continue the run whose report is in --report.")
     ] = False,
     report: Annotated[
         Path, typer.Option(metavar="DIR", help="For report.html, junit.xml and report.json.")

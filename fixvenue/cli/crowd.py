@@ -26,15 +26,17 @@ def _option(metavar: str, words: str, *names: str) -> Any:
 
 def crowd(
     action: Annotated[Action, typer.Argument(metavar="start|status|stop", case_sensitive=False)],
-    rate: Annotated[float | None, _option("N", "Orders and cancels a second (1000).")] = None,
+    rate: Annotated[
+        float | None, _option("N", "Orders and cancels a second; 1000 by default.")
+    ] = None,
     symbols: Annotated[list[str] | None, _option("SYMBOL,...", "By default, all.")] = None,
-    max_piece: Annotated[int | None, _option("N", "The most that one order takes (10).")] = None,
+    max_piece: Annotated[int | None, _option("N", "The largest fill; 10 by default.")] = None,
     duration: Annotated[float | None, _option("SECONDS", "By default, until stopped.")] = None,
     seed: Annotated[int | None, _option("N", "By default, the venue's.")] = None,
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
-    """Have a simulated crowd trade on a running venue, and fill resting orders in small pieces.
+    """Start or stop a crowd that fills orders in small pieces.
 
     \b
     Example:
@@ -56,7 +58,7 @@ def crowd(
         print(f"Started a crowd: {_terms(control.request('PUT', '/api/crowd', given)['terms'])}")
         return
     if given:
-        raise UserError(f"{action} takes no terms: they are for `fixvenue crowd start`")
+        raise UserError(f"{action} takes no options: they are for `fixvenue crowd start`")
     print(_state(control.request("GET" if action is Action.STATUS else "DELETE", "/api/crowd")))
 
 
@@ -76,7 +78,9 @@ def _state(state: dict[str, Any]) -> str:
         f"{state['rejected']:,} rejected; {state['shares_taken']:,} shares taken",
     ]
     if state["idle_turns"]:
-        lines.append(f"{state['idle_turns']:,} turns found no trading, or no price to quote")
+        lines.append(f"{state['idle_turns']:,} requests were skipped: closed, halted or no price")
     if state["missed_turns"]:
-        lines.append(f"{state['missed_turns']:,} turns were dropped: the venue could not keep up")
+        lines.append(
+            f"{state['missed_turns']:,} requests were dropped: the venue could not keep up"
+        )
     return "\n".join(lines)

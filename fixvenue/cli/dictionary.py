@@ -33,7 +33,7 @@ def dictionary(
         Version, typer.Option(help="The version that the client logs on with.")
     ] = Version.FIX42,
 ) -> None:
-    """Print a QuickFIX data dictionary of what the venue reads and sends.
+    """Print the venue's QuickFIX data dictionary.
 
     \b
     Example:

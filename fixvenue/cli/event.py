@@ -33,9 +33,11 @@ def event(
     target: Annotated[str | None, typer.Argument(metavar="[SYMBOL|VENUE]")] = None,
     seconds: Annotated[
         float | None,
-        typer.Option(help="How long a move takes (default 0), or another event lasts (10)."),
+        typer.Option(help="How long it lasts; by default 0 for a price move, else 10."),
     ] = None,
-    rate: Annotated[int | None, typer.Option(help="A storm's quotes a second (1000).")] = None,
+    rate: Annotated[
+        int | None, typer.Option(help="Quotes a second in a storm; 1000 by default.")
+    ] = None,
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
@@ -73,7 +75,7 @@ def event(
     if started["symbol"]:
         print(_market(control.request("GET", f"/api/symbols/{quote(started['symbol'], safe='')}")))
     if kind not in (Kind.STORM, Kind.FALL) and control.info().market == "manual":
-        print("The clock stands still: the event goes on when PUT /api/clock moves it")
+        print("The clock is stopped: the event advances when PUT /api/clock moves it")
 
 
 def _in_words(event: dict[str, Any]) -> str:

@@ -33,7 +33,7 @@ def explain(
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
-    """Tell what happened to an order: each step, the market then, and the rule behind it.
+    """Show each step of an order, with the market and the rule.
 
     \b
     Example:

@@ -53,34 +53,52 @@ def load(
     rate: Annotated[float, _number("N", "Requests a second, in all.", 0.01, 10_000_000)] = 1000,
     duration: Annotated[float, _number("SECONDS", "How long to send.", 0.01, 604_800)] = 10,
     shape: Annotated[Shape, typer.Option(help="A ramp ends at --rate.")] = Shape.STEADY,
-    start_rate: Annotated[float | None, _number("N", "A ramp's first (0).", 0, 10_000_000)] = None,
-    burst: Annotated[int | None, _number("N", "Requests in each burst (100).", 1, 10**6)] = None,
-    sessions: Annotated[int | None, _number("N", "By default, one a process.", 1, 10_000)] = None,
+    start_rate: Annotated[
+        float | None, _number("N", "A ramp's first rate; 0 by default.", 0, 10_000_000)
+    ] = None,
+    burst: Annotated[
+        int | None, _number("N", "Requests in each burst; 100 by default.", 1, 10**6)
+    ] = None,
+    sessions: Annotated[
+        int | None, _number("N", "FIX sessions; by default one per process.", 1, 10_000)
+    ] = None,
     processes: Annotated[int, _number("N", "Processes that send.", 1, 64)] = 1,
     symbols: Annotated[Texts, _option("SYMBOL[=PRICE],...", "By default, 4 test symbols.")] = None,
     tick: Annotated[str, _option("PRICE", "The step between prices.")] = "0.01",
     mix: Annotated[str | None, _option("KIND=WEIGHT,...", "See the kinds above.")] = None,
-    max_open: Annotated[int, _number("N", "Open orders of one session.", 1, 1_000_000)] = 200,
+    max_open: Annotated[int, _number("N", "The most open orders per session.", 1, 1_000_000)] = 200,
     seed: Annotated[int, _option("N", "Fixes the sequence of orders.")] = 1,
-    sender: Annotated[Texts, _option("COMPID,...", "Or a stem to number (LOAD).")] = None,
-    target: Annotated[str, _option("COMPID", "The acceptor's.")] = "BATS",
-    fix_version: Annotated[Version, typer.Option(help="Of every session.")] = Version.FIX42,
+    sender: Annotated[
+        Texts, _option("COMPID,...", "SenderCompIDs, or a prefix to number; LOAD by default.")
+    ] = None,
+    target: Annotated[str, _option("COMPID", "The TargetCompID.")] = "BATS",
+    fix_version: Annotated[Version, typer.Option(help="The FIX version.")] = Version.FIX42,
     password: Annotated[str | None, _option("TEXT", "Sent on each Logon.")] = None,
-    tag: Annotated[Texts, _option("TAG=VALUE", "For each order, or header. Repeatable.")] = None,
-    logon_tag: Annotated[Texts, _option("TAG=VALUE", "For each Logon. Repeatable.")] = None,
+    tag: Annotated[
+        Texts, _option("TAG=VALUE", "A field for each order, or for each header. Repeatable.")
+    ] = None,
+    logon_tag: Annotated[Texts, _option("TAG=VALUE", "A field for each Logon. Repeatable.")] = None,
     tls_ca: Annotated[str | None, _option("FILE", "Use TLS, trusting this PEM file.")] = None,
-    timeout: Annotated[float, _number("SECONDS", "Give up after this silence.", 0.01, 3600)] = 10,
+    timeout: Annotated[
+        float, _number("SECONDS", "Give up after this long with no answer.", 0.01, 3600)
+    ] = 10,
     min_rate: Annotated[float | None, _number("N", "Fail below this achieved rate.")] = None,
     max_p50_ms: Annotated[float | None, _number("MS", "Fail above this median.")] = None,
     max_p99_ms: Annotated[float | None, _number("MS", "Fail above this p99.")] = None,
-    max_latency_ms: Annotated[float | None, _number("MS", "Fail if any takes longer.")] = None,
-    max_rejected_pct: Annotated[float | None, _number("PCT", "Fail above (50).", 0, 100)] = None,
-    max_unanswered: Annotated[int, _number("N", "Fail above this many.")] = 0,
-    json_file: Annotated[Path | None, _option("FILE", "Write the result.", "--json")] = None,
+    max_latency_ms: Annotated[
+        float | None, _number("MS", "Fail if any request takes longer.")
+    ] = None,
+    max_rejected_pct: Annotated[
+        float | None, _number("PCT", "Fail if more are rejected; 50 by default.", 0, 100)
+    ] = None,
+    max_unanswered: Annotated[int, _number("N", "Fail if more go unanswered.")] = 0,
+    json_file: Annotated[
+        Path | None, _option("FILE", "Write the result as JSON.", "--json")
+    ] = None,
     html_file: Annotated[Path | None, _option("FILE", "Write a page of plots.", "--html")] = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="No live display.")] = False,
 ) -> None:
-    """Load-test a FIX acceptor: this venue (the default address), or a system in front of it.
+    """Load-test this venue, or any other FIX acceptor.
 
     Requests go on schedule, and latency counts from when each was due. The sessions' sequence
     numbers restart at 1. Exits 1 if a request goes unanswered, most are rejected, or a threshold

@@ -43,9 +43,7 @@ def scenario() -> None:
 
 def run(
     paths: Paths = None,
-    builtin: Annotated[
-        bool, typer.Option("--builtin", help="Run those that ship with it.")
-    ] = False,
+    builtin: Annotated[bool, typer.Option("--builtin", help="Run the built-in scenarios.")] = False,
     only: Annotated[
         list[str] | None,
         typer.Option(

@@ -45,14 +45,18 @@ def send(
             help="SIDE is buy, sell, short or short-exempt. Or: cancel CLORDID, or purge [SYMBOL].",
         ),
     ],
-    limit: Annotated[str | None, _option("PRICE", "With none, it is a market order.")] = None,
+    limit: Annotated[
+        str | None, _option("PRICE", "The limit price. Without one it is a market order.")
+    ] = None,
     stop: Annotated[str | None, _option("PRICE", "Makes it a stop order.", "--stop")] = None,
     tif: Annotated[str | None, _option("TIF", _TIF_HELP, "--tif")] = None,
     late: Annotated[
         bool, typer.Option("--late", help="With --tif open or close: a late limit order.")
     ] = False,
     peg: Annotated[str | None, _option("PEG", _PEG_HELP, "--peg")] = None,
-    display: Annotated[int | None, _option("N", "Show this much; 0 hides it all.", min=0)] = None,
+    display: Annotated[
+        int | None, _option("N", "Displayed size of an iceberg; 0 for a hidden order.", min=0)
+    ] = None,
     call: Annotated[str | None, _option("STRIKE", "Options: a call on SYMBOL.")] = None,
     put: Annotated[str | None, _option("STRIKE", "Options: a put on SYMBOL.")] = None,
     expiry: Annotated[
@@ -60,10 +64,10 @@ def send(
         _option("DATE", "Options: YYYY-MM-DD. By default the nearest.", formats=["%Y-%m-%d"]),
     ] = None,
     mpid: Annotated[
-        str | None, _option("MPID", "The order's, or the one to purge.", "--mpid")
+        str | None, _option("MPID", "The order's MPID, or the one to purge.", "--mpid")
     ] = None,
     risk_group: Annotated[
-        int | None, _option("N", "The order's, or the one to purge.", min=0)
+        int | None, _option("N", "The order's RiskGroupID, or the one to purge.", min=0)
     ] = None,
     risk_reset: Annotated[
         list[str] | None,
@@ -73,7 +77,7 @@ def send(
         str | None, _option("NAME", "Purge: whose orders. By default, those that `send` left.")
     ] = None,
     lockout: Annotated[
-        bool, typer.Option("--lockout", help="Purge: reject such orders until a --risk-reset.")
+        bool, typer.Option("--lockout", help="Purge: also block new orders, until a --risk-reset.")
     ] = False,
     tag: Annotated[list[str] | None, _option("TAG=VALUE", "Any FIX field. Repeatable.")] = None,
     wait: Annotated[
@@ -83,10 +87,13 @@ def send(
         float, _option("SECONDS", "How long to wait for each answer.", min=0, max=86_400)
     ] = 5,
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as well.")] = False,
-    sender: Annotated[str, _option("COMPID", "Its sequence numbers restart at 1.")] = _SENDER,
+    sender: Annotated[
+        str, _option("COMPID", "The SenderCompID. Its sequence numbers are reset.")
+    ] = _SENDER,
     password: Annotated[str | None, _option("TEXT", "The session's password.")] = None,
     fix_port: Annotated[
-        int | None, _option("PORT", "If it is not the one that the API reports.", min=1, max=65535)
+        int | None,
+        _option("PORT", "The FIX port, if a container has remapped it.", min=1, max=65535),
     ] = None,
     tls_ca: Annotated[str | None, _option("FILE", "Use TLS, trusting this PEM file.")] = None,
     url: Url = DEFAULT_URL,

@@ -40,7 +40,7 @@ def watch(
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
-    """Show a symbol's displayed book and trades, live from the PITCH feed.
+    """Show a symbol's book and trades, live from the PITCH feed.
 
     Ctrl-C ends it. When the output is not a terminal, it prints the book once.
 

@@ -236,7 +236,7 @@ def _notes(tally: Tally, was_limit: bool, held_back: bool, left_open: int) -> li
     if _rejected_pct(tally) >= 10:
         notes.append(
             f"{_rejected_pct(tally):.0f}% of the requests were rejected, which is less work than "
-            "serving them. Suit --symbols, --mix and --tag to the acceptor."
+            "serving them. Choose --symbols, --mix and --tag that it accepts."
         )
     if left_open:
         notes.append(f"{left_open:,} orders may still be open: no cancel of them was confirmed.")

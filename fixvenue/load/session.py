@@ -76,7 +76,7 @@ class Session:
             message += "\x01"
             found = _MSG_TYPE(message)
             if found is None:
-                raise SessionLost(f"what came is not FIX: {message[:60]!r}")
+                raise SessionLost(f"the data received is not FIX: {message[:60]!r}")
             if found[1] == "8":
                 self._on_report(message, now_ns, sample)
             elif found[1] in ("9", "3", "j"):
@@ -86,7 +86,7 @@ class Session:
         if len(self._partial) > MESSAGE_LIMIT_BYTES:
             raise SessionLost(f"a message is over the limit of {MESSAGE_LIMIT_BYTES} bytes")
         if not (self.logged_on or messages or "8=FIX".startswith(self._partial[:5])):
-            raise SessionLost(f"what came is not FIX: {self._partial[:60]!r}")
+            raise SessionLost(f"the data received is not FIX: {self._partial[:60]!r}")
 
     def _on_report(self, message: str, now_ns: int, sample: Sample) -> None:
         sample.reports += 1

@@ -88,10 +88,12 @@ class Listing(Part):
 class Fault(Part):
     kind: FaultName
     session: FieldText = Field(default=CLIENT, description="client, a CompID, or all.")
-    count: Count | None = Field(default=None, description="How often it strikes; once by default.")
+    count: Count | None = Field(
+        default=None, description="How many times it applies; once by default."
+    )
     until_cleared: bool | None = None
     delay_ms: Count | None = None
-    msg_types: list[Name] | None = Field(default=None, description="The MsgTypes to strike.")
+    msg_types: list[Name] | None = Field(default=None, description="The MsgTypes to affect.")
     text: FieldText | None = Field(default=None, description="Text(58) for reject_orders.")
 
 

@@ -66,7 +66,7 @@ class SessionControls(Section):
     )
     firm: CompId | None = Field(
         default=None,
-        description="The member firm, for self-match prevention and purges. By default the CompID.",
+        description="The member firm, for self-trade prevention and purges. By default the CompID.",
     )
     rate_limit: int = Field(
         default=0,
@@ -185,7 +185,8 @@ class FixSettings(SessionOptions):
         description="The certificate's PEM private key, unless it is in the same file.",
     )
     tls_client_ca: FilePath | None = Field(
-        default=None, description="PEM authorities. With them, clients must show a certificate."
+        default=None,
+        description="PEM CA certificates. Clients must present a certificate that one signed.",
     )
     log_dir: FilePath | None = Field(
         default=None, description="A folder for a message log and an event log of each session."
@@ -200,7 +201,7 @@ class FixSettings(SessionOptions):
         default=10_000, ge=1, description="Messages of one session held behind a sequence gap."
     )
     max_pending_connections: int = Field(
-        default=512, ge=1, description="Connections that have not yet logged on."
+        default=512, ge=1, description="The most connections that may be waiting to log on."
     )
     max_sessions: int = Field(
         default=1_000,
@@ -208,7 +209,7 @@ class FixSettings(SessionOptions):
         description="Sessions that the venue remembers. Past it, the longest idle is forgotten.",
     )
     max_unsent_bytes: int = Field(
-        default=33_554_432, ge=65_536, description="Output that a client may leave unread."
+        default=33_554_432, ge=65_536, description="Bytes of output that a client may leave unread."
     )
 
     @model_validator(mode="after")

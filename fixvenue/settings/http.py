@@ -22,8 +22,8 @@ def _check_host(name: str) -> str:
 class HttpSettings(Section):
     port: Port = Field(default=8080, description="The control API's port.")
     token: Annotated[str, AfterValidator(_check_token)] | None = Field(
-        default=None, repr=False, description="Calls must carry this as a Bearer token."
+        default=None, repr=False, description="A Bearer token that API calls must carry."
     )
     allowed_hosts: tuple[Annotated[str, AfterValidator(_check_host)], ...] = Field(
-        default=(), description="More names by which the API may be called; * matches any text."
+        default=(), description="More host names that the API accepts; * is a wildcard."
     )

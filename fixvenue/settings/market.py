@@ -62,7 +62,7 @@ Speed = Annotated[
 class MarketSettings(Section):
     mode: Literal["random", "manual", "replay"] = Field(
         default="random",
-        description="What moves the away markets: chance, the control API or tapes.",
+        description="The source of other venues' quotes: a random walk, the API or tapes.",
     )
     members: bool = Field(
         default=False,
@@ -70,7 +70,7 @@ class MarketSettings(Section):
     )
     order_protection: bool | None = Field(
         default=None,
-        description="The away market fills an order rather than trade through it. "
+        description="Fill a resting order before another venue trades through it. "
         "On unless the market is manual.",
     )
     timetable: bool = Field(
@@ -125,8 +125,8 @@ class MarketSettings(Section):
     def _members_need_a_moving_market(self) -> Self:
         if self.members and self.mode == "manual":
             raise ValueError(
-                "members follow a random market or a replay, and this one is manual: "
-                "give --no-members, and `fixvenue crowd start` if you want company"
+                "--members needs --market random or replay, and this one is manual: "
+                "give --no-members, and `fixvenue crowd start` for orders to trade with"
             )
         return self
 
@@ -136,7 +136,7 @@ class SymbolTerms(Section):
 
     prev_close: Price | None = Field(
         default=None,
-        description="The previous close, behind band widths and the short sale restriction.",
+        description="The previous close, for LULD bands and the short sale restriction.",
     )
     tier: int | None = Field(
         default=None, ge=1, le=2, description="Its Limit Up-Limit Down tier. A new symbol's is 1."

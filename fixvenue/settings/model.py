@@ -50,25 +50,27 @@ class Settings(Section):
     rules: Literal[2014, 2026] = Field(
         default=2014, description="The rulebook's year. 2026 is for `bzx` and `byx`."
     )
-    seed: int = Field(default=1, ge=0, lt=1 << 63, description="The seed of all randomness.")
+    seed: int = Field(default=1, ge=0, lt=1 << 63, description="The random seed.")
     host: str = Field(
-        default="127.0.0.1", min_length=1, description="The address of every listener."
+        default="127.0.0.1", min_length=1, description="The address to listen on; 0.0.0.0 for all."
     )
-    ephemeral_ports: bool = Field(default=False, description="Every listener takes a free port.")
+    ephemeral_ports: bool = Field(
+        default=False, description="Listen on free ports; see --ready-file."
+    )
     ready_file: FilePath | None = Field(
-        default=None, description="Written with the ports, as JSON, once all of them listen."
+        default=None, description="A file to write the ports to, as JSON, once the venue is ready."
     )
     data_dir: FilePath | None = Field(
         default=None, description="A folder that keeps orders and sessions across restarts."
     )
     log_level: Literal["debug", "info", "warning", "error"] = Field(
-        default="info", description="The least that is worth a line in the log."
+        default="info", description="The lowest level that is logged."
     )
     auto_fill: bool = Field(
         default=False, description="Fill at once every order that no response rule matches."
     )
     any_symbol: bool = Field(
-        default=False, description="List an unknown symbol when it is first named."
+        default=False, description="Accept any symbol, listing it on first use."
     )
     fix: FixSettings = _section()
     http: HttpSettings = _section()

@@ -77,7 +77,9 @@ class When(Section):
     symbol: Text = Field(default="*", description="For options, a series or its root.")
     side: Text = Field(default="*", description=f"One of {', '.join(Side)}.")
     type: Text = Field(default="*", description=f"One of {', '.join(OrderType)}.")
-    quantity: Range | None = Field(default=None, description="A number, or the least and most.")
+    quantity: Range | None = Field(
+        default=None, description="A number, or a range such as [100, 500]."
+    )
     account: Text | None = Field(default=None, description="Account(1).")
     tags: dict[Annotated[int, Field(ge=1)], Text] = Field(
         default={}, description="The client's own fields, by tag."
@@ -110,7 +112,9 @@ class ResponseStep(Section):
     """One thing to do."""
 
     fill: Size | None = Field(default=None, description='Shares, a percentage or "rest".')
-    price: Price | None = Field(default=None, description="The fill's. By default, the limit.")
+    price: Price | None = Field(
+        default=None, description="The fill's price. By default, the limit."
+    )
     wait_ms: int | None = Field(default=None, ge=0, le=WAIT_LIMIT_MS, description="In real time.")
     cancel: Why | None = Field(default=None, description="Cancel the order, with this Text(58).")
     reject: Why | None = Field(default=None, description="Reject the request, with this Text(58).")
@@ -148,13 +152,13 @@ class ResponseStep(Section):
 
 
 class ResponseRule(Section):
-    name: Text | None = Field(default=None, description="What histories call it.")
+    name: Text | None = Field(default=None, description="Its name in order histories.")
     when: When = Field(default=When(), description="What it answers. By default, every order.")
     then: tuple[ResponseStep, ...] = Field(
         max_length=STEP_LIMIT, description="The steps of the answer, in order."
     )
     count: int | None = Field(
-        default=None, ge=1, description="How often it is used. By default, every time."
+        default=None, ge=1, description="How many times it is used. By default, no limit."
     )
 
     @field_validator("then", mode="before")

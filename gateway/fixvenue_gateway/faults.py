@@ -73,7 +73,7 @@ class Fault:
         if self.kind is FaultKind.SILENCE and self.msg_types:
             raise ValueError("silence covers every message, so it takes no msg_types")
         if self.kind in _OF_APPLICATION_MESSAGES and SESSION_TYPES.intersection(self.msg_types):
-            raise ValueError(f"{self.kind} strikes only application messages")
+            raise ValueError(f"{self.kind} applies only to application messages")
         if not (self.text.isascii() and self.text.isprintable()):
             raise ValueError("the text of a rejection must be printable ASCII")
 

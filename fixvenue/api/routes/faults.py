@@ -24,12 +24,15 @@ class FaultBody(Section):
     kind: FaultName
     session: CompId | None = Field(default=None, description="A CompID. By default, every session.")
     count: int | None = Field(
-        default=None, ge=1, le=_COUNT_LIMIT, description="How often it strikes. By default, once."
+        default=None,
+        ge=1,
+        le=_COUNT_LIMIT,
+        description="How many times it applies. By default, once.",
     )
-    until_cleared: bool = Field(default=False, description="It strikes until it is cleared.")
+    until_cleared: bool = Field(default=False, description="It applies until it is cleared.")
     delay_ms: int = Field(default=0, ge=0, description="For the two delays, in real time.")
     msg_types: tuple[str, ...] = Field(
-        default=(), description="The MsgTypes to strike. By default, application messages."
+        default=(), description="The MsgTypes to affect. By default, application messages."
     )
     text: str = Field(default="", max_length=200, description="Text(58), for reject_orders.")
 
@@ -50,7 +53,7 @@ class FaultBody(Section):
 class FaultState(BaseModel):
     kind: FaultName
     session: str | None = Field(default=None, description="Null for every session.")
-    count: int | None = Field(description="The strikes that are left; null until cleared.")
+    count: int | None = Field(description="Uses left; null if it lasts until cleared.")
     delay_ms: int = 0
     msg_types: tuple[str, ...] = ()
     text: str = ""
@@ -108,7 +111,7 @@ def _check_aim(venue: Venue, body: FaultBody) -> None:
     """A fault that could never strike is a mistake."""
     listed = venue.gateway.config.listed
     if body.session == HOUSE:
-        raise HTTPException(422, f"{HOUSE} has no FIX session for a fault to strike")
+        raise HTTPException(422, f"{HOUSE} has no FIX session, so it cannot have a fault")
     if listed and body.session is not None and body.session not in listed:
         raise HTTPException(404, f"no session is named {body.session}")
     for msg_type in body.msg_types:

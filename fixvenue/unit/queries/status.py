@@ -27,7 +27,7 @@ class FeedUnit(BaseModel):
 
 class Feed(FeedUnit):
     unit_count: int = Field(default=1, description="How many units share the symbols.")
-    other_units: list[FeedUnit] = Field(default=[], description="But for any that is away.")
+    other_units: list[FeedUnit] = Field(default=[], description="Except any that is unreachable.")
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def read_request(message: Message, link: Link, fix44: bool) -> Request:
 
     depth = int(message.get(Tag.MarketDepth) or "0")
     if depth < 0:
-        text = "MarketDepth(264) must be 1 for the NBBO, 0 for this venue's book, or its levels"
+        text = "MarketDepth(264) must be 1 for the NBBO, 0 for the whole book, or N for N levels"
         raise Rejection(_BAD_DEPTH, text)
     entry_types &= {BID, OFFER, TRADE}
     if not entry_types:

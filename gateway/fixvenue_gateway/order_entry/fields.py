@@ -166,7 +166,7 @@ def check_modelled(get: Callable[[int], str | None], tags: tuple[int, ...]) -> N
         ]
     names = ", ".join(map(label, asking))
     verb = "asks" if len(asking) == 1 else "ask"
-    detail = f"{names} {verb} for something that this venue does not do"
+    detail = f"{names} {verb} for something that this venue does not support"
     raise FieldRefusal(detail, remedies)
 
 

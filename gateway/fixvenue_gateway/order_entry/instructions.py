@@ -218,6 +218,6 @@ def _read_prevention(code: str | None, profile: Profile) -> tuple[Prevention, st
     if match is None or match[1] not in modifiers or match[2] not in levels:
         raise invalid(
             f"{label(Tag.PreventMemberMatch)} {quoted(code)} must be {listed(modifiers, 'or')}, "
-            f"then {listed(levels, 'or')}, then perhaps a letter or digit for the group"
+            f"then {listed(levels, 'or')}, then optionally a letter or digit for the group"
         )
     return _PREVENTIONS[match[1]], match[2], match[3]

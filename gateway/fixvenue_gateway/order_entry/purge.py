@@ -61,8 +61,8 @@ def _read_purge(message: Message, link: Link, rules: EntryRules) -> Purge:
     code, request = message.get(Tag.MassCancelInst) or "", Purge()
     if not _INSTRUCTION.fullmatch(code):
         raise invalid(
-            f"MassCancelInst(7700) {quoted(code)} must be A or F, then perhaps M, S or B, "
-            "then perhaps N or L"
+            f"MassCancelInst(7700) {quoted(code)} must be A or F, then optionally M, S or B, "
+            "then optionally N or L"
         )
     check_modelled(message.get, (Tag.MatchingUnit,))
     request.reports_each, request.locks_out = code[1:2] != "S", code[2:] == "L"

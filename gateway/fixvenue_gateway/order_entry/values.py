@@ -34,7 +34,7 @@ def choose(tag: int, code: str, choices: dict[str, Value]) -> Value:
     value = choices.get(code)
     if value is None:
         remedies: list[Remedy] = [{tag: choice} for choice in choices]
-        detail = f"{label(tag)} {quoted(code)} is not served"
+        detail = f"{label(tag)} {quoted(code)} is not supported"
         raise FieldRefusal(detail, [*remedies, {tag: None}])
     return value
 

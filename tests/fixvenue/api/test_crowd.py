@@ -67,4 +67,4 @@ def test_bad_terms_leave_the_running_crowd_alone(venue, terms, status):
 
 def test_terms_are_only_for_start(venue):
     code, _, err = fixvenue("crowd", "stop", "--rate", 5, "--url", venue.url)
-    assert code == 2 and "takes no terms" in err
+    assert code == 2 and "takes no options" in err

@@ -276,7 +276,7 @@ class Responder:
         fills = (step for step in reversed(order.steps()) if isinstance(step, Fill))
         fill = next((each for each in fills if order.booking(each).price), None)
         if fill is None:
-            raise QueryRefused(Objection.CONFLICT, "its history has no fill that stands")
+            raise QueryRefused(Objection.CONFLICT, "it has no fill that is not already busted")
         sides = [(order, fill)]
         if not trades.has_every_side(sides):
             sides = trades.find_trade(self._blotter, trades.fill_exec_id(fill))
