@@ -153,7 +153,7 @@ async def test_asking_for_a_resend_does_not_enter_orders_twice(rig, client):
         ("drop", {"delay_ms": 5}, "takes no delay_ms"),
         ("drop", {"count": 0}, "1 or more"),
         ("silence", {"msg_types": ("8",)}, "takes no msg_types"),
-        ("hold_reports", {"msg_types": ("0",)}, "only application messages"),
+        ("hold_reports", {"msg_types": ("0",)}, "only to application messages"),
     ],
 )
 async def test_a_fault_that_makes_no_sense_is_refused(rig, kind, details, words):

@@ -27,12 +27,13 @@ def documented_keys(program):
     """Each key's flag, default and choices. Another test holds that page to the code."""
     keys, page = {}, (program.source / "docs/settings.md").read_text()
     for table in page.partition("\n## Keys\n")[2].split("### ")[1:]:
-        heading = re.match(r"`\[+(.*?)\]", table)
+        prefixes = [f"{name}." for name in re.findall(r"`\[+(.*?)\]", table.partition("\n")[0])]
         for key, flag, default, meaning in re.findall(
             r"^\| `(\w+)`(?:, `--(\S+)`)? \| (.*?) \| (.*)", table, re.MULTILINE
         ):
             choices = set(re.findall("`(.*?)`", meaning.partition("One of ")[2]))
-            keys[f"{heading[1]}.{key}" if heading else key] = flag, default, choices
+            for prefix in prefixes or [""]:
+                keys[prefix + key] = flag, default, choices
     return keys
 
 

@@ -5,6 +5,7 @@ import json
 from typing import Literal, get_args, get_origin
 
 from fixvenue.settings.base import Section
+from fixvenue.settings.fix import SessionOptions
 from fixvenue.settings.keys import all_keys, classes_in, keys_of
 from tests.support.checkout import ROOT
 
@@ -19,11 +20,21 @@ def current_page():
 def _tables():
     lists = [key for key in all_keys().values() if key.holds(Section)]
     plain = [key for key in all_keys().values() if key not in lists]
-    for section, keys in itertools.groupby(plain, lambda key: key.name.rpartition(".")[0]):
-        yield _table(f"`[{section}]`" if section else "Top level", "", keys)
+    shared = {key.leaf for key in keys_of(SessionOptions)}
+    for section, group in itertools.groupby(plain, lambda key: key.name.rpartition(".")[0]):
+        keys = list(group)
+        own = [key for key in keys if section != "fix" or key.leaf not in shared]
+        yield _table(f"`[{section}]`" if section else "Top level", "", own)
+        if section == "fix":
+            yield _table(
+                "`[fix]` or `[[sessions]]`",
+                "Under `[fix]`, each is the default for every session.\n\n",
+                [key for key in keys if key not in own],
+            )
     for key in lists:
         (model,) = (held for held in classes_in(key.field.annotation) if issubclass(held, Section))
-        yield _table(f"`[[{key.name}]]`", f"{key.field.description}\n\n", keys_of(model))
+        own = [each for each in keys_of(model) if key.name != "sessions" or each.leaf not in shared]
+        yield _table(f"`[[{key.name}]]`", f"{key.field.description}\n\n", own)
 
 
 def _table(title, introduction, keys):

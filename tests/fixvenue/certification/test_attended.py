@@ -139,7 +139,7 @@ def test_a_person_who_forgot_to_resume_can_stop_and_lose_nothing(tmp_path):
         run.request("GET", "/api/certification?after=0")
         run.process.send_signal(signal.SIGTERM)
         assert run.exit_code() == 1
-    assert "with --resume" in run.output()
+    assert "use --resume" in run.output()
     assert (tmp_path / "report.json").read_text() == "earlier"
 
 
