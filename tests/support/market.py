@@ -96,6 +96,7 @@ class MarketRig:
     def order(self, side, quantity, limit=None, **handling):
         """Returns the reasons of the reports that it causes."""
         kind, price = (OrderType.LIMIT, parse_price(limit)) if limit else (OrderType.MARKET, 0)
+        kind = OrderType.PEGGED if "peg" in handling else kind
         terms = Terms(Side(side), kind, quantity, price, 0, 0, Handling(**handling))
         seen = len(self.reports)
         self.submit(Enter(self.exchange.ids.next_order(), terms))

@@ -56,12 +56,11 @@ class TapeMembers:
             orders.cancel_from(symbol, sign * trade.price + 1)
         self._exchange.scheduler.drain()
         price = _resting_side(market, trade.price) * trade.price
-        limit = -market.ticks.floor(price)
-        left = trade.size - orders.take(symbol, limit, trade.size, iso=True).size
+        left = trade.size - orders.sweep(symbol, price, trade.size)
         if left and (style := _unseen_style(market, price)) is not None:
             orders.enter(symbol, _UNSEEN, -market.ticks.floor(-price), left, style)
             if (unseen := orders.find(symbol, _UNSEEN)) is not None:
-                left = unseen.leaves - orders.take(symbol, limit, unseen.leaves, iso=True).size
+                left = unseen.leaves - orders.sweep(symbol, price, unseen.leaves)
                 orders.cancel(symbol, _UNSEEN)
         return left
 

@@ -88,8 +88,26 @@ class MemberOrders:
 
     def take(self, symbol: str, price: int, size: int, iso: bool = False, who: str = "") -> Taken:
         """An IOC order, which is done when this returns. An ISO disregards the away quotes."""
+        handling = _taking(iso, who or self._who)
+        return self._execute(symbol, _terms(OrderType.LIMIT, price, size, 0, handling))
+
+    def sweep(self, symbol: str, resting_price: int, size: int) -> int:
+        """Trades with the orders at that price or better, and none worse. Gives the shares traded.
+
+        A price between ticks cannot be a limit, so a midpoint peg takes what rests between them.
+        """
+        market, sign = self.exchange.activate(symbol).market, 1 if resting_price > 0 else -1
+        traded = self.take(symbol, market.ticks.floor(-resting_price), size, iso=True).size
+        limit = market.ticks.floor(resting_price)
+        midpoint_reached = market.national(sign) - market.national(-sign) >= 2 * resting_price
+        if traded < size and limit != resting_price and midpoint_reached:
+            handling = _taking(False, self._who, Peg.MIDPOINT)
+            terms = _terms(OrderType.PEGGED, -limit, size - traded, 0, handling)
+            traded += self._execute(symbol, terms).size
+        return traded
+
+    def _execute(self, symbol: str, terms: Terms) -> Taken:
         exchange = self.exchange
-        terms = _terms(OrderType.LIMIT, price, size, 0, _taking(iso, who or self._who))
         order_id = exchange.ids.next_order()
         reports: list[Report] = []
         exchange.on_every_report.append(reports.extend)
@@ -161,5 +179,5 @@ def _resting(style: Style, who: str) -> Handling:
 
 
 @lru_cache(maxsize=256)
-def _taking(iso: bool, who: str) -> Handling:
-    return Handling(TimeInForce.IOC, routing=Routing.BOOK_ONLY, iso=iso, simulated=who)
+def _taking(iso: bool, who: str, peg: Peg = Peg.NONE) -> Handling:
+    return Handling(TimeInForce.IOC, peg=peg, routing=Routing.BOOK_ONLY, iso=iso, simulated=who)

@@ -3,6 +3,7 @@
 import pytest
 
 from fixvenue_exchange.prices import parse_price
+from fixvenue_exchange.terms import Peg
 from tests.support.market import start_market_fixture  # noqa: F401
 from tests.support.tapes import fills, play_fixture  # noqa: F401
 
@@ -48,6 +49,31 @@ async def test_a_trade_that_the_quotes_did_not_show_is_still_made_here(play, pri
     assert {(venue, at) for venue, at, _ in prints(rig)} == {("BATS", parse_price(price))}
     assert sum(each for _, _, each in prints(rig)) == size
     assert rig.exchange.ids.last_execution == len(prints(rig))
+
+
+A_CENT_WIDE = "NYSE,10.00,300,10.01,200,,,", "BATS,9.99,300,10.02,200,,,"
+
+
+@pytest.mark.parametrize("price", ["10.005", "10.002", "10.008"])
+async def test_a_trade_between_ticks_fills_nobody_at_the_ticks_beside_it(play, price):
+    rig = await play(*A_CENT_WIDE, f"BATS,,,,,{price},100,", members=True)
+    rig.order("buy", 100, "10.00")
+    rig.order("sell", 100, "10.01")
+    await rig.play_on()
+    assert not fills(rig)
+    assert prints(rig) == [("BATS", parse_price(price), 100)]
+
+
+@pytest.mark.parametrize(
+    ("side", "price"), [("buy", "10.005"), ("buy", "10.002"), ("sell", "10.005")]
+)
+async def test_a_trade_between_ticks_fills_a_midpoint_peg_that_it_reaches(play, side, price):
+    rig = await play(*A_CENT_WIDE, f"BATS,,,,,{price},300,", members=True)
+    rig.order("buy", 100, "10.00")
+    rig.order(side, 100, peg=Peg.MIDPOINT)
+    await rig.play_on()
+    assert fills(rig) == [(100, "10.005", "BATS")]
+    assert sum(size for _, _, size in prints(rig)) == 300
 
 
 async def test_members_leave_when_the_market_passes_them_and_the_user_is_swept(play):
