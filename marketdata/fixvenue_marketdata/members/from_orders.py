@@ -99,12 +99,11 @@ class BookMembers:
 
     def _fill_users(self, price: int, size: int) -> int:
         """Fills the users' orders, at that price or better, that no member's is ahead of."""
-        market = self._market
-        reached = market.side(1 if price > 0 else -1).book.orders_from(price)
+        reached = self._market.side(1 if price > 0 else -1).book.orders_from(price)
         first = list(takewhile(lambda order: not order.handling.simulated, reached))
         if not (size := min(size, sum(order.leaves for order in first))):
             return 0
-        return self._orders.take(self._symbol, market.ticks.floor(-price), size, iso=True).size
+        return self._orders.sweep(self._symbol, price, size)
 
     def _print(self, price: int, size: int) -> int:
         """Where no order is in the way, two members make the trade, so that the feed shows it."""

@@ -6,6 +6,7 @@ import pytest
 
 from fixvenue.errors import UserError
 from fixvenue_exchange.reports import Fill
+from fixvenue_exchange.terms import Peg
 from tests.support.market import start_market_fixture  # noqa: F401
 
 MBO_HEADER = "ts_recv,ts_event,publisher_id,action,side,price,size,order_id,flags,symbol\n"
@@ -108,6 +109,14 @@ async def test_a_hidden_execution_fills_a_users_better_price_but_no_worse_one(pl
     rig.order("buy", 40, "20.03")
     await rig.clock_to("10:00:06")
     assert fills(rig) == [(20_0300, 40)]
+
+
+async def test_a_hidden_execution_at_the_midpoint_fills_a_users_midpoint_peg(play):
+    rig = await play(mbo(*OPENING, "10:00:06 T A 20.025 100 0"))
+    await rig.clock_to("10:00:05")
+    rig.order("buy", 40, peg=Peg.MIDPOINT)
+    await rig.clock_to("10:00:06")
+    assert fills(rig) == [(20_0250, 40)]
 
 
 @pytest.mark.parametrize(("publisher", "venue"), [(2, "INET"), (5, "AWAY")])
