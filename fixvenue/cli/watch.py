@@ -55,20 +55,22 @@ def watch(
     from fixvenue.files.names import as_typed
     from fixvenue.pitch import FeedReader
     from fixvenue.pitch.ladder import Ladder
+    from fixvenue_exchange.dealing import unit_of
     from fixvenue_exchange.profiles import PROFILES
 
     ports = dict(map(_inside_and_outside, publish or ()))
     control = JsonApi(url, token)
-    profile = PROFILES[control.request("GET", "/api/venue")["profile"]]
+    venue = control.request("GET", "/api/venue")
+    profile = PROFILES[venue["profile"]]
     path = f"/api/symbols/{quote(as_typed(symbol, profile), safe='')}"
     market = control.request("GET", path)
     symbol = market["symbol"]  # as the feed spells it
     if market["series"] is None and profile.lists_series:
         raise UserError(f"{symbol} is an underlying, with no book: name one of its series")
-    ladder = Ladder(symbol, depth)
+    ladder, unit = Ladder(symbol, depth), unit_of(symbol, venue.get("units") or 1)
     console = Console()
     try:
-        with FeedReader(url, token=token, login=_split(login), ports=ports) as feed:
+        with FeedReader(url, token=token, login=_split(login), ports=ports, unit=unit) as feed:
             ladder.note(feed.catch_up())
             if once or not console.is_terminal:
                 console.print(ladder.render(feed.book(symbol), market))
@@ -78,7 +80,7 @@ def watch(
                     try:
                         market = control.request("GET", path)
                     except ControlError as error:
-                        if error.status is not None:  # else it is stopping, as the feed will tell
+                        if error.status not in (None, 503):  # it is stopping, or the unit is away
                             raise
                     live.update(ladder.render(feed.book(symbol), market), refresh=True)
                     next_frame = time.monotonic() + FRAME_INTERVAL_S

@@ -40,6 +40,9 @@ class Books:
         self.orders: dict[str, Resting] = {}
         self._listings: dict[str, _Listing] = {}
 
+    def knows(self, symbol: str) -> bool:
+        return symbol in self._listings
+
     def book(self, symbol: str) -> Book:
         listing = self._listings.get(symbol) or _Listing()
         bids, asks = (

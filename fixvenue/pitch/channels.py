@@ -41,6 +41,9 @@ class TcpChannel:
         blocks, self._rest = decode_blocks(self._rest + data)
         return blocks
 
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
     def close(self) -> None:
         self._socket.close()
 
@@ -76,6 +79,9 @@ class UdpChannel:
         except (TimeoutError, BlockingIOError):
             pass
         return blocks
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
 
     def close(self) -> None:
         self._socket.close()

@@ -37,8 +37,8 @@ class PitchMessage:
     short_sale_restriction: bool = False
     osi_symbol: str = ""  # without its padding
     underlying: str = ""
+    unit: int = 0  # that sent it, where a FeedReader's venue has several
     # The recovery servers' own.
-    unit: int = 0
     about_sequence: int = 0
     count: int = 0
 
@@ -51,6 +51,7 @@ class Block(NamedTuple):
     sequence: int  # of its first message; of the next to come if it has none; 0 if unsequenced
     count_of_messages: int  # those of unknown types too
     messages: list[PitchMessage]
+    unit: int = 0
 
 
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -187,17 +188,17 @@ def decode_blocks(data: bytes) -> tuple[list[Block], bytes]:
     blocks = []
     at = 0
     while len(data) - at >= HEADER.size:
-        length, count, _, sequence = HEADER.unpack_from(data, at)
+        length, count, unit, sequence = HEADER.unpack_from(data, at)
         if length < HEADER.size:
             raise ValueError(f"a PITCH header's length, {length}, is less than the header's own")
         if len(data) - at < length:
             break
-        blocks.append(_decode_body(data[at + HEADER.size : at + length], count, sequence))
+        blocks.append(_decode_body(data[at + HEADER.size : at + length], count, unit, sequence))
         at += length
     return blocks, data[at:]
 
 
-def _decode_body(body: bytes, count: int, sequence: int) -> Block:
+def _decode_body(body: bytes, count: int, unit: int, sequence: int) -> Block:
     messages = []
     at = 0
     for index in range(count):
@@ -208,4 +209,4 @@ def _decode_body(body: bytes, count: int, sequence: int) -> Block:
             number = sequence_after(sequence, index) if sequence else 0
             messages.append(layout.read(body[at : at + length], number))
         at += length
-    return Block(sequence, count, messages)
+    return Block(sequence, count, messages, unit)

@@ -1,23 +1,21 @@
-"""A feed handler: every message once and in order, and the books that they add up to."""
+"""A feed handler: the live channels, and a follower for each unit."""
 
 import secrets
+import selectors
 import time
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
-from fixvenue.client.http import JsonApi
+from fixvenue.client.http import ControlError, JsonApi
 from fixvenue.pitch.book import Book, Books
 from fixvenue.pitch.channels import TcpChannel, UdpChannel
-from fixvenue.pitch.decoder import Block, PitchMessage, sequence_after, steps_between
-from fixvenue.pitch.recovery import RecoverySession
+from fixvenue.pitch.decoder import PitchMessage, sequence_after, steps_between
+from fixvenue.pitch.follower import Follower, Way
 
-GAP_FILL_LIMIT = 20_000  # messages; past this a spin is quicker
-RESEND_TIMEOUT_S = 1.0
-_MESSAGES_PER_REQUEST = 100
 _IN_FLIGHT_S = 0.05  # how long a datagram that has been sent may take before it counts as lost
+_LOOK_AGAIN_S = 0.25  # for a unit that is away
 
 
 class FeedReader:
@@ -25,6 +23,7 @@ class FeedReader:
 
     It joins with a spin, so its books are whole from the start. It fills a gap from the gap proxy
     if it can, and otherwise spins again; a spin reaches the caller as a `unit_clear` and the image.
+    Where the venue has several units it follows them all, and waits for any that is away.
 
         with FeedReader("http://127.0.0.1:8080") as feed:
             feed.catch_up()
@@ -40,34 +39,36 @@ class FeedReader:
         login: tuple[str, str, str] | None = None,
         interface: str | None = None,
         ports: Mapping[int, int] | None = None,
+        unit: int | None = None,
     ) -> None:
         """`url` and `token` are the control API's. `login` is a sub id, user name and password.
         `interface` is the address on which to join a multicast group; by default the venue's.
-        `ports` maps a port inside the venue's container to the one that it is published as."""
+        `ports` maps a port inside the venue's container to the one that it is published as.
+        With `unit`, it follows that one alone."""
         if transport not in ("tcp", "udp"):
             raise ValueError(f"transport must be 'tcp' or 'udp', not {transport!r}")
         if login and any(len(part) > most for part, most in zip(login, (4, 4, 10), strict=True)):
             raise ValueError(
                 "a login's sub id, user and password have up to 4, 4 and 10 characters"
             )
-        self.sequence = 0  # of the last message applied
-        self.gaps_filled = 0
-        self.spins = 0
-        self.ended = False  # the venue has sent End of Session
+        host = urlsplit(url if "//" in url else f"//{url}").hostname or "127.0.0.1"
+        login = login or (secrets.token_hex(2), secrets.token_hex(2), "")
+        self._way = Way(transport == "udp", host, dict(ports or {}), interface, login)
         self._control = JsonApi(url, token)
-        self._host = urlsplit(url if "//" in url else f"//{url}").hostname or "127.0.0.1"
-        self._login = login or (secrets.token_hex(2), secrets.token_hex(2), "")
-        self._ports = dict(ports or {})
-        self._books = Books()
-        self._series: dict[str, str] = {}  # feed symbol to OSI symbol
+        self._followers: dict[int, Follower] = {}
+        self._channels: dict[int | str, TcpChannel | UdpChannel] = {}  # by unit, or UDP address
         self._undelivered: list[PitchMessage] = []
-        self._heard = 0  # the next sequence due on the live channel, whatever has been recovered
-        self._feed = self._describe()
-        self._interface = interface or self._feed["interface"]
-        self._udp = transport == "udp"
-        self._live = self._open_live()
+        self._look_at_s = 0.0
+        feed = self._control.request("GET", "/api/feed")
+        self._unit_count: int = feed.get("unit_count", 1)
+        if unit is not None and not 1 <= unit <= self._unit_count:
+            raise ValueError(f"the venue has no unit {unit}: it has {self._unit_count}")
+        self._wanted = range(1, self._unit_count + 1) if unit is None else [unit]
+        self._away = set(self._wanted)
+        self._selector = selectors.DefaultSelector()
         try:
-            self._spin()
+            for number, described in self._units_in(feed).items():
+                self._join(number, described)
         except BaseException:
             self.close()
             raise
@@ -78,12 +79,38 @@ class FeedReader:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @property
+    def sequence(self) -> int:
+        """Of the last message applied, on the first unit."""
+        return self.sequences.get(self._wanted[0], 0)
+
+    @property
+    def sequences(self) -> dict[int, int]:
+        return {number: each.sequence for number, each in sorted(self._followers.items())}
+
+    @property
+    def gaps_filled(self) -> int:
+        return sum(each.gaps_filled for each in self._followers.values())
+
+    @property
+    def spins(self) -> int:
+        return sum(each.spins for each in self._followers.values())
+
+    @property
+    def ended(self) -> bool:
+        """Every unit has sent End of Session."""
+        return sum(each.ended for each in self._followers.values()) == len(self._wanted)
+
     def close(self) -> None:
-        self._live.close()
+        for key in list(self._channels):
+            self._close_channel(key)
+        self._selector.close()
 
     def book(self, symbol: str) -> Book:
         """A copy of the displayed book, as of the last message read."""
-        return self._books.book(symbol.replace(" ", ""))
+        symbol = symbol.replace(" ", "")
+        each_units = (follower.books for follower in self._followers.values())
+        return next((books for books in each_units if books.knows(symbol)), Books()).book(symbol)
 
     def poll(self, timeout_s: float = 0.0) -> list[PitchMessage]:
         """The messages since the last call. Waits up to `timeout_s` for the first.
@@ -99,137 +126,101 @@ class FeedReader:
 
     def catch_up(self) -> list[PitchMessage]:
         """Like `poll`, but returns once it has all that the venue had sent when it was called."""
-        feed = self._describe()
-        if feed["run_id"] != self._feed["run_id"]:  # what is waiting to be read is from another run
-            self._feed = feed
-            self._series.clear()
-            self._rejoin()
-        target = feed["sequence"]
-        while steps_between(self.sequence, target) > 0:
-            if not self._read(_IN_FLIGHT_S if self._udp else 1.0):
-                self._recover(sequence_after(target, 1))
-                break
+        for number, feed in self._rejoin_as_needed().items():
+            follower, target = self._followers.get(number), feed["sequence"]
+            while follower and steps_between(follower.sequence, target) > 0:
+                if number in self._away or follower.feed["run_id"] != feed["run_id"]:
+                    break
+                if not self._read(_IN_FLIGHT_S if self._way.udp else 1.0):
+                    with self._unless_away(number):
+                        follower.recover(sequence_after(target, 1))
+                    break
         return self._deliver()
 
-    def _describe(self) -> Any:
-        return self._control.request("GET", "/api/feed")
+    def _units_in(self, feed: Any) -> dict[int, Any]:
+        units = (feed, *feed.get("other_units", ()))
+        return {each["unit"]: each for each in units if each["unit"] in self._wanted}
 
-    def _open_live(self) -> TcpChannel | UdpChannel:
-        if self._udp:
-            return UdpChannel(self._feed["address"], self._interface)
-        return TcpChannel(self._address("tcp_port"))
+    def _rejoin_as_needed(self) -> dict[int, Any]:
+        """Gives the description of each unit that is there."""
+        units = self._units_in(self._control.request("GET", "/api/feed"))
+        for number, feed in units.items():
+            # After a restart, what is waiting to be read is from another run.
+            if number in self._away or feed["run_id"] != self._followers[number].feed["run_id"]:
+                with self._unless_away(number):
+                    self._join(number, feed)
+        return units
 
-    def _rejoin(self) -> None:
-        if self._udp:
-            self._live.close()  # to free its port
-        stale, self._live = self._live, self._open_live()
-        stale.close()
-        self._heard = 0
-        self._spin()
+    def _join(self, number: int, feed: Any) -> None:
+        if number not in self._followers:
+            label = number if self._unit_count > 1 else 0
+            self._followers[number] = Follower(feed, self._way, label, self._undelivered.append)
+        follower = self._followers[number]
+        follower.feed, key = feed, feed["address"] if self._way.udp else number
+        self._close_channel(key)
+        self._channels[key] = channel = (
+            UdpChannel(feed["address"], follower.interface)
+            if self._way.udp
+            else TcpChannel(follower.address("tcp_port"))
+        )
+        self._selector.register(channel, selectors.EVENT_READ, key)
+        follower.start_afresh()
+        self._away.discard(number)
+
+    def _close_channel(self, key: int | str) -> None:
+        if (channel := self._channels.pop(key, None)) is not None:
+            self._selector.unregister(channel)
+            channel.close()
+
+    @contextmanager
+    def _unless_away(self, number: int) -> Iterator[None]:
+        """The loss of a venue's only unit is the loss of the venue."""
+        try:
+            yield
+        except (ConnectionError, TimeoutError):
+            if self._unit_count == 1:
+                raise
+            self._away.add(number)
+            self._close_channel(number)
 
     def _deliver(self) -> list[PitchMessage]:
-        messages, self._undelivered = self._undelivered, []
+        messages = self._undelivered.copy()
+        self._undelivered.clear()
         return messages
 
     def _read(self, timeout_s: float) -> bool:
+        if self._away or not self._channels:
+            self._look_for_units()
+            timeout_s = min(timeout_s, _LOOK_AGAIN_S)
+        if not self._channels:  # Windows cannot select among none
+            time.sleep(timeout_s)
+            return False
+        ready = self._selector.select(timeout_s)
+        for entry, _ in ready:
+            self._read_channel(entry.data)
+        return bool(ready)
+
+    def _read_channel(self, key: int | str) -> None:
         try:
-            blocks = self._live.read(timeout_s)
+            blocks = self._channels[key].read(0.0)
         except EOFError:
             if self.ended:
                 raise ConnectionError("the venue has ended its session") from None
-            self._rejoin()  # the venue cuts off a reader that falls too far behind
-            return True
+            with self._unless_away(int(key)):  # a reader that falls too far behind is cut off
+                self._join(int(key), self._followers[int(key)].feed)
+            return
         for block in blocks:
-            self._accept(block)
-        return bool(blocks)
+            if block.unit in self._followers and block.unit not in self._away:
+                with self._unless_away(block.unit):
+                    self._followers[block.unit].accept(block)
 
-    def _accept(self, block: Block) -> None:
-        if not block.sequence:
-            self._learn(block.messages)
+    def _look_for_units(self) -> None:
+        if time.monotonic() < self._look_at_s:
             return
-        if self._heard and steps_between(self._heard, block.sequence) < 0:
-            self._spin()  # the venue has restarted
-        elif steps_between(self.sequence, block.sequence) > 1:
-            self._recover(block.sequence)
-        self._heard = sequence_after(block.sequence, block.count_of_messages)
-        self._apply_unseen(block)
-
-    def _apply_unseen(self, block: Block) -> None:
-        seen = self.sequence
-        if not block.sequence or steps_between(seen, block.sequence) > 1:
-            return
-        for message in block.messages:
-            if steps_between(seen, message.sequence) > 0:
-                self._apply(message)
-        last = sequence_after(block.sequence, block.count_of_messages - 1)
-        if steps_between(seen, last) > 0:
-            self.sequence = last
-
-    def _apply(self, message: PitchMessage) -> None:
-        if message.symbol and self._feed["symbol_mapping"]:
-            message = replace(message, symbol=self._series_of(message.symbol))
-        elif message.kind != "add" and (order := self._books.orders.get(message.order_id)):
-            price = message.price or order.price
-            message = replace(message, symbol=order.symbol, side=order.side, price=price)
-        self._books.apply(message)
-        self.ended = message.kind == "end_of_session"
-        self._undelivered.append(message)
-
-    def _learn(self, messages: list[PitchMessage]) -> None:
-        for message in messages:
-            if message.kind == "symbol_mapping":
-                self._series[message.symbol] = message.osi_symbol
-
-    def _series_of(self, feed_symbol: str) -> str:
-        if feed_symbol not in self._series:  # its mapping was lost, and has no number to ask for
-            with self._session("spin server", "spin_port") as server:
-                self._learn(server.definitions())
-        return self._series.get(feed_symbol, feed_symbol)
-
-    def _recover(self, until: int) -> None:
-        """Applies at least everything before that sequence."""
-        if self._udp:
-            with suppress(OSError):  # such as a gap destination that somebody else has taken
-                self._fill_gap(until)
-        if steps_between(self.sequence, until) > 1:
-            self._spin()
-        else:
-            self.gaps_filled += 1
-
-    def _fill_gap(self, until: int) -> None:
-        if steps_between(self.sequence, until) > GAP_FILL_LIMIT:
-            return
-        resends = UdpChannel(self._feed["gap_address"], self._interface)
+        self._look_at_s = time.monotonic() + _LOOK_AGAIN_S
         try:
-            with self._session("gap proxy", "gap_port") as proxy:
-                while (missing := steps_between(self.sequence, until) - 1) > 0:
-                    count = min(missing, _MESSAGES_PER_REQUEST)
-                    last = sequence_after(self.sequence, count)
-                    first = sequence_after(self.sequence, 1)
-                    if not proxy.request_gap(self._feed["unit"], first, count):
-                        return
-                    deadline = time.monotonic() + RESEND_TIMEOUT_S
-                    while steps_between(self.sequence, last) > 0:
-                        if (left_s := deadline - time.monotonic()) <= 0:
-                            return
-                        for block in resends.read(left_s):
-                            self._apply_unseen(block)
-        finally:
-            resends.close()
-
-    def _spin(self) -> None:
-        with self._session("spin server", "spin_port") as server:
-            sequence, image = server.spin()
-            if self._feed["symbol_mapping"]:
-                self._learn(server.definitions())
-        for message in [PitchMessage(kind="unit_clear"), *image]:
-            self._apply(message)
-        self.sequence = sequence
-        self.spins += 1
-
-    def _session(self, name: str, port: str) -> RecoverySession:
-        return RecoverySession(name, self._address(port), self._login)
-
-    def _address(self, port: str) -> tuple[str, int]:
-        number = self._feed[port]
-        return self._host, self._ports.get(number, number)
+            self._rejoin_as_needed()
+        except ControlError as error:
+            all_gone = not self._channels or len(self._away) == len(self._wanted)
+            if error.status is None and all_gone:
+                raise ConnectionError(f"the venue has gone: {error}") from None

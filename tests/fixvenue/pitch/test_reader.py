@@ -62,7 +62,8 @@ def test_a_reset_empties_the_book_with_no_recovery(venue):
 
 def lose_datagrams(reader):
     """Takes what is waiting from under the reader, as a lossy network would."""
-    assert reader._live.read(5)
+    [live] = reader._channels.values()
+    assert live.read(5)
 
 
 @pytest.mark.parametrize(("history", "spins"), [(1000, 1), (5, 3)])
@@ -117,7 +118,7 @@ def test_logins_and_the_end_of_the_session(start_venue):
 
 def test_a_reader_that_is_cut_off_joins_again(venue):
     with FeedReader(venue.url) as reader:
-        reader._live._socket.shutdown(socket.SHUT_RDWR)
+        reader._channels[1]._socket.shutdown(socket.SHUT_RDWR)
         trade_a_while(venue.connect())
         assert_same_book(reader, venue)
         assert reader.spins == 2

@@ -33,7 +33,7 @@ def follow_the_group():
         first = client.order("buy", 300, "ZVZZT", "10.00")
         client.order("buy", 200, "ZVZZT", "10.00")
         client.settle()
-        assert lossy._live.read(5)
+        assert lossy._channels[GROUP].read(5)
         client.replace(first, 400)
         client.order("sell", 50, "ZVZZT", "10.00")
         client.settle()
