@@ -3,14 +3,19 @@
 import json
 import math
 import os
+import signal
+from contextlib import suppress
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, Final
+from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
 from fixvenue.errors import UserError
+
+if TYPE_CHECKING:
+    from fixvenue.settings.cluster import ClusterSettings
 
 _DEFAULT_BURST: Final = 100
 _INTERRUPTED: Final = 130
@@ -29,6 +34,7 @@ class Version(StrEnum):
 
 def register(app: typer.Typer) -> None:
     app.command()(load)
+    app.command()(load_worker)
 
 
 def _option(metavar: str, words: str, *names: str, **details: Any) -> Any:
@@ -46,6 +52,8 @@ def _finite(value: float | None) -> float | None:
 
 
 Texts = list[str] | None
+Nats = Annotated[str | None, _option("URL", "The NATS that joins the leader and its workers.")]
+Config = Annotated[Path | None, _option("FILE", "Settings, for NATS's login and TLS in [cluster].")]
 
 
 def load(
@@ -62,7 +70,12 @@ def load(
     sessions: Annotated[
         int | None, _number("N", "FIX sessions; by default one per process.", 1, 10_000)
     ] = None,
-    processes: Annotated[int, _number("N", "Processes that send.", 1, 64)] = 1,
+    processes: Annotated[int, _number("N", "Processes that send, on each machine.", 1, 64)] = 1,
+    workers: Annotated[
+        int | None, _number("N", "Send from N machines that run load-worker.", 1, 1000)
+    ] = None,
+    nats: Nats = None,
+    config: Config = None,
     symbols: Annotated[Texts, _option("SYMBOL[=PRICE],...", "By default, 4 test symbols.")] = None,
     tick: Annotated[str, _option("PRICE", "The step between prices.")] = "0.01",
     mix: Annotated[str | None, _option("KIND=WEIGHT,...", "See the kinds above.")] = None,
@@ -126,6 +139,10 @@ def load(
         raise UserError("--start-rate needs --shape ramp")
     if burst is not None and shape is not Shape.BURST:
         raise UserError("--burst needs --shape burst")
+    if workers is None and (nats or config):
+        raise UserError("--nats and --config need --workers")
+    cluster = _cluster_settings(nats, config) if workers else None
+    processes *= workers or 1
     first_rate = (start_rate or 0) if shape is Shape.RAMP else rate
     together = (burst or _DEFAULT_BURST) if shape is Shape.BURST else 1
     logon_tags = reading.read_tags("--logon-tag", logon_tag or [])
@@ -154,8 +171,13 @@ def load(
     )
     _check_outputs(json_file, html_file)
 
+    senders = None
+    if cluster is not None and workers is not None:
+        from fixvenue.load.remote import RemoteSenders
+
+        senders = RemoteSenders(cluster, workers)
     with live_display(plan, not quiet) as draw:
-        tally = run(plan, draw)
+        tally = run(plan, draw, senders)
     thresholds = Thresholds(
         min_rate, max_p50_ms, max_p99_ms, max_latency_ms, max_rejected_pct, max_unanswered
     )
@@ -166,6 +188,39 @@ def load(
     if html_file is not None:
         _write(html_file, page(result))
     raise typer.Exit(_INTERRUPTED if result.interrupted else 0 if result.passed else 1)
+
+
+def load_worker(nats: Nats = None, config: Config = None) -> None:
+    """Lend this machine to `fixvenue load --workers N`, for one run after another.
+
+    It sends to whatever address a leader names, so keep strangers off the NATS.
+
+    \b
+    Example:
+      fixvenue load-worker --nats nats://10.0.0.5:4222
+    """
+    cluster = _cluster_settings(nats, config)
+
+    import asyncio
+
+    from fixvenue.load.remote import work
+    from fixvenue.logs import log_to_stderr
+
+    log_to_stderr("info")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        asyncio.run(work(cluster))
+
+
+def _cluster_settings(nats: str | None, config: Path | None) -> "ClusterSettings":
+    from fixvenue.cluster import require_client
+    from fixvenue.settings.loading import load_settings
+
+    cluster = load_settings(config, {"cluster.nats": nats} if nats else {}, os.environ).cluster
+    if cluster.nats is None:
+        raise UserError("workers are reached through NATS: give --nats URL")
+    require_client()
+    return cluster
 
 
 def _check_outputs(json_file: Path | None, html_file: Path | None) -> None:
