@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
-from typing import Final
+from typing import Any, Final
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import (
@@ -20,6 +20,11 @@ from fixvenue.unit.queries.status import Counters
 from fixvenue.venue.venue import Venue
 
 _CYCLE_BITS: Final = range(4, 23)  # buckets from 16 µs to 4 s, each twice the last
+_OF_EACH_PROCESS: Final[list[tuple[Any, str, str, str]]] = [
+    (GaugeMetricFamily, "up", "0 while it is away.", "present"),
+    (CounterMetricFamily, "cpu_seconds", "Its processor time.", "cpu_s"),
+    (GaugeMetricFamily, "unacknowledged", "Items that others have yet to store.", "unacknowledged"),
+]
 
 
 def exposition(venue: Venue, unit: Counters) -> bytes:
@@ -42,11 +47,21 @@ class VenueCollector(Collector):
             "compiled": str(is_compiled()).lower(),
         }
         yield InfoMetricFamily("fixvenue_build", "What is running.", build)
-        yield _gauge("healthy", "0 after an internal error.", not venue.problems)
+        yield _gauge("healthy", "0 while /health fails.", not venue.troubles())
         yield from self._sessions()
         yield from self._orders()
         yield from self._queues()
         yield from self._feed()
+        yield from self._processes()
+
+    def _processes(self) -> Iterator[Metric]:
+        """A cluster's. The FIX and order metrics are this gateway's, the others all units'."""
+        processes = self._venue.units.processes()
+        for kind, name, meaning, field in _OF_EACH_PROCESS if processes else ():
+            family = kind(f"fixvenue_process_{name}", meaning, labels=["process"])
+            for process in processes:
+                family.add_metric([process.name], getattr(process, field))
+            yield family
 
     def _sessions(self) -> Iterator[Metric]:
         monitor, sessions = self._venue.gateway.monitor, self._venue.gateway.sessions.by_comp_id

@@ -12,6 +12,7 @@ from starlette.types import Receive, Scope, Send
 from fixvenue.api.fix_tap import FixTap
 from fixvenue.unit.queries.symbols import CloseTap, OpenTap, TakeFrame
 from fixvenue.venue.venue import Venue
+from fixvenue_exchange.link.values import UnitBack, UnitNotice
 from fixvenue_gateway.notices import Notice, NoticeKind
 
 FRAME_S: Final = 0.25
@@ -47,6 +48,7 @@ class Frames:
         self._opening = _event("open", "{}")
         self._quiet_frames = 0
         venue.on_reset.append(self._note_reset)
+        venue.link.on_notice.append(self._reopen_tap)
 
     async def next(self) -> str:
         text, self._opening = self._opening + self._fix(), ""
@@ -56,10 +58,16 @@ class Frames:
 
     def close(self) -> None:
         self._venue.on_reset.remove(self._note_reset)
+        self._venue.link.on_notice.remove(self._reopen_tap)
         if self._symbol is not None:
             self._venue.link.ask(CloseTap(self._symbol, self._tap_name))
         if self._fix_tap is not None:
             self._fix_tap.close()
+
+    def _reopen_tap(self, notice: UnitNotice) -> None:
+        if isinstance(notice, UnitBack) and self._symbol is not None:
+            self._venue.link.ask(CloseTap(self._symbol, self._tap_name))
+            self._venue.link.ask(OpenTap(self._symbol, self._tap_name))
 
     def _note_reset(self) -> None:
         """What was heard before it tells of orders and sessions that no longer exist."""

@@ -14,7 +14,27 @@ onVenue((info) => {
   document.body.classList.toggle("options", info.profile === "options");
   document.title = `${profile} · fixvenue`;
   refresh(byId("identity"), `${profile} ${info.rules} · ${info.market} market · FIX port ${info.ports.fix}`);
+  byId("processes").hidden = !info.units;
+  refreshProcesses();
 });
+
+function processBadge(each) {
+  const tone = each.present && each.problems.length === 0 ? "good" : "bad";
+  const title = [
+    each.pid ? `Process ${each.pid} on ${each.host}` : "Not heard from yet",
+    each.this && "It serves this page",
+    ...each.problems,
+  ];
+  const text = `${each.role} ${each.number}${each.present ? "" : " away"}`;
+  return el(`span.badge.${tone}`, { title: title.filter(Boolean).join("\n") }, text);
+}
+
+const refreshProcesses = poll(
+  byId("processes"),
+  1000,
+  () => get("api/processes"),
+  ({ processes }) => refresh(byId("processes"), processes.map(processBadge)),
+);
 
 onSessions(({ sessions }) => {
   const connected = sessions.filter(({ state }) => state !== "disconnected");

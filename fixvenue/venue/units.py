@@ -28,6 +28,10 @@ class Process(BaseModel):
     unacknowledged: int = Field(default=0, description="Items sent that others have yet to store.")
     problems: list[str] = []
 
+    @property
+    def name(self) -> str:
+        return f"{self.role}-{self.number}"
+
 
 class Units:
     count = 1

@@ -113,6 +113,10 @@ class Venue:
             await lane.catch_up()
         await self.ask(BARRIER)
 
+    def troubles(self) -> list[str]:
+        """Why the health check fails, if it does."""
+        return [*self.problems, *self.units.troubles()]
+
     async def add_fault(self, fault: Fault) -> None:
         """It strikes nothing that came before it. Raises ValueError, in words for the user."""
         await self.sync()
