@@ -49,7 +49,7 @@ def terms_of(settings: Settings) -> dict[str, str]:
     return {
         "version": f"{fixvenue.__version__}+{wire_digest()}",
         "profile": settings.venue,
-        "rules": str(settings.rules),
+        "year": str(settings.rules),
         UNIT_COUNT: str(settings.cluster.units),
         "market": settings.market.mode,
     }

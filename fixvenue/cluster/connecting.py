@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from nats.aio.client import Client
 from nats.errors import Error as NatsError
+from nats.errors import SecureConnFailedError
 
 from fixvenue.errors import UserError
 from fixvenue.settings.cluster import ClusterSettings
@@ -52,7 +53,7 @@ async def connect(settings: ClusterSettings, name: str) -> Client:
         raise _explain(causes[0] if causes else error, address_of(settings)) from None
     if tls is not None and not client._server_info.get("tls_required"):
         await client.close()
-        raise UserError(f"NATS at {address_of(settings)} does not require TLS, but you ask for it")
+        raise _explain(SecureConnFailedError(), address_of(settings))
     return client
 
 
@@ -62,6 +63,8 @@ def _explain(cause: Exception, address: str) -> UserError:
             f"TLS with NATS at {address} failed ({cause.reason}): check cluster.tls_ca "
             "and cluster.tls_certificate"
         )
+    if isinstance(cause, SecureConnFailedError) or "secure connection not" in str(cause):
+        return UserError(f"NATS at {address} does not require TLS, but you ask for it")
     if "authoriz" in str(cause).lower():
         return UserError(
             f"NATS at {address} refused the login: put the user and password, or the token, in "

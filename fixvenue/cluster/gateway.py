@@ -5,15 +5,17 @@ import logging
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from typing import Any, Final
+from typing import Final
 
 from fixvenue.cluster.beats import Beat
 from fixvenue.cluster.children import Children
 from fixvenue.cluster.member import Member, unused_ids
+from fixvenue.cluster.neighbours import Neighbours
 from fixvenue.errors import UserError
 from fixvenue.settings.model import Settings
 from fixvenue.store.folder import Folder
 from fixvenue.store.layout import check_unit_count, numbers_in, part_folder
+from fixvenue.unit.queries.clock import MoveClock
 from fixvenue.unit.queries.market import SetCrowd
 from fixvenue.unit.queries.status import ShowFeed
 from fixvenue.unit.unit import profile_of
@@ -23,12 +25,13 @@ from fixvenue.venue.venue import Venue
 from fixvenue_exchange.dealing import unit_of
 from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.ids import PROCESS_LIMIT
-from fixvenue_exchange.link.link import Link, Reply
-from fixvenue_exchange.link.peers import GATEWAY, UNIT, Peer
+from fixvenue_exchange.link.link import Link
+from fixvenue_exchange.link.peers import GATEWAY, QUERY, UNIT, Peer
 from fixvenue_exchange.link.remote import RemoteLink
-from fixvenue_exchange.link.values import Objection, Query, QueryRefused
+from fixvenue_exchange.link.values import QueryRefused
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import CancelRejected, Kind, OrderUpdate, Rejected, Report
+from fixvenue_exchange.timetable import SECOND, to_datetime
 from fixvenue_gateway.orders.client_order import ClientOrder, Status
 
 _POLL_S: Final = 0.01
@@ -62,6 +65,7 @@ async def gateway_in_cluster(
 class RemoteUnits(Units):
     _link: RemoteLink
     _venue: Venue
+    _neighbours: Neighbours | None
 
     def __init__(
         self, settings: Settings, stop: Callable[[int], None], children: Children | None
@@ -69,6 +73,7 @@ class RemoteUnits(Units):
         self.count = settings.cluster.units or 1
         self.folder = None
         self._children = children
+        self._lost_units: set[int] = set()
         self._settings = settings
         self._member = Member(settings, GATEWAY, stop)
 
@@ -92,6 +97,7 @@ class RemoteUnits(Units):
         member = self._member
         peers = member.attach(cycle, self.folder.gateway if self.folder else None)
         self._link = link = RemoteLink(profile_of(self._settings), peers, self.count)
+        link.is_shared = self._children is None
         member.on_back, member.on_away = link.welcome, link.miss
         member.on_lost_state = self._wind_up_orders
         cycle.before_commit.append(link.save)
@@ -102,8 +108,8 @@ class RemoteUnits(Units):
         self._venue, member = venue, self._member
         member.own.problems = venue.problems
         venue.orders.blotter.count_as(member.own.number, unused_ids() * member.replaces_another)
-        self._link.on_reset.append(venue.follow_reset)
-        self._link.on_query.append(self._answer)
+        self._neighbours = Neighbours(venue, self._link) if self._link.is_shared else None
+        member.on_meeting.append(self._introduce)
 
     async def start(self) -> dict[str, int]:
         member = self._member
@@ -155,16 +161,14 @@ class RemoteUnits(Units):
             return ["NATS is away"]
         return [f"unit {unit.number} is away" for unit in self._link.units if not unit.present]
 
-    def _answer(self, query: Query[Any], reply: Reply) -> None:
-        try:
-            answer = query.answer(self._venue)
-        except QueryRefused as refusal:
-            reply.resolve(None, refusal)
-        except Exception:
-            log.exception("the query %s failed", type(query).__name__)
-            reply.resolve(None, QueryRefused(Objection.FAILED, "an error at another gateway"))
-        else:
-            reply.resolve(answer, None)
+    def _introduce(self, peer: Peer) -> None:
+        if peer.role == GATEWAY:
+            if self._neighbours is not None:
+                self._neighbours.introduce(peer)
+        elif peer.number in self._lost_units:  # its clock went with the rest
+            self._lost_units.remove(peer.number)
+            if abs((now_ns := self._link.now_ns()) - time.time_ns()) > SECOND:
+                self._link.peers.put(peer, (QUERY, 0, MoveClock(to_datetime(now_ns).isoformat())))
 
     def _wind_up_orders(self, peer: Peer) -> None:
         """The unit has lost them, and will answer nothing that it was sent."""
@@ -176,6 +180,7 @@ class RemoteUnits(Units):
             if unsettled and unit_of(order.symbol, self.count) == peer.number:
                 orders.tracker.deliver(_last_reports(order, now_ns))
         self._link.delist_all_of(peer)
+        self._lost_units.add(peer.number)
 
 
 def _last_reports(order: ClientOrder, now_ns: int) -> list[Report]:

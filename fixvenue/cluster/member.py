@@ -20,7 +20,7 @@ from fixvenue.settings.model import Settings
 from fixvenue.store.journal import Journal
 from fixvenue.venue.cycle import Cycle
 from fixvenue.venue.wire import wire_codec, wire_digest
-from fixvenue_exchange.link.peers import UNIT, Peer, Peers
+from fixvenue_exchange.link.peers import GATEWAY, UNIT, Peer, Peers
 from fixvenue_exchange.link.stream import OutOfStep
 
 TICK_S: Final = 0.25
@@ -52,6 +52,7 @@ class Member:
         self.own = Beat(role, 0, terms_of(settings), run=secrets.token_hex(4))
         self.own.host, self.own.pid = socket.gethostname(), os.getpid()
         self.on_beat: list[Callable[[], None]] = []
+        self.on_meeting: list[Callable[[Peer], None]] = []  # for the first time in its life
         self.on_tick: list[Callable[[], None]] = []
         self.replaces_another = False  # which had this number, and whose state is lost
         self._stop = stop
@@ -192,11 +193,16 @@ class Member:
         if peer.present and not (present and last and last.connection == beat.connection):
             log.log(logging.INFO if beat.leaving else logging.WARNING, "%s is away", last)
             self.on_away(peer)
-        if peer.life != beat.life:
+        for_good = beat.role == GATEWAY and beat.leaving and not beat.life.startswith(STORED)
+        life = "" if for_good else beat.life
+        if peer.life != life:
             if peer.life:
-                log.warning("%s has started afresh, so its open orders are cancelled", beat)
+                if life:
+                    log.warning("%s has started afresh, so its open orders are cancelled", beat)
                 self.on_lost_state(peer)
-            self.peers.meet(peer, beat.life)
+            self.peers.meet(peer, life)
+            for introduce in self.on_meeting if life else ():
+                introduce(peer)
         if present and not peer.present:
             log.log(logging.INFO if last else logging.DEBUG, "%s is back", beat)
             heard.welcomed = beat

@@ -54,6 +54,7 @@ class Link:
     def __init__(self, profile: Profile, listings: Mapping[str, Listing]) -> None:
         self.profile = profile
         self.listings = listings  # as the unit last told them
+        self.is_shared = False  # whether other gateways may join
         self.on_reports: list[Callable[[list[Report]], None]] = []
         self.on_notice: list[Callable[[UnitNotice], None]] = []
 
@@ -67,6 +68,9 @@ class Link:
     def reset(self, query: Query[Any]) -> Reply:
         """Asks the query that resets the unit. Once this returns, no earlier order is reported."""
         return self.ask(query)
+
+    def tell_gateways(self, notice: UnitNotice) -> None:
+        """The others, if there are any. It reaches their `on_notice`."""
 
     def abandon(self) -> None:
         """The venue is stopping, and no answer will come."""

@@ -28,12 +28,17 @@ _ANSWER: Final = 6  # number, value
 _REFUSAL: Final = 7  # number, objection, text
 _EPOCH: Final = 8  # epoch
 
+BACKLOG_LIMIT: Final = 200_000  # items kept for a gateway that is away
+
 UNIT: Final = "unit"
 GATEWAY: Final = "gateway"
 
 
 class Peer:
-    """Another process. Its `life` changes when it has lost its state, and so its stream."""
+    """Another process. Its `life` changes when it has lost its state, and so its stream.
+
+    It is empty until the process is met, and once it has left with nothing stored.
+    """
 
     def __init__(self, role: str, number: int, stream: Stream) -> None:
         self.role = role

@@ -12,6 +12,7 @@ from fixvenue_exchange.failure import refuse_command
 from fixvenue_exchange.link.hours import Hours
 from fixvenue_exchange.link.link import Link, Reply
 from fixvenue_exchange.link.peers import (
+    BACKLOG_LIMIT,
     CLOCK,
     COMMAND,
     GATEWAY,
@@ -91,6 +92,11 @@ class RemoteLink(Link):
         self._begin_epoch(self.peers.epoch + 1)
         return self._ask_units(BARRIER, self.gateways())
 
+    def tell_gateways(self, notice: UnitNotice) -> None:
+        for peer in self.gateways():
+            if peer.present or peer.stream.unacknowledged <= BACKLOG_LIMIT:
+                self.peers.put(peer, (NOTICE, notice))
+
     def abandon(self) -> None:
         for peer in list(self.peers.by_name.values()):
             self.peers.give_up_on(peer, Objection.FAILED, "the venue is stopping")
@@ -112,7 +118,7 @@ class RemoteLink(Link):
         return self._congested
 
     def gateways(self) -> list[Peer]:
-        return [peer for peer in self.peers.by_name.values() if peer.role == GATEWAY]
+        return [peer for peer in self.peers.by_name.values() if peer.role == GATEWAY and peer.life]
 
     def welcome(self, peer: Peer, restarted: bool) -> None:
         peer.present = True

@@ -1,19 +1,27 @@
 """A unit's end of the link that serialises its values, for any number of gateways."""
 
 from functools import partial
-from typing import Any, Final
+from typing import Any
 
 from fixvenue_exchange.commands import Cancel
 from fixvenue_exchange.ids import gateway_of
 from fixvenue_exchange.link.link import Reply, Unit, answer_query
-from fixvenue_exchange.link.peers import CLOCK, COMMAND, HELLO, NOTICE, QUERY, REPORTS, Peer, Peers
+from fixvenue_exchange.link.peers import (
+    BACKLOG_LIMIT,
+    CLOCK,
+    COMMAND,
+    HELLO,
+    NOTICE,
+    QUERY,
+    REPORTS,
+    Peer,
+    Peers,
+)
 from fixvenue_exchange.link.values import ListingsChanged, Query, UnitNotice
 from fixvenue_exchange.link.views import SymbolView
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Report
-
-BACKLOG_LIMIT: Final = 200_000  # items for a gateway that is away, before its orders are cancelled
 
 
 class UnitEnd:
@@ -103,7 +111,7 @@ class UnitEnd:
     def _on_notice(self, notice: UnitNotice) -> None:
         self._tell_changes()
         for gateway in self._gateways.values():
-            if gateway.present or not isinstance(notice, SymbolView):
+            if gateway.present or (gateway.life and not isinstance(notice, SymbolView)):
                 self.peers.put(gateway, (NOTICE, notice))
 
     def _on_reply(self, gateway: Peer, number: int, reply: Reply) -> None:

@@ -43,7 +43,7 @@ class Query(Generic[Answer]):
 
 @dataclass(frozen=True)
 class GatewayQuery(Query[Answer]):
-    """Asked of the venue's other gateways, of which there may be none. `answer` is given one."""
+    """Asked of the venue's other gateways, of which there may be none. No unit answers it."""
 
     needs_all = False
 

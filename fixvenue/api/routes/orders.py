@@ -14,6 +14,7 @@ from fixvenue.settings.base import Price, Section
 from fixvenue.unit.queries.orders import FindMemberOrder, ListMemberOrders
 from fixvenue.venue.venue import Venue
 from fixvenue_exchange.ids import parse_order_id
+from fixvenue_exchange.link.gateways import AmendOtherSide
 from fixvenue_exchange.link.off_market import BreakTrade
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Rejected
@@ -187,10 +188,13 @@ async def _amend(venue: Venue, exec_id: str, price: int) -> Orders:
         raise HTTPException(404, f"no order's history has a fill with the ExecID {exec_id!r}")
     if trades.is_busted(sides):
         raise HTTPException(409, f"the trade {exec_id} has been busted")
-    if not trades.has_every_side(sides):
-        raise HTTPException(409, f"the other side of the trade {exec_id} is no longer remembered")
+    order, fill = sides[0]
+    elsewhere = AmendOtherSide(fill.execution_id, price)
+    if not (trades.has_every_side(sides) or await venue.ask(elsewhere)):
+        away = ", or its gateway is away" if venue.link.is_shared else ""
+        text = f"the other side of the trade {exec_id} is no longer remembered{away}"
+        raise HTTPException(409, text)
     trades.amend_trade(venue.link, sides, price)
     if not price:
-        order, fill = sides[0]
         await venue.ask(BreakTrade(order.symbol, fill.execution_id))
     return Orders(orders=await summarise(venue, [order for order, _ in sides]))

@@ -9,6 +9,7 @@ from fixvenue_gateway.message import UNSUPPORTED_TYPE, Message
 from fixvenue_gateway.notices import NoticeKind
 from fixvenue_gateway.order_entry import messages
 from fixvenue_gateway.order_entry.advice import advise_order
+from fixvenue_gateway.order_entry.far_readers import readers_named
 from fixvenue_gateway.order_entry.instruments import as_asked
 from fixvenue_gateway.order_entry.purge import is_purge, serve_purge
 from fixvenue_gateway.order_entry.reporter import Reporter
@@ -64,9 +65,10 @@ class OrderEntry:
         sessions = self._sessions
         session = sessions.open(member.name)
         drop_copies = [
-            sessions.open(reader)
-            for reader, config in sessions.config.listed.items()
+            reader
+            for comp_id, config in sessions.config.listed.items()
             if member.name in config.drop_copy or "*" in config.drop_copy
+            for reader in readers_named(comp_id, sessions)
         ]
         rules, profile = self._rules, self._manager.link.profile
         member.listener = Reporter(session, drop_copies, self._manager.blotter, profile)
@@ -150,6 +152,7 @@ class OrderEntry:
         if order is None:
             body = messages.unknown_order_status(session, message, manager.link.now_ns())
         else:
+            order.stand_in_for_answer(manager.link.now_ns())
             body = messages.order_status(session, message, order)
         session.send(MsgType.ExecutionReport, body, message.reply_header)
 

@@ -152,7 +152,17 @@ class ClientOrder:
     def working_status(self) -> Status:
         return Status.PARTIALLY_FILLED if self.last.filled else Status.NEW
 
+    def stand_in_for_answer(self, time_ns: int) -> None:
+        """While its unit is away, an order may still be pending after a barrier."""
+        if self.status is Status.PENDING_NEW:
+            self.last = OrderUpdate(
+                self.order_id, Kind.NOTED, Reason.UNIT_AWAY, time_ns, NO_MARKET, self.terms,
+                self.terms.quantity, 0, 0,
+            )  # fmt: skip
+
     def note(self, report: Report) -> None:
+        if self.status is Status.PENDING_NEW:  # its history begins with its engine's answer
+            return
         history = self.history
         history.steps.append(report)
         if len(history.steps) > HISTORY_LIMIT:

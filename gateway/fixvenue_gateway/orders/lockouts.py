@@ -27,17 +27,17 @@ class Lockouts:
         """Raises Refusal."""
         if len(self.held) + len(names) > LOCKOUT_LIMIT:
             raise Refusal(Reason.ADMIN, f"the venue holds its limit of {LOCKOUT_LIMIT} lockouts")
-        for name in names:
-            lockout = (firm, mpid, level.value, name)
-            self.held.add(lockout)
-            self._note(lockout)
+        self.set_all([(firm, mpid, level.value, name) for name in names], True)
 
-    def release(self, levels: list[Level], symbol: str, handling: Handling) -> None:
-        for level in levels:
-            lockout = _over(level, symbol, handling)
-            if lockout in self.held:
+    def set_all(self, lockouts: list[Lockout], held: bool) -> None:
+        for lockout in lockouts:
+            if held:
+                self.held.add(lockout)
+            elif lockout in self.held:
                 self.held.remove(lockout)
-                self._note(lockout)
+            else:
+                continue
+            self._note(lockout)
 
     def of_firm(self, firm: str) -> list[Lockout]:
         return sorted(lockout for lockout in self.held if lockout[0] == firm)
@@ -63,6 +63,10 @@ class Lockouts:
     def _note(self, lockout: Lockout) -> None:
         if self.changed is not None:
             self.changed.add(lockout)
+
+
+def lockouts_over(levels: list[Level], symbol: str, handling: Handling) -> list[Lockout]:
+    return [_over(level, symbol, handling) for level in levels]
 
 
 def _over(level: Level, symbol: str, handling: Handling) -> Lockout:

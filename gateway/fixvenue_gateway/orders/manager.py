@@ -13,6 +13,7 @@ from typing import Any, Final
 
 from fixvenue_exchange.commands import Cancel, Enter, Replace
 from fixvenue_exchange.events import NO_MARKET
+from fixvenue_exchange.link.gateways import LockoutsChanged, PurgeElsewhere
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.link.queries import Look
 from fixvenue_exchange.link.values import BARRIER, Query, QueryRefused
@@ -23,7 +24,7 @@ from fixvenue_exchange.timetable import SECOND, to_datetime
 from fixvenue_gateway.faults import FaultKind, Faults
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder, PendingRequest, Status
-from fixvenue_gateway.orders.lockouts import Lockouts
+from fixvenue_gateway.orders.lockouts import Lockouts, lockouts_over
 from fixvenue_gateway.orders.mass import MassCancel, MassStatus, Purge, Scope
 from fixvenue_gateway.orders.members import HOUSE, Listener, Member
 from fixvenue_gateway.orders.requests import Amendment, Level, NewOrder, Refusal
@@ -143,7 +144,10 @@ class OrderManager:
                 raise Refusal(Reason.ADMIN, fault.text or "rejected by the exchange")
             if request.refusal is not None:
                 raise request.refusal
-            self.lockouts.release(request.releases or [], request.symbol, request.terms.handling)
+            if request.releases:
+                lockouts = lockouts_over(request.releases, request.symbol, request.terms.handling)
+                self.lockouts.set_all(lockouts, False)
+                self.link.tell_gateways(LockoutsChanged(lockouts, False))
             self._check_risk(member, request, view)
         except Refusal as refusal:
             return self._reject(member, request, refusal)
@@ -207,6 +211,15 @@ class OrderManager:
         request.affected = [order for order in orders if _is_ended_by(request.reason, order)]
 
     def purge(self, firm: str, request: Purge) -> Steps:
+        """At every gateway. Raises Refusal."""
+        yield from self.purge_here(firm, request)
+        cancelled_elsewhere: int = yield PurgeElsewhere(
+            firm, request.mpid, request.symbol, request.risk_groups, request.locks_out,
+            request.reports_each,
+        )  # fmt: skip
+        request.cancelled += cancelled_elsewhere
+
+    def purge_here(self, firm: str, request: Purge) -> Steps:
         """The lockout comes first, so that no order slips in behind the cancels. Raises Refusal."""
         scope = Scope([member for member in self.members.values() if member.firm == firm])
         scope.mpid, level, names = request.mpid, Level.MPID, [""]

@@ -70,6 +70,8 @@ class Responder:
         self, order: ClientOrder, request: Cancel | Replace, fields: Mapping[int, str] | None
     ) -> bool:
         """A cancel or replace of an open order. False if it is simply for the order's engine."""
+        if order.status is Status.PENDING_NEW:  # its unit is away
+            return False
         rule = None if fields is None else self.rules.use(self._amendment(order, request, fields))
         if rule is not None:
             order.note(self._introduce(order, rule))
