@@ -19,7 +19,7 @@ END_TO_END_TESTS := tests/fixvenue --ignore tests/fixvenue/files \
 	tests/gateway/order_entry tests/gateway/market_data
 
 .PHONY: run compile test lint test-netns test-browser test-container test-package test-release \
-	test-fuzz test-node test-lowest test-delayed games coverage constraints clean
+	test-cluster test-fuzz test-node test-lowest test-delayed games coverage constraints clean
 
 # A manual market has no members, and a settings file says for itself whether it wants them.
 MEMBERS = $(if $(filter manual %=manual --config --config=%,$(ARGS) $(FIXVENUE_MARKET))$(FIXVENUE_CONFIG),,--members)
@@ -38,6 +38,10 @@ test-netns test-browser test-release: compile
 test-node: build/jspurefix/installed
 test-netns test-browser test-release test-container test-package test-fuzz test-node: $(TOOLS) $(INSTALLED)
 	$(BIN)/pytest -m $(@:test-%=%) $(ARGS)
+
+# Much of its time goes on waiting for timers.
+test-cluster: $(TOOLS) compile
+	$(BIN)/pytest -m cluster --numprocesses 2 --dist loadfile $(or $(ARGS),tests/fixvenue/cluster)
 
 # The tests that start a venue, on the link that serialises everything and delivers it late.
 test-delayed: $(TOOLS) compile
