@@ -66,10 +66,6 @@ class Table:
                 first = self.titles[self.columns[field]]
                 raise self.error(f"the columns {first!r} and {title!r} mean the same; remove one")
 
-    @property
-    def unknown_columns(self) -> list[str]:
-        return [title for _, title in self.unread()]
-
     def unread(self) -> list[tuple[int, str]]:
         read = set(self.columns.values())
         return [(at, title) for at, title in enumerate(self.titles) if title and at not in read]
