@@ -42,6 +42,11 @@ def format_price(price: int) -> str:
     return f"{'-' if price < 0 else ''}{dollars}.{places}"
 
 
+def format_if_any(price: int) -> str | None:
+    """None for 0, which stands for no price."""
+    return format_price(price) if price else None
+
+
 def unsigned(price: int) -> int:
     """A signed price as events carry it."""
     size = -price if price < 0 else price

@@ -4,7 +4,7 @@ from typing import Final
 
 from fixvenue.api.order_state import OrderDetail
 from fixvenue_exchange.ids import order_id_text
-from fixvenue_exchange.prices import average_price, format_price
+from fixvenue_exchange.prices import average_price, format_if_any
 from fixvenue_exchange.timetable import to_datetime
 from fixvenue_marketdata.members.open_orders import MemberOrder
 
@@ -36,5 +36,5 @@ def show_member_order(order: MemberOrder, now_ns: int) -> OrderDetail:
         updated=to_datetime(now_ns),
         history=[],
         steps_forgotten=0,
-        **{name: format_price(price) if price else None for name, price in prices.items()},
+        **{name: format_if_any(price) for name, price in prices.items()},
     )

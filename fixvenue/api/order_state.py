@@ -12,7 +12,7 @@ from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.history import describe, describe_terms, rule_of
 from fixvenue_exchange.ids import order_id_text
 from fixvenue_exchange.order import State
-from fixvenue_exchange.prices import average_price, format_price
+from fixvenue_exchange.prices import average_price, format_if_any
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reports import Fill, Report
 from fixvenue_exchange.timetable import to_datetime
@@ -94,16 +94,16 @@ def _fields(order: ClientOrder, where: Whereabouts) -> dict[str, Any]:
         "type": terms.type,
         "terms": describe_terms(terms),
         "quantity": terms.quantity,
-        "price": _price(terms.limit),
-        "stop_price": _price(terms.stop),
+        "price": format_if_any(terms.limit),
+        "stop_price": format_if_any(terms.stop),
         "status": order.status,
         "where": "scripted" if order.rule and not order.done else where.state,
         "filled": last.filled,
-        "average_price": _price(average_price(last.notional, last.filled)),
+        "average_price": format_if_any(average_price(last.notional, last.filled)),
         "leaves": last.leaves,
         "displayed": where.shown,
-        "ranked_price": _price(where.ranked),
-        "display_price": _price(where.display),
+        "ranked_price": format_if_any(where.ranked),
+        "display_price": format_if_any(where.display),
         "updated": to_datetime(last.time_ns),
         **(_as_sent(as_sent.fields) if as_sent else {}),
     }
@@ -125,10 +125,10 @@ def _as_sent(fields: dict[int, str]) -> dict[str, Any]:
 def _step(report: Report, profile: Profile) -> HistoryStep:
     state = report.market
     market = MarketThen(
-        bid=_price(state.bid),
-        ask=_price(state.ask),
-        lower=_price(state.lower),
-        upper=_price(state.upper),
+        bid=format_if_any(state.bid),
+        ask=format_if_any(state.ask),
+        lower=format_if_any(state.lower),
+        upper=format_if_any(state.upper),
         short_sale_restriction=state.restricted,
         halted=state.halted,
     )
@@ -139,7 +139,3 @@ def _step(report: Report, profile: Profile) -> HistoryStep:
         market=None if state is NO_MARKET else market,
         exec_id=fill_exec_id(report) if isinstance(report, Fill) else None,
     )
-
-
-def _price(price: int) -> str | None:
-    return format_price(price) if price else None

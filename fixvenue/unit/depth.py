@@ -14,7 +14,7 @@ from fixvenue_exchange.book import Book, Level
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.ids import order_id_text
 from fixvenue_exchange.order import DISPLAYED, RESERVE, Order
-from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.prices import format_if_any, format_price
 
 USUAL_LEVELS: Final = 20
 COUNTED_LIMIT: Final = 2000  # undisplayed orders added up on each side
@@ -108,7 +108,7 @@ def _stops(orders: Iterable[Order]) -> list[WaitingStop]:
             side=order.terms.side,
             quantity=order.leaves,
             stop_price=format_price(order.terms.stop),
-            price=format_price(order.terms.limit) if order.terms.limit else None,
+            price=format_if_any(order.terms.limit),
         )
         for order in orders
     ]

@@ -10,7 +10,7 @@ from fixvenue_exchange.auction_hours import Auction
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.events import MarketState
 from fixvenue_exchange.listing import Listing
-from fixvenue_exchange.prices import format_price
+from fixvenue_exchange.prices import format_if_any, format_price
 from fixvenue_exchange.timetable import NEVER, Phase, to_datetime
 from fixvenue_marketdata.away import is_quoting
 from fixvenue_marketdata.sip.bands import LuldState, luld_state
@@ -106,7 +106,7 @@ def show_listing(listing: Listing) -> SymbolListing:
     series = listing.series
     return SymbolListing(
         symbol=listing.symbol,
-        prev_close=_dollars(listing.prev_close),
+        prev_close=format_if_any(listing.prev_close),
         tier=listing.tier,
         round_lot=listing.round_lot,
         automatic=listing.automatic,
@@ -134,7 +134,7 @@ def settled_state(unit: MatchingUnit, name: str, with_book: bool = True) -> Symb
     if market.mode == "random":
         dynamics = market.catalog.dynamics(name)
         random = RandomTerms(
-            price=_dollars(dynamics.price),
+            price=format_if_any(dynamics.price),
             volatility=dynamics.volatility,
             activity=dynamics.activity,
         )
@@ -152,12 +152,12 @@ def settled_state(unit: MatchingUnit, name: str, with_book: bool = True) -> Symb
         **dict(show_listing(engine.listing)),
         phase=phase,
         nbbo=Nbbo(
-            bid=_dollars(state.bid),
+            bid=format_if_any(state.bid),
             bid_size=engine.nbbo_size(True),
-            ask=_dollars(state.ask),
+            ask=format_if_any(state.ask),
             ask_size=engine.nbbo_size(False),
         ),
-        last_sale=_dollars(engine.market.last_sale),
+        last_sale=format_if_any(engine.market.last_sale),
         bands=_bands(state),
         luld_state=luld_state(state),
         halted=state.halted,
@@ -178,21 +178,21 @@ def _auction(engine: Engine) -> AuctionState:
     return AuctionState(
         type=update.auction,
         time=None if held_ns == NEVER else to_datetime(held_ns),
-        reference_price=_dollars(update.reference),
+        reference_price=format_if_any(update.reference),
         buy_shares=update.buy_shares,
         sell_shares=update.sell_shares,
         imbalance=update.buy_shares - update.sell_shares,
-        indicative_price=_dollars(update.indicative),
-        auction_only_price=_dollars(update.auction_only),
+        indicative_price=format_if_any(update.indicative),
+        auction_only_price=format_if_any(update.auction_only),
     )
 
 
-def _dollars(price: int) -> str | None:
-    return format_price(price) if price else None
-
-
 def _bands(state: MarketState) -> Bands | None:
-    return Bands(lower=_dollars(state.lower), upper=_dollars(state.upper)) if state.upper else None
+    return (
+        Bands(lower=format_if_any(state.lower), upper=format_if_any(state.upper))
+        if state.upper
+        else None
+    )
 
 
 def _levels(engine: Engine, buy: bool) -> list[Level]:
@@ -204,9 +204,9 @@ def _away_quotes(engine: Engine) -> list[VenueQuote]:
     return [
         VenueQuote(
             venue=name,
-            bid=_dollars(quote.bid),
+            bid=format_if_any(quote.bid),
             bid_size=quote.bid_size,
-            ask=_dollars(quote.ask),
+            ask=format_if_any(quote.ask),
             ask_size=quote.ask_size,
         )
         for name, quote in sorted(engine.market.quotes.items())
