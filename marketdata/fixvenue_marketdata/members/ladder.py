@@ -10,6 +10,7 @@ from itertools import count
 from random import Random
 from typing import Final
 
+from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.prices import ABSENT, MAX_PRICE
@@ -48,7 +49,7 @@ class Ladder:
         """Brings the book into shape around that away quote. It does nothing to one that is."""
         market = self._market
         bid, ask = self._quote = bid or self._quote[0], ask or self._quote[1]
-        if market.halt is not None or not _is_open(market):
+        if not _is_open(market):
             return
         best = {sign: _best_price(market, sign, bid, ask) for sign in (1, -1)}
         for price in best.values():
@@ -65,7 +66,7 @@ class Ladder:
         """What members do of their own accord in one move of the market."""
         self._orders.exchange.scheduler.drain()
         market, rng = self._market, self._rng
-        if market.halt is not None or not _is_open(market):
+        if not _is_open(market):
             return
         if rng.random() < _CHURN_CHANCE:
             self._churn(market, rng.choice((1, -1)))
@@ -80,8 +81,7 @@ class Ladder:
 
     @property
     def _lot(self) -> int:
-        listing = self._market.listing
-        return _CONTRACTS_IN_A_LOT if listing.series else listing.round_lot
+        return usual_lot(self._market.listing)
 
     def _follow_side(self, sign: int, best: int, levels: dict[int, _Level]) -> None:
         orders, symbol, lot = self._orders, self._symbol, self._lot
@@ -159,6 +159,11 @@ class Ladder:
         return _best_price(market, sign, *away_quote(market))
 
 
+def usual_lot(listing: Listing) -> int:
+    """The unit of the sizes that the random market quotes."""
+    return _CONTRACTS_IN_A_LOT if listing.series else listing.round_lot
+
+
 def away_quote(market: Market) -> tuple[int, int]:
     """The best away bid and offer, as plain prices."""
     bid, ask = market.buyers.away, market.sellers.away
@@ -167,7 +172,7 @@ def away_quote(market: Market) -> tuple[int, int]:
 
 def _is_open(market: Market) -> bool:
     waits = market.profile.opening_cross and market.phase is Phase.PRE_OPENING
-    return not waits and market.phase not in WITHOUT_TRADING
+    return market.halt is None and not waits and market.phase not in WITHOUT_TRADING
 
 
 def _best_price(market: Market, sign: int, bid: int, ask: int) -> int:

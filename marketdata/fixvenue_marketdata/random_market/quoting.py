@@ -15,12 +15,12 @@ from fixvenue_exchange.prices import ABSENT, MAX_PRICE, unsigned
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.timetable import Phase
 from fixvenue_marketdata.away import Grid, best_of, no_quote
+from fixvenue_marketdata.members.ladder import usual_lot
 
 _VENUES_QUOTING: Final = 6
 _BUSIEST: Final = ("NYSE", "INET", "ARCA", "CBOE", "ISE", "PHLX")  # they quote every symbol
 _TICKS_BEHIND: Final = (0, 0, 0, 1, 1, 2, 3)
 _LOTS: Final = (1, 1, 2, 2, 3, 3, 4, 5, 6, 8, 10, 15, 20)
-_CONTRACTS_IN_A_LOT: Final = 10
 _REQUOTE_CHANCE: Final = 0.2
 _TRADE_CHANCE: Final = 0.4
 _ODD_LOT_CHANCE: Final = 0.25
@@ -156,6 +156,4 @@ class Quoter:
         return Grid(self._profile, self._engine.listing)
 
     def _size(self) -> int:
-        listing = self._engine.listing
-        lot = _CONTRACTS_IN_A_LOT if listing.series else listing.round_lot
-        return self._rng.choice(_LOTS) * lot
+        return self._rng.choice(_LOTS) * usual_lot(self._engine.listing)
