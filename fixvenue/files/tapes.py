@@ -21,7 +21,8 @@ from fixvenue.files.formats.lobster import order_book_file
 from fixvenue.files.names import MAX_SYMBOLS
 from fixvenue.files.numbers import Ambiguous
 from fixvenue.files.table import MAX_LINE_CHARACTERS, NoHeader, Table
-from fixvenue.files.tape_doubts import RepeatedTrades, UnreadColumns, refusal
+from fixvenue.files.tape_doubts import RepeatedTrades, UnreadColumns
+from fixvenue.files.tape_refusal import refusal
 from fixvenue.files.tape_rows import ORDINARY_CAUSES, Cause, RowReader, Skip, Source
 from fixvenue.files.tape_sizes import OddLots, SizeUnit
 from fixvenue.files.tape_symbols import Selection
