@@ -9,15 +9,13 @@ from typing import Any, Final
 
 from fixvenue.errors import UserError
 from fixvenue.files.tape_rows import Cause
-from fixvenue.files.tapes import TapeReport, read_tapes
+from fixvenue.files.tapes import TapeReport
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
 from fixvenue.unit.catalog import Catalog
-from fixvenue.unit.replay_progress import describe_skipped, show_progress, show_reading
+from fixvenue.unit.replay_progress import describe_skipped, show_progress
 from fixvenue_exchange.commands import AwayQuote, AwayVenue, Tick
-from fixvenue_exchange.dealing import unit_of
 from fixvenue_exchange.exchange import Exchange
-from fixvenue_exchange.profiles import PROFILES
 from fixvenue_exchange.tasks import Scheduler
 from fixvenue_exchange.timetable import SECOND, eastern_ns, to_datetime
 from fixvenue_gateway.symbology import find_ticker
@@ -34,14 +32,13 @@ from fixvenue_marketdata.protection import Protection
 from fixvenue_marketdata.random_market.market import RandomMarket
 from fixvenue_marketdata.replay import Replay
 from fixvenue_marketdata.sip.processor import Sip
-from fixvenue_marketdata.stale_quotes import StaleQuotes, crossed_share
+from fixvenue_marketdata.stale_quotes import StaleQuotes
 from fixvenue_marketdata.tape import Tape
 
 log = logging.getLogger(__name__)
 
 _MANUAL_START: Final = time_of_day(10)
 _SYMBOLS_IN_BANNER: Final = 6
-_OFTEN_CROSSED: Final = 0.1
 
 
 def starting_time(settings: Settings, tape: Tape | None) -> int | None:
@@ -55,33 +52,6 @@ def starting_time(settings: Settings, tape: Tape | None) -> int | None:
 
 def always_open(settings: Settings) -> bool:
     return settings.market.mode == "random" and not settings.market.timetable
-
-
-def load_tapes(settings: Settings, number: int = 1) -> tuple[Tape | None, TapeReport]:
-    """Apart from the service, because the clock needs the first row before there is one."""
-    market = settings.market
-    if market.mode != "replay":
-        return None, TapeReport()
-    with show_reading(market.tapes) as watcher:
-        tape, report = read_tapes(market, PROFILES[settings.venue], watcher)
-    for file in report.files:
-        log.info("%s", file)
-    if market.stale_quote_s is None and (share := crossed_share(tape)) > _OFTEN_CROSSED:
-        report.warnings.append(
-            f"the tapes' quotes cross each other {share:.0%} of the time, as stale ones do in a "
-            "tape that has been thinned. To drop a quote once another venue has crossed it for a "
-            "second, give --stale-quote-s 1"
-        )
-    if market.members and not report.quoting_venues:
-        report.warnings.append(
-            "--members builds the books from quotes or orders, and the tapes have only trades, so "
-            "the books will hold only your orders. Add a tape of quotes"
-        )
-    for warning in report.warnings:
-        log.warning("%s", warning)
-    if (units := settings.cluster.units or 1) > 1:
-        tape = tape.share({name for name in report.symbols if unit_of(name, units) == number})
-    return tape, report
 
 
 class MarketService:

@@ -9,8 +9,9 @@ from functools import partial
 from fixvenue.settings.model import Settings
 from fixvenue.unit.daily import Daily
 from fixvenue.unit.feed import FeedService
-from fixvenue.unit.market import MarketService, always_open, load_tapes, starting_time
+from fixvenue.unit.market import MarketService, always_open, starting_time
 from fixvenue.unit.symbol_tap import SymbolTap
+from fixvenue.unit.tapes import load_tapes
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.link.hours import HoursWatch
 from fixvenue_exchange.link.values import DailyTime, UnitProblem, UnitReset

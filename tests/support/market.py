@@ -6,7 +6,8 @@ import pytest
 
 from fixvenue.settings.market import SymbolTerms
 from fixvenue.settings.model import Settings
-from fixvenue.unit.market import MarketService, always_open, load_tapes
+from fixvenue.unit.market import MarketService, always_open
+from fixvenue.unit.tapes import load_tapes
 from fixvenue_exchange.commands import AwayQuote, AwayTrade, Enter
 from fixvenue_exchange.events import MarketState, Trade
 from fixvenue_exchange.exchange import Exchange
