@@ -13,7 +13,7 @@ from fixvenue_gateway.orders.limits import RiskLimits
 from fixvenue_gateway.orders.members import HOUSE
 from fixvenue_gateway.session import Session
 
-router = APIRouter(tags=["sessions"])
+router = APIRouter(tags=["Sessions"])
 
 
 class Lockout(BaseModel):

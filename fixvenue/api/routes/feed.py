@@ -5,7 +5,7 @@ from fastapi import APIRouter
 from fixvenue.api.dependencies import VenueDep
 from fixvenue.unit.queries.status import Feed, ShowFeed
 
-router = APIRouter(tags=["feed"])
+router = APIRouter(tags=["Feed"])
 
 
 @router.get("/api/feed")

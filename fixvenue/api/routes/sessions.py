@@ -12,7 +12,7 @@ from fixvenue_exchange.reasons import Reason
 from fixvenue_gateway.codec import SECOND_NS
 from fixvenue_gateway.session import Session
 
-router = APIRouter(tags=["sessions"])
+router = APIRouter(tags=["Sessions"])
 
 SequenceNumber = Annotated[int, Field(strict=True, ge=1, le=10**15)]
 
