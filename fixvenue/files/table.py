@@ -112,11 +112,9 @@ class Table:
 
     def _leave_out(self, last_line: int) -> None:
         if rows := last_line - self.line:
-            self.line, self.count, self.left_out = (
-                last_line,
-                self.count + rows,
-                self.left_out + rows,
-            )
+            self.line = last_line
+            self.count += rows
+            self.left_out += rows
 
     def _wanted(
         self, block: str, lines: list[str], place: int, unwanted: Set[str] | None

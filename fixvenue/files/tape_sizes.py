@@ -19,6 +19,11 @@ _MANY_LOTS: Final = 100
 _SETTING: Final = 'set taq_quote_sizes = "{}" in [market]'
 
 
+def _sizes(quote: Row) -> Iterator[int]:
+    """Of its bid and its offer, where it has them."""
+    return filter(None, (quote[5], quote[7]))
+
+
 class _Period:
     """The quotes of a file from before the change, or those from after it."""
 
@@ -46,7 +51,7 @@ class SizeUnit:
         quotes = [row for row in rows if row[1] == QUOTE_IN_LOTS]
         for period in self._periods:
             own = [row for row in quotes if (row[0] >= _SHARES_FROM_NS) == period.recent]
-            period.sizes.update(sizes := [size for row in own for size in row[5:8:2] if size])
+            period.sizes.update(sizes := [size for row in own for size in _sizes(row)])
             if sizes and not period.unit:
                 period.unit = self._choose(period)
         in_shares = [period.unit == "shares" for period in self._periods]
@@ -68,7 +73,7 @@ class SizeUnit:
     def warnings(self) -> Iterator[str]:
         for period in self._periods:
             shares = period.look_like_shares()
-            large = not self._old_sizes_are_lots and period.mostly(_MANY_LOTS.__le__)
+            large = not self._old_sizes_are_lots and period.mostly(lambda size: size >= _MANY_LOTS)
             if period.unit == "lots" and (shares or (large and self._setting == "auto")):
                 yield (
                     "the quote sizes are read as round lots but look like shares. "
@@ -106,8 +111,7 @@ class OddLots:
             (row[2], size if size < 100 else min(size, 10_000) // 100 * 100)
             for row in rows
             if row[1] == QUOTE
-            for size in row[5:8:2]
-            if size
+            for size in _sizes(row)
         )
 
     def warning(self, round_lot: Callable[[str], int]) -> str:
@@ -119,13 +123,12 @@ class OddLots:
         symbols = [symbol for symbol, count in odd.most_common() if 2 * count > every[symbol]]
         if not symbols:
             return ""
-        first = symbols[0]
+        first, others = symbols[0], len(symbols) - 1
+        also = f", as are most in {others:,} more symbols" if others else ""
         return (
             f"{odd[first] / every[first]:.0%} of the tapes' bids and offers in {first} are under "
-            f"its round lot of {round_lot(first)}"
-            + f", as are most in {len(symbols) - 1:,} more symbols"
-            * (len(symbols) > 1)
-            + ". Those do not count toward the NBBO, which may be empty. Give a smaller round_lot "
+            f"its round lot of {round_lot(first)}{also}. "
+            "Those do not count toward the NBBO, which may be empty. Give a smaller round_lot "
             f"in --symbols-file. Or, if the sizes count lots, {_SETTING.format('lots')}, and title "
             "any venue column 'exchange'"
         )

@@ -34,7 +34,7 @@ class Selection:
         roots = {_ROOT.findall(symbol)[0] for symbol in self.symbols}
         for cells in table.rows(at, unwanted):
             # A trailer, or a row that is cut short, goes on to be reported.
-            if len(cells) <= at or cells[0].strip().upper() == "END" != cells[at].strip().upper():
+            if len(cells) <= at or (_is_end(cells[0]) and not _is_end(cells[at])):
                 yield cells
                 continue
             try:
@@ -59,7 +59,7 @@ class Selection:
         """Names those that no tape had."""
         keys = {key for symbol in found for key in self._keys(symbol)} if self.symbols else set()
         missing = ", ".join(sorted(self.symbols - keys))
-        return f"the tapes have no rows for {missing}, of --tape-symbols" * bool(missing)
+        return f"the tapes have no rows for {missing}, of --tape-symbols" if missing else ""
 
     def _key(self, name: str) -> str:
         name = as_typed(name, self._profile)
@@ -71,3 +71,8 @@ class Selection:
         if self._profile.lists_series:
             return symbol, symbol[:-AFTER_ROOT].strip()
         return (cboe_spelling(symbol),)  # so that BRK.B finds BRK B, however either is spelled
+
+
+def _is_end(cell: str) -> bool:
+    """The word that begins TAQ's trailer. It could also be a ticker."""
+    return cell.strip().upper() == "END"

@@ -85,14 +85,11 @@ def read_tapes(
         ) from None
     absent = selection.absent(report.symbols)
     if not tape.length:
-        skipped = "".join(f", {count} skipped as {why}" for why, count in report.skipped.items())
-        own = ". Give --members to play this venue's own quotes" * (
-            Cause.OWN_QUOTE in report.skipped
-        )
-        raise UserError(
-            f"{', '.join(map(str, settings.tapes))}: no rows to play{skipped}{own}"
-            + f"; {absent}" * bool(absent)
-        )
+        words = f"{', '.join(map(str, settings.tapes))}: no rows to play"
+        words += "".join(f", {count} skipped as {why}" for why, count in report.skipped.items())
+        if Cause.OWN_QUOTE in report.skipped:
+            words += ". Give --members to play this venue's own quotes"
+        raise UserError(f"{words}; {absent}" if absent else words)
     if absent:
         report.warnings.append(absent)
     return tape, report

@@ -138,10 +138,8 @@ def settled_state(unit: MatchingUnit, name: str, with_book: bool = True) -> Symb
             volatility=dynamics.volatility,
             activity=dynamics.activity,
         )
-    causes, phase = (
-        market.sip.halt_causes(name),
-        exchange.timetable.phase_at(unit.clock.now_ns())[0],
-    )
+    causes = market.sip.halt_causes(name)
+    phase, _ = exchange.timetable.phase_at(unit.clock.now_ns())
     if name not in exchange.listings:
         return SymbolState(
             symbol=name, phase=phase, halted=bool(causes), halt_causes=causes, random=random

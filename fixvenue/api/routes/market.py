@@ -118,10 +118,11 @@ async def list_market_events(venue: VenueDep) -> list[EventBody]:
 async def post_market_event(venue: VenueDep, body: EventBody) -> EventBody:
     """Starts a ready-made event, in place of any that its symbol or venue already has."""
     moves = body.kind in MOVES_THE_PRICE
-    target = body.venue or "" if body.symbol is None else find_symbol(venue, body.symbol)
+    target = (body.venue or "") if body.symbol is None else find_symbol(venue, body.symbol)
     duration_s = body.duration_s or (0 if moves else _USUAL_DURATION_S)
-    rate = body.rate or _USUAL_RATE if body.kind is EventKind.STORM else 0
-    event = MarketEvent(body.kind, target, max(round(duration_s * SECOND), not moves), rate)
+    least_ns = 0 if moves else 1
+    rate = (body.rate or _USUAL_RATE) if body.kind is EventKind.STORM else 0
+    event = MarketEvent(body.kind, target, max(round(duration_s * SECOND), least_ns), rate)
     await venue.ask(StartEvent(event))
     return _show_event(event)
 

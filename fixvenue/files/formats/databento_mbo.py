@@ -14,6 +14,7 @@ from fixvenue_marketdata.tape import ADD, CLEAR, EXECUTION, HIDDEN_EXECUTION, RE
 
 _SIGNS: Final = {"B": 1, "A": -1, "N": 0, "": 0}
 _TOP_OF_BOOK: Final = 64  # a flag: the record is one side's best price, and not an order
+_TOP_ORDER_IDS: Final = {1: -3, -1: -1}  # by side; no real order has one
 
 
 def _is_header(found: Collection[str]) -> bool:
@@ -33,7 +34,7 @@ class DatabentoMbo(DatabentoRecords):
         self._sign = cell_reader(Cause.MALFORMED_ROW, _read_sign)
         self._trade: Row | None = None  # the last T, less the shares that an F has claimed
         self._known: set[tuple[str, str]] = set()
-        self._unknown_at_first: list[str] = []
+        self._begun_midway: list[str] = []  # symbols whose first record is not a clear
 
     def read(self, cells: list[str]) -> tuple[Row, ...]:
         at, length = self.at, len(cells)
@@ -44,7 +45,8 @@ class DatabentoMbo(DatabentoRecords):
         action, sign = self.action(cells[at["action"]]), self._sign(cells[at["side"]])
         if (symbol, venue) not in self._known:
             self._known.add((symbol, venue))
-            self._unknown_at_first += [symbol] * (action != "R")
+            if action != "R":
+                self._begun_midway.append(symbol)
         if action == "N":
             return ()
         if action == "R":
@@ -61,7 +63,7 @@ class DatabentoMbo(DatabentoRecords):
             return earlier
         if not sign and action != "C":
             raise Skip(Cause.MALFORMED_ROW, "the order has no side")
-        order_id = -2 - sign if top else read_order_id(cells[at["order_id"]])
+        order_id = _TOP_ORDER_IDS[sign] if top else read_order_id(cells[at["order_id"]])
         if action == "F":
             return self._fill(symbol, venue, sign, size, order_id)
         kind = REDUCE if action == "C" else ADD
@@ -72,10 +74,10 @@ class DatabentoMbo(DatabentoRecords):
         return (trade,) if trade else ()
 
     def doubts(self) -> list[str]:
-        if not self._unknown_at_first:
+        if not self._begun_midway:
             return []
         return [
-            f"the book of {self._unknown_at_first[0]} does not begin with a clear (R), so it lacks "
+            f"the book of {self._begun_midway[0]} does not begin with a clear (R), so it lacks "
             "any order from before the file. For a whole book, download from 00:00 UTC"
         ]
 
