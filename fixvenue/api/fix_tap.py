@@ -8,9 +8,9 @@ from typing import Final
 from fixvenue_gateway.monitor import Monitor
 from fixvenue_gateway.notices import Notice, NoticeKind
 
-NOTICES_A_FRAME: Final = 50  # for as long as it lasts
+NOTICES_A_FRAME: Final = 50  # the sustained rate
 NOTICE_BURST: Final = 1000  # after a quiet spell, so that a test's whole conversation is heard
-UNWANTED_PER_NOTICE: Final = 10  # another session's notices are passed over, but not for free
+UNWANTED_PER_NOTICE: Final = 10  # this many of another session's notices count as one
 
 
 class FixTap:

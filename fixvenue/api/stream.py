@@ -16,7 +16,7 @@ from fixvenue_exchange.link.values import UnitBack, UnitNotice
 from fixvenue_gateway.notices import Notice, NoticeKind
 
 FRAME_S: Final = 0.25
-QUIET_FRAMES_LIMIT: Final = 20  # then a comment is sent, so that a dead connection can be told
+QUIET_FRAMES_LIMIT: Final = 20  # then a comment is sent, so that a dead connection is noticed
 TEXT_LIMIT: Final = 4096  # characters of one FIX message
 
 _EPOCH: Final = datetime.fromtimestamp(0, UTC)

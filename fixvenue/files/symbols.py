@@ -92,7 +92,7 @@ class _Unlistable(ValueError):
 def read_symbols(
     path: Path, profile: Profile, date_order: str | None, last_sales: bool = True
 ) -> Iterator[tuple[str, SymbolSettings]]:
-    """Each entry, after where it is in the file. Raises UserError naming the line and cause.
+    """Each entry's file and line, and the entry. Raises UserError naming the cause.
 
     With `last_sales`, a published list's last sale is the symbol's price.
     """

@@ -97,7 +97,7 @@ class RowReader:
     layout: ClassVar[Layout]
     quote_kind = QUOTE
     only_venue = ONE_MARKET  # of a file that has no column for it
-    # By the vendor's word, so that the sizes' look cannot overrule it.
+    # What the vendor documents, before and after the SIPs' change. It overrules any guess.
     old_sizes_are_lots = False
     new_sizes_are_shares = False
     symbol_advice = "add one, or name the file's one symbol with --tape-symbols"
@@ -183,7 +183,7 @@ class RowReader:
         at = self.at
         if venue == TRADE_REPORTING:
             raise Skip(Cause.UNKNOWN_VENUE, f"{TRADE_REPORTING} has trades but no quotes")
-        # A side that is not firm still replaces the venue's last.
+        # A side that is not firm plays as no quote, and so withdraws the venue's earlier one.
         firm_bid, firm_ask = self.firm_sides(cells)
         bid, bid_size = self._side(cells[at["bid"]], cells[at["bid_size"]]) if firm_bid else (0, 0)
         ask, ask_size = self._side(cells[at["ask"]], cells[at["ask_size"]]) if firm_ask else (0, 0)

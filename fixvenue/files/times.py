@@ -99,7 +99,7 @@ class TimeReader:
     ) -> None:
         """With a `unit`, a number that is less than a day of them is a time since midnight."""
         self.unit = unit
-        self._doubtful = ""  # the last time, if it would be in regular hours as one from midnight
+        self._doubtful = ""  # the latest time, if counted from midnight it is in regular hours
         self._by_the_clock = False  # some time could only be hours, minutes and seconds
         self.used_zone = False  # some time carried no offset of its own
         self._dated = False  # some time carried its own day

@@ -36,7 +36,7 @@ class Database:
         database.execute("PRAGMA secure_delete = OFF")
 
     def commit(self, parts: list[Part]) -> None:
-        """Raises sqlite3.Error if the disk will not have it."""
+        """Raises sqlite3.Error if the write fails."""
         changed = [part for part in parts if part.gather()]
         if changed:
             self.sqlite.execute("BEGIN")

@@ -102,7 +102,7 @@ class Folder:
     def _check_agreement(self) -> None:
         """Where one transaction has written both journals, they hold the same open orders.
 
-        But for scripted orders, of which no unit hears.
+        Scripted orders are the exception, since they never reach a unit.
         """
         gateway, unit = (journal.restored_under("order ") for journal in (self.gateway, self.unit))
         booked = {key for key, order in gateway.items() if "rule" not in order}

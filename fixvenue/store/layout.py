@@ -22,7 +22,7 @@ def units_of(folder: Path) -> int | None:
 
 
 def check_unit_count(folder: Path, units: int | None) -> None:
-    """Symbols would be dealt otherwise, and no unit would find its orders."""
+    """With another count, symbols would go to other units, away from their stored orders."""
     found = units_of(folder)
     if (folder / FILE_NAME).exists() and units is not None:
         advice = "one process: leave out --units"

@@ -160,7 +160,7 @@ class MarketService:
                     f"{self._settings.data_dir} holds a replay of other tapes: "
                     "give the same tapes, or another --data-dir"
                 )
-            self.replay.wind_on(*state["position"])
+            self.replay.fast_forward(*state["position"])
         self.catalog.restore(saved)
         self.sip.restore(saved)
         self.roll_series()

@@ -14,7 +14,7 @@ class SymbolTap:
 
     def __init__(self, exchange: Exchange, symbol: str) -> None:
         self.symbol = symbol
-        self.stirred = True
+        self.changed = True
         self._exchange = exchange
         self._trades: deque[tuple[int, Trade]] = deque(maxlen=TRADES_A_FRAME)
         self._trade_count = 0
@@ -25,19 +25,19 @@ class SymbolTap:
         trades, skipped = list(self._trades), self._trade_count - len(self._trades)
         self._trades.clear()
         self._trade_count = 0
-        self.stirred = False
+        self.changed = False
         return trades, skipped
 
     def start_afresh(self) -> None:
         self.take()
-        self.stirred = True
+        self.changed = True
 
     def close(self) -> None:
         self._exchange.observers.remove(self._observe)
 
     def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
         if symbol == self.symbol:
-            self.stirred = True
+            self.changed = True
             for event in events:
                 if type(event) is Trade:
                     self._trades.append((now_ns, event))

@@ -60,8 +60,8 @@ class AwayMarket:
         self.exchange = exchange
         self.protection = protection
         self.members = members
-        self.held: set[str] = set()  # symbols that a market event has to itself
-        self.dark: set[str] = set()  # venues that one has silenced
+        self.held: set[str] = set()  # symbols that only a market event may move for now
+        self.dark: set[str] = set()  # venues whose quotes a market event has withdrawn
 
     def quotes(self, symbol: str) -> dict[str, AwayQuote]:
         """A copy, since routing uses up the engine's own."""

@@ -1,7 +1,7 @@
 """Ready-made market events. Each is a generator that yields how long to wait before it goes on.
 
-An event has its symbol, or its venue, to itself until it ends. It is ended early by the next event
-on the same one, and then tidies up as it would have.
+While an event runs, nothing else moves its symbol or quotes for its venue. A second event on the
+same one ends the first early, which then tidies up as usual.
 """
 
 from collections.abc import Callable, Generator

@@ -17,7 +17,7 @@ from fixvenue_exchange.terms import MAX_QUANTITY
 from fixvenue_exchange.timetable import Phase
 from fixvenue_marketdata.members.orders import MemberOrders
 
-_LOOKS_HERE_FIRST: Final = 1 / 3  # of the takers elsewhere, for size that is not displayed
+_LOOKS_HERE_FIRST: Final = 1 / 3  # the share of away takers who try here first for hidden size
 
 
 class Protection:
@@ -77,7 +77,7 @@ class Protection:
                     break
 
     def _reroute(self, symbol: str, market: Market, quote: AwayQuote, sign: int) -> AwayQuote:
-        """Re-Route acts before a sweep. Only for its sake is a quote shown while it crosses."""
+        """Orders that re-route act before the sweep, so for them the crossing quote is posted."""
         reached = market.side(sign).book.orders_from(sign * _facing(quote, sign)[0])
         if not any(order.handling.reroutes for order in reached):
             return quote

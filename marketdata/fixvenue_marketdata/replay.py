@@ -67,7 +67,7 @@ class Replay:
     def done(self) -> bool:
         return self._next is None
 
-    def wind_on(self, played: int, displaced: int) -> None:
+    def fast_forward(self, played: int, displaced: int) -> None:
         """Passes over the rows that an earlier run has dealt with."""
         self.played, self.displaced = played, displaced
         self._rows = iter(self.tape)

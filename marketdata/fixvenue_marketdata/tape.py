@@ -15,7 +15,7 @@ from itertools import chain, islice
 from operator import itemgetter
 from typing import Final
 
-END: Final = -1  # of a share of a tape, so that its clock runs for as long as the whole's
+END: Final = -1  # the last row of a unit's share, so that its clock runs to the whole tape's end
 QUOTE: Final = 0
 QUOTE_IN_LOTS: Final = 1
 TRADE: Final = 2

@@ -27,7 +27,7 @@ class SymbolQuery(Query[Answer]):
     symbol: str
 
     def check_listed(self, unit: MatchingUnit) -> None:
-        """It was, as far as the asker knew."""
+        """It may have been delisted since the gateway looked."""
         name = self.symbol
         if name not in unit.exchange.listings and not unit.market.catalog.has_underlying(name):
             raise QueryRefused(Objection.NOT_FOUND, f"the symbol {name!r} is not listed")
@@ -162,7 +162,7 @@ class TakeFrame(SymbolQuery[MarketFrame | None]):
 
     def answer(self, unit: MatchingUnit) -> MarketFrame | None:
         exchange, tap = unit.exchange, unit.taps.get(self.name)
-        if tap is None or not tap.stirred or self.symbol not in exchange.listings:
+        if tap is None or not tap.changed or self.symbol not in exchange.listings:
             return None
         state = settled_state(unit, self.symbol, with_book=False)
         trades, skipped = tap.take()

@@ -29,7 +29,7 @@ class Client:
         self.closed = False
         self.login = b""  # sub id and user name, once accepted
         self.silent_s = 0
-        self.spoken_to = False  # in this second
+        self.written_to = False  # in this second
         self.awaited_position = 0  # of a spin request that is ahead of every image
         self.bulk: deque[bytes] = deque()  # the rest of a spin, sent as fast as it is read
         self._link = link
@@ -63,7 +63,7 @@ class Client:
     def write(self, data: bytes) -> None:
         if self.closed:
             return
-        self.spoken_to = True
+        self.written_to = True
         self._link.write(data)
         if self._link.get_write_buffer_size() > UNSENT_LIMIT_BYTES:
             self.close(f"it left more than {UNSENT_LIMIT_BYTES >> 20} MiB unread")

@@ -32,7 +32,7 @@ class Channel:
 
 
 def _status_first(events: list[Event]) -> list[Event]:
-    """A handler takes a symbol for suspended until it hears otherwise, so it must hear first."""
+    """A handler assumes that a symbol is suspended, so its status must come before its orders."""
     for event in events:
         if isinstance(event, MarketState):
             return [event, *events]

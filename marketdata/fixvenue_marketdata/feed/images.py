@@ -15,8 +15,8 @@ from fixvenue_marketdata.feed.blocks import NO_UNIT, unsequenced
 from fixvenue_marketdata.feed.encoder import Channel, Encoder
 
 IMAGES_KEPT: Final = 10
-# After an image that had to encode more orders than this, announcements repeat it for a second for
-# each such number, so that a client who stays logged in cannot slow a deep and busy book.
+# Images encode at most this many orders a second on average: a large one is announced again for
+# several seconds. So a client who stays logged in cannot slow a deep and busy book.
 ORDERS_PER_SECOND: Final = 25_000
 
 

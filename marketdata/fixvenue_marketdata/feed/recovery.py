@@ -90,14 +90,14 @@ class RecoveryServer:
         if kind != _LOGIN:
             raise ValueError(f"its first message has type {kind:#04x} and is not a Login")
         sub_id, username, password = _LOGIN_FIELDS.unpack_from(message)
-        status, refusal = self._judge(sub_id, username, password)
+        status, refusal = self._check_login(sub_id, username, password)
         client.reply(_LOGIN_RESPONSE.pack(3, 0x02, status))
         if refusal:
             raise ValueError(f"{refusal} (sub id {sub_id!r}, user {username!r})")
         client.login = sub_id + username
         self.on_login(client)
 
-    def _judge(self, sub_id: bytes, username: bytes, password: bytes) -> tuple[bytes, str]:
+    def _check_login(self, sub_id: bytes, username: bytes, password: bytes) -> tuple[bytes, str]:
         if self._logins:
             if sub_id not in [login[:4] for login in self._logins]:
                 return b"S", "no login has that sub id"
@@ -112,9 +112,9 @@ class RecoveryServer:
         client.silent_s += 1
         if client.silent_s > SILENCE_LIMIT_S:
             client.close(f"it sent nothing for {SILENCE_LIMIT_S} seconds")
-        elif client.login and not client.spoken_to:
+        elif client.login and not client.written_to:
             client.write(IDLE_HEARTBEAT)
-        client.spoken_to = False
+        client.written_to = False
 
 
 class GapProxy(RecoveryServer):

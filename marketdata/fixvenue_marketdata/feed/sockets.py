@@ -97,7 +97,7 @@ class Connection(asyncio.Protocol):
             self._wake()
 
     def eof_received(self) -> bool:
-        """A plain reader has nothing to say, so it may shut its half of the connection."""
+        """A reader of the TCP feed sends nothing, so it may shut its half of the connection."""
         return not self._listens
 
     def resume_writing(self) -> None:

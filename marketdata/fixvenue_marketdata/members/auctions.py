@@ -86,7 +86,7 @@ class AuctionMembers:
         self._sent[symbol] = (update, wanted, order_ids)
 
     def _wanted(self, symbol: str, update: AuctionUpdate) -> _Wanted:
-        """Their own orders accept the reference price. The one that offsets gives no more."""
+        """A buy and a sell that accept the reference price, and the other side of the imbalance."""
         book_state = self._exchange.engines[symbol].book_state
         market, price = book_state.market, update.reference
         if not price:

@@ -62,7 +62,7 @@ class BookMembers:
             self._orders.replace(self._symbol, order_id, price, size)
 
     def execute(self, order_id: int, price: int, size: int) -> int:
-        """Trades with a displayed order. Like `trade`, it gives the shares that it could not."""
+        """Trades with a displayed order. Like `trade`, it returns the shares left untraded."""
         orders, symbol, queue = self._orders, self._symbol, self._book.queue(price)
         if order_id not in queue:  # it is older than the tape, and so than any order at its price
             return self._print(price, size - self._fill_users(price + 1, size))

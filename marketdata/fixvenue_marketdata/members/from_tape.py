@@ -48,7 +48,7 @@ class TapeMembers:
                 self._orders.take(symbol, -side.away, trade.size)
 
     def trade(self, symbol: str, trade: AwayTrade) -> int:
-        """Makes one of this venue's trades again. Gives the shares that it could not."""
+        """Makes one of this venue's trades again. Returns the shares left untraded."""
         orders, market = self._orders, self._exchange.activate(symbol).market
         if not _CONTINUOUS.issuperset(trade.conditions):
             return trade.size
@@ -79,7 +79,7 @@ class TapeMembers:
                 self._orders.enter(symbol, next(self._keys), sides[sign][0], size, Style.ISO)
 
     def _trim(self, symbol: str, sign: int, price: int, size: int, levels: int) -> int:
-        """Cancels what a quote contradicts, and gives the size that it still lacks."""
+        """Cancels what a quote contradicts. Returns the size still to be entered at its price."""
         orders = self._orders
         side = {key: order for key, order in orders.working(symbol).items() if order.sign == sign}
         behind = {order.ranked for order in side.values() if price and order.ranked < price}

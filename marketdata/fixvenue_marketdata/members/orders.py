@@ -92,7 +92,7 @@ class MemberOrders:
         return self._execute(symbol, _terms(OrderType.LIMIT, price, size, 0, handling))
 
     def sweep(self, symbol: str, resting_price: int, size: int) -> int:
-        """Trades with the orders at that price or better, and none worse. Gives the shares traded.
+        """Trades with the orders at that price or better, and none worse. Returns the shares.
 
         A price between ticks cannot be a limit, so a midpoint peg takes what rests between them.
         """

@@ -64,7 +64,7 @@ class RandomMarket:
         self._running = False
         self._generation = 0  # of the timer, which cannot be cancelled
         self._movers: dict[str, _Mover] = {}
-        self._stirred: dict[str, None] = {}  # still symbols that have been used, in that order
+        self._to_wake: dict[str, None] = {}  # idle symbols that have been used, in that order
         self._underlyings: dict[str, Walk] = {}
         self._time_s = 0.0
         self._exchange.observers.append(self._observe)
@@ -84,7 +84,7 @@ class RandomMarket:
     def stop(self) -> None:
         self._running = False
         self._generation += 1
-        self._movers, self._stirred, self._underlyings = {}, {}, {}
+        self._movers, self._to_wake, self._underlyings = {}, {}, {}
         self._time_s = 0.0
 
     def set_timer(self) -> None:
@@ -125,14 +125,14 @@ class RandomMarket:
 
     def _delisted(self, symbol: str) -> None:
         self._movers.pop(symbol, None)
-        self._stirred.pop(symbol, None)
+        self._to_wake.pop(symbol, None)
 
     def _observe(self, symbol: str, now_ns: int, events: list[Event]) -> None:
         mover = self._movers.get(symbol)
         if mover is not None:
             mover.used = True
         elif self._running:
-            self._stirred[symbol] = None
+            self._to_wake[symbol] = None
 
     def _mover(self, symbol: str) -> _Mover:
         self._exchange.activate(symbol)
@@ -154,8 +154,8 @@ class RandomMarket:
     def _beat(self, generation: int) -> None:
         if generation != self._generation:
             return
-        for symbol in list(islice(self._stirred, WOKEN_A_BEAT)):
-            del self._stirred[symbol]
+        for symbol in list(islice(self._to_wake, WOKEN_A_BEAT)):
+            del self._to_wake[symbol]
             self._mover(symbol)
         time_s = self._time_s = self._time_s + 1 / BEATS_A_SECOND
         activity = sum(mover.dynamics.activity for mover in self._movers.values())

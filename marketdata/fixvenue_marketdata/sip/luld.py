@@ -43,7 +43,7 @@ class LuldMonitor:
         self._awaits_reopening = False  # from a halt until the first sale after it
         self._quoted_band = 0  # the band that the NBBO is on, halted or not
         self._last_sale = 0  # today's
-        self._close = (0, 0, 0)  # today's best claim to be the closing price: rank, size, price
+        self._close = (0, 0, 0)  # today's likeliest closing trade: rank, size, price
         self._pause_starts_ns = NEVER  # set during a Limit State
         self._pause_ends_ns = NEVER
         self._restriction_ends_ns = NEVER
@@ -105,7 +105,7 @@ class LuldMonitor:
         self._awaits_reopening |= market.halted and not self._halted
         self._halted = market.halted
         self._pause_starts_ns = self._now_ns + LIMIT_STATE_NS if limit else NEVER
-        if was_limit:  # the tests that the Limit State put off
+        if was_limit:  # the reference could not move during the Limit State
             self._test_reference()
         self.draw_bands()
         return True
@@ -138,8 +138,8 @@ class LuldMonitor:
         self.draw_bands()
 
     def draw_bands(self) -> None:
-        frozen = self._pause_starts_ns != NEVER or self.paused
-        if self._reference is None or frozen or Override.BANDS in self.overrides:
+        limit_or_pause = self._pause_starts_ns != NEVER or self.paused
+        if self._reference is None or limit_or_pause or Override.BANDS in self.overrides:
             return
         listing, price = self.listing, self._reference.price
         doubled = self._day.near_close(self._now_ns)

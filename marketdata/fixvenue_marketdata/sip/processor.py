@@ -119,14 +119,14 @@ class Sip:
             self._start_monitoring(listing, self._exchange.engines[symbol].state)
 
     def set_bands(self, symbol: str, lower: int, upper: int) -> None:
-        if published := self._watched(symbol):
+        if published := self._monitored(symbol):
             self._current(published).override_bands((lower, upper))
             self._publish(published)
         else:
             self._exchange.submit(symbol, SetBands(lower, upper))
 
     def set_restriction(self, symbol: str, active: bool) -> None:
-        if published := self._watched(symbol):
+        if published := self._monitored(symbol):
             self._current(published).override_restriction(active)
             self._publish(published)
         else:
@@ -270,7 +270,7 @@ class Sip:
         published = self._automatic[listing.symbol] = _Published(monitor)
         self._publish(published)
 
-    def _watched(self, symbol: str) -> _Published | None:
+    def _monitored(self, symbol: str) -> _Published | None:
         self._exchange.activate(symbol)
         return self._automatic.get(symbol)
 

@@ -54,7 +54,7 @@ class Reference:
         return True
 
     def next_test_ns(self, after_ns: int) -> int:
-        """When time alone next calls for `adopt_mean`."""
+        """The next time at which `adopt_mean` could succeed without a new sale."""
         if not self._window:
             return NEVER
         leaves_ns, free_ns = self._window[0][0] + WINDOW_NS, self._since_ns + STANDS_FOR_NS

@@ -146,7 +146,7 @@ async def test_the_book_is_entered_at_the_open_and_again_after_a_halt_or_a_reset
 async def test_a_restart_finds_the_book_as_the_tape_had_it(play):
     rig = await play(QUEUE)
     rig.market.replay.stop()
-    rig.market.replay.wind_on(6, 0)
+    rig.market.replay.fast_forward(6, 0)
     rig.market.replay.start()
     assert book(rig) == ([(20_0000, 500)], [(20_0500, 200)])
 
