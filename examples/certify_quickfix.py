@@ -4,7 +4,7 @@
     fixvenue certify --timeout 120 --unattended &
     python certify_quickfix.py && wait $!
 
-The stock dictionary lacks orders on close and purges. For `--rules 2026`, give it the venue's:
+The stock dictionary lacks a purge's summary. For `--rules 2026`, give it the venue's:
 
     fixvenue dictionary > FIX42.xml
     python certify_quickfix.py --dictionary FIX42.xml

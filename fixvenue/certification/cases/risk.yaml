@@ -38,6 +38,7 @@ steps:
   - buy: {id: bid, quantity: 100, price: 10.00}
   - sell: {id: offer, quantity: 200, price: 10.10}
   - purge: {id: all, answer: summary}
+    note: The answer has ExecType(150)=M, which is in `fixvenue dictionary` but not in stock FIX.
     expect: [all purged 7696=2]
   - book: {}
   - ask: {id: offer, figure: leaves, answer: 0}
