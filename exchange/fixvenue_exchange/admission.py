@@ -95,10 +95,10 @@ def check_hours(terms: Terms, market: Market, now_ns: int) -> Violation | None:
 
 
 def check_amendable(order: Order, now_ns: int) -> Violation | None:
-    """An auction order stands from the cut-off until its auction."""
+    """An auction order stands from the cut-off until its auction is due; a late one, for good."""
     if order.handling.for_auction and not order.handling.simulated:
         times = times_for(order.handling.time_in_force, now_ns)
-        if times.cut_off_ns <= now_ns < times.held_ns:
+        if order.handling.late or times.cut_off_ns <= now_ns < times.held_ns:
             detail = f"too late: the auction's cut-off was at {_clock(times.cut_off_ns)} Eastern"
             return Violation(Reason.TOO_LATE, detail)
     return None

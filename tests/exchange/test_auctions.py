@@ -244,6 +244,22 @@ def test_orders_on_open_wait_out_a_halt_and_orders_on_close_cannot(play):
     )
 
 
+def test_a_late_order_that_waits_out_a_halt_still_cannot_change(play):
+    play(
+        """
+        buy a 100 10.00 on_open survives
+        time 09:28:00
+        buy b 100 10.00 on_open late survives
+        halt on
+        time 09:31:00
+        replace b limit=9.99
+            b refused J
+        cancel a
+        """,
+        start="09:00:00",
+    )
+
+
 def test_the_feed_has_updates_then_the_closing_print_and_a_summary(year):
     player = Player(year, start="14:59:00", listed=True)
     player.transcript(["quote ARCA 9.98 10.02", "buy a 300 on_close", "sell s 100 10.01 on_close"])

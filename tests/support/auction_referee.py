@@ -120,7 +120,8 @@ class AuctionReferee:
 
     def check_change(self, order):
         cut_off_ns, held_ns = self._times(order)
-        require(not cut_off_ns <= self.model.now_ns < held_ns, "a change after the cut-off")
+        stands = order.how.late or cut_off_ns <= self.model.now_ns < held_ns
+        require(not stands, "a change after the cut-off")
 
     def check_at_rest(self, events):
         """With no orders an engine sleeps through an auction, so an empty one may go unsaid."""
