@@ -14,7 +14,9 @@ _WILDCARDS = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
 
 def status_line(host: str, ready_file: Path) -> str:
     try:
-        port = json.loads(ready_file.read_text())["http"]
+        port = json.loads(ready_file.read_text()).get("http")
+        if port is None:
+            return "HTTP/1.1 200 A matching unit is ready, and has no API to ask"
         with socket.create_connection((_WILDCARDS.get(host, host), port), timeout=4) as link:
             link.sendall(b"GET /health HTTP/1.0\r\n\r\n")
             return link.makefile().read().partition("\n")[0]

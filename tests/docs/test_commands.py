@@ -15,6 +15,7 @@ from tests.support.terminal import Terminal
 NOT_RUN = {
     "make |source ": "they set up and run these very tests",
     "docker ": "`make test-container` builds and runs the image",
+    "nats-server |fixvenue .*--nats ": "they are for several machines; see `make test-cluster`",
     "sudo apt-get ": "it changes the machine",
     r"\S*python benchmarks/": "it takes minutes; tests/benchmarks/ runs a small one",
 }

@@ -1,5 +1,7 @@
 """The console across resets, restarts and tokens, in Chromium."""
 
+import os
+import signal
 import socket
 
 import pytest
@@ -65,3 +67,17 @@ def test_it_loads_nothing_from_anywhere_else(console, venue):
     loaded = console.driver.execute_script(script)
     assert f"{venue.url}/console/vendor/uPlot.iife.min.js" in loaded
     assert [url for url in loaded if not url.startswith(f"{venue.url}/")] == []
+
+
+def test_a_cluster_has_a_badge_for_each_process(browser, start_venue):
+    venue = start_venue("--units", "2")
+    browser.open(venue.url)
+    browser.until(
+        lambda: browser.text("#processes").splitlines(), ["gateway 1", "unit 1", "unit 2"]
+    )
+    pid = venue.request("GET", "/api/processes")["processes"][2]["pid"]
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        browser.sees("#processes", "unit 2 away")
+    finally:
+        os.kill(pid, signal.SIGCONT)
