@@ -12,7 +12,11 @@ export function here() {
 }
 
 export function go(view, parameters = remembered.get(view)) {
-  location.hash = link(view, parameters);
+  const target = link(view, parameters);
+  if (target === location.hash) return;
+  // Setting the hash would change the view later, perhaps after the user's next key.
+  history.pushState(null, "", target);
+  dispatchEvent(new HashChangeEvent("hashchange"));
 }
 
 /** Calls `arrive` with the view's parameters whenever the user comes to it, or they change. */
