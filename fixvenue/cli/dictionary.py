@@ -1,9 +1,11 @@
 """`fixvenue dictionary`."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
+
+from fixvenue.errors import UserError
 
 
 class Venue(StrEnum):
@@ -32,6 +34,10 @@ def dictionary(
     fix_version: Annotated[
         Version, typer.Option(help="The version that the client logs on with.")
     ] = Version.FIX42,
+    rules: Annotated[
+        Literal["2014", "2026"] | None,
+        typer.Option(help="As given to serve. By default it suits either year."),
+    ] = None,
 ) -> None:
     """Print the venue's QuickFIX data dictionary.
 
@@ -44,4 +50,7 @@ def dictionary(
     from fixvenue_gateway.quickfix_xml import to_xml
 
     options = PROFILES[venue].lists_series
-    print(to_xml(load_dictionary(f"FIX.{fix_version}", dialect is Dialect.BATS, options)))
+    if options and rules == "2026":
+        raise UserError("the rules of 2026 are for bzx and byx; options has only 2014")
+    bats, year = dialect is Dialect.BATS, int(rules or 2026)
+    print(to_xml(load_dictionary(f"FIX.{fix_version}", bats, options, year=year)))

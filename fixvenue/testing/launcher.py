@@ -34,6 +34,7 @@ class LocalVenue(Control):
         self,
         *flags: str | Path,
         profile: str | None = None,
+        rules: int | None = None,
         market: str | None = "manual",
         settings: str | None = None,
         token: str | None = None,
@@ -56,6 +57,7 @@ class LocalVenue(Control):
         ]
         arguments += ["--feed", f"{HOST}:{self.feed_socket.getsockname()[1]}"]
         arguments += ["--venue", profile] if profile else []
+        arguments += ["--rules", str(rules)] if rules else []
         arguments += ["--market", market] if market else []
         if settings is not None:
             (self._folder / "settings.toml").write_text(settings, "utf-8")

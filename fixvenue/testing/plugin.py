@@ -19,6 +19,7 @@ _USED: Final = pytest.StashKey[list["LocalVenue"]]()
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addini("fixvenue_profile", "the `venue` fixture's exchange: bzx, byx or options")
+    parser.addini("fixvenue_rules", "its rulebook's year: 2014 or 2026")
     parser.addini("fixvenue_market", "its market: manual, random or replay", default="manual")
     parser.addini("fixvenue_flags", "more flags for `fixvenue serve`")
 
@@ -26,7 +27,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "fixvenue(*flags, profile, market, settings, token, env): how to start the `venue` fixture",
+        "fixvenue(*flags, profile, rules, market, settings, token, env): how to start `venue`",
     )
 
 
@@ -104,6 +105,7 @@ def _requested(request: pytest.FixtureRequest) -> tuple[list[Any], dict[str, Any
     ini = request.config.getini
     flags = shlex.split(ini("fixvenue_flags"))
     options = {"profile": ini("fixvenue_profile") or None, "market": ini("fixvenue_market") or None}
+    options["rules"] = ini("fixvenue_rules") or None
     for marker in reversed(list(request.node.iter_markers("fixvenue"))):
         flags += marker.args
         options |= marker.kwargs

@@ -121,11 +121,18 @@ def _add_members(members: dict[int, Member], tokens: Iterator[str]) -> None:
 
 @cache
 def load_dictionary(
-    begin_string: str, bats: bool = False, options: bool = False, inbound: bool = False
+    begin_string: str,
+    bats: bool = False,
+    options: bool = False,
+    inbound: bool = False,
+    year: int = 2026,
 ) -> Dictionary:
-    """`inbound` adds the rules that bind the client's messages but not the venue's."""
+    """`inbound` adds the rules that bind the client's messages but not the venue's.
+
+    A later year only adds to an earlier one, so its dictionary serves both.
+    """
     version = begin_string.removeprefix("FIX.")
-    chosen = {version: True, "bats": bats, "options": options, "inbound": inbound}
+    chosen = {version: True, str(year): True, "bats": bats, "options": options, "inbound": inbound}
     conditions = {name for name, holds in chosen.items() if holds}
     dictionary = Dictionary(begin_string)
     dictionary.read(f"fix{version.replace('.', '')}.txt", conditions)

@@ -6,7 +6,7 @@ import pytest
 
 from fixvenue import FeedReader
 
-pytestmark = pytest.mark.fixvenue("--rules", "2026")
+pytestmark = pytest.mark.fixvenue(rules=2026)
 
 
 def of_kind(feed, kind):

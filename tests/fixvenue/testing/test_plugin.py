@@ -9,7 +9,7 @@ import gateway, pytest
 @pytest.mark.parametrize("run", range(4))
 def test_each_test_has_an_empty_book(venue, run):
     assert gateway.OWNER == "the user"
-    assert (venue.comp_id, venue.info().dialect) == ("BYXX", "bats")
+    assert (venue.comp_id, venue.info().dialect, venue.info().rules) == ("BYXX", "bats", 2026)
     broker = venue.connect()
     broker.order("buy", 100, "ZVZZT", "10.00")
     broker.settle()
@@ -26,7 +26,9 @@ def test_under_xdist_in_a_project_with_its_own_gateway(pytester, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     monkeypatch.setenv("FIXVENUE_FIX_COMP_ID", "FROM_THE_SHELL")
     (pytester.mkpydir("gateway") / "__init__.py").write_text('OWNER = "the user"')
-    pytester.makeini("[pytest]\nfixvenue_profile = byx\nfixvenue_flags = --dialect bats")
+    pytester.makeini(
+        "[pytest]\nfixvenue_profile = byx\nfixvenue_rules = 2026\nfixvenue_flags = --dialect bats"
+    )
     pytester.makepyfile(USERS_TESTS)
     result = pytester.runpytest_subprocess("-p", "fixvenue.testing.plugin", "-n", "2")
     result.assert_outcomes(passed=4, failed=1)

@@ -1,10 +1,10 @@
-"""`send`, `explain` and `resume`, with auctions, purges and the defaults of 2026."""
+"""The commands, with auctions, purges and the defaults of 2026."""
 
 import pytest
 
 from tests.support.commands import fixvenue
 
-pytestmark = pytest.mark.fixvenue("--rules", "2026")
+pytestmark = pytest.mark.fixvenue(rules=2026)
 
 
 @pytest.fixture
@@ -63,3 +63,24 @@ def test_a_wrong_call_is_told_why(run, line, words):
 def test_resume_says_when_a_listed_symbol_reopens(run):
     run("halt ZJZZT")
     assert run("resume ZJZZT").out == "ZJZZT reopens by auction at 10:05:00, venue time\n"
+
+
+def test_the_dictionary_has_the_fee_fields_unless_it_is_for_2014():
+    def has_fees(*flags):
+        return 'name="FeeCode"' in fixvenue("dictionary", "--dialect", "bats", *flags).out
+
+    assert (has_fees(), has_fees("--rules", "2026"), has_fees("--rules", "2014")) == (
+        True,
+        True,
+        False,
+    )
+    assert (
+        "options has only 2014"
+        in fixvenue("dictionary", "--venue", "options", "--rules", "2026").err
+    )
+
+
+def test_decode_names_the_new_fields_and_values():
+    out = fixvenue("decode", "--brief", "35=8|150=M|59=7|18=r|7696=2|9730=C|9882=AC").out
+    for words in ("at the close", "late auction order", "CancelledOrderCount=2", "FeeCode=AC"):
+        assert words in out
