@@ -6,6 +6,7 @@ lane, so it keeps its place among that member's requests however late the link a
 """
 
 from collections.abc import Callable, Mapping
+from typing import Final
 
 from fixvenue_exchange.admission import Violation
 from fixvenue_exchange.commands import Cancel, Replace
@@ -34,6 +35,8 @@ from fixvenue_gateway.orders.responses.scripted_orders import ScriptedOrders
 from fixvenue_gateway.orders.responses.scripts import Script, Scripts
 from fixvenue_gateway.orders.tracker import Tracker
 from fixvenue_gateway.steps import Steps
+
+_NO_PRICE: Final = "there is no price to fill at: send a limit, or give the symbol a quote or trade"
 
 
 class Responder:
@@ -197,7 +200,7 @@ class Responder:
         elif verb is Verb.BUST:
             yield from self._bust(order)
         elif order.rule and not (action.price or appraisal.price):
-            self._cancel_with(order, f"there is no price to fill at; give {script.label} a price")
+            self._cancel_with(order, _NO_PRICE)
         elif not order.done:
             size = action.size(order.terms.quantity, order.last.leaves)
             yield from self._fill(order, size, action.price, script.label, appraisal, exact=False)
