@@ -10,6 +10,7 @@ LOCKING = """steps:
   - purge: {symbol: true, lockout: true, answer: summary}
   - buy: {id: a, quantity: 100, price: 10.00}
     expect: [a rejected s]
+  - halt: true
 """
 YEARS = """name: then
 rules: 2014
@@ -48,7 +49,8 @@ def test_controls_lockouts_and_auctions_are_taken_back(run, venue):
     result = run(LOCKING, "--url", venue.url)
     assert result.code == 0, result.out + result.err
     assert (venue.controls("SCENARIO"), venue.lockouts("SCENARIO")) == (before, [])
-    assert not venue.symbol("ZVZZT").listed
+    state = venue.symbol("ZVZZT")
+    assert (state.listed, state.halted, f"{venue.clock():%H:%M}") == (False, False, "10:00")
 
 
 def test_a_purge_that_is_refused_fails_unless_that_is_expected(run, venue):
