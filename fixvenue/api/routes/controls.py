@@ -73,7 +73,8 @@ async def list_lockouts(comp_id: CompId, venue: VenueDep) -> Lockouts:
 @router.delete("/api/lockouts/{comp_id:path}")
 async def release_lockouts(comp_id: CompId, venue: VenueDep) -> Lockouts:
     """Release every lockout of this session's firm, without a RiskReset(7692)."""
-    venue.orders.lockouts.release_firm((await _config_of(venue, comp_id)).firm)
+    firm = (await _config_of(venue, comp_id)).firm
+    venue.orders.release(venue.orders.lockouts.of_firm(firm))
     return await list_lockouts(comp_id, venue)
 
 

@@ -42,11 +42,6 @@ class Lockouts:
     def of_firm(self, firm: str) -> list[Lockout]:
         return sorted(lockout for lockout in self.held if lockout[0] == firm)
 
-    def release_firm(self, firm: str) -> None:
-        for lockout in self.of_firm(firm):
-            self.held.remove(lockout)
-            self._note(lockout)
-
     def check(self, symbol: str, handling: Handling) -> None:
         """Raises Refusal."""
         for level in Level:

@@ -24,7 +24,7 @@ from fixvenue_exchange.timetable import SECOND, to_datetime
 from fixvenue_gateway.faults import FaultKind, Faults
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder, PendingRequest, Status
-from fixvenue_gateway.orders.lockouts import Lockouts, lockouts_over
+from fixvenue_gateway.orders.lockouts import Lockout, Lockouts, lockouts_over
 from fixvenue_gateway.orders.mass import MassCancel, MassStatus, Purge, Scope
 from fixvenue_gateway.orders.members import HOUSE, Listener, Member
 from fixvenue_gateway.orders.requests import Amendment, Level, NewOrder, Refusal
@@ -146,8 +146,7 @@ class OrderManager:
                 raise request.refusal
             if request.releases:
                 lockouts = lockouts_over(request.releases, request.symbol, request.terms.handling)
-                self.lockouts.set_all(lockouts, False)
-                self.link.tell_gateways(LockoutsChanged(lockouts, False))
+                self.release(lockouts)
             self._check_risk(member, request, view)
         except Refusal as refusal:
             return self._reject(member, request, refusal)
@@ -195,6 +194,10 @@ class OrderManager:
 
     def cancel_unasked(self, order: ClientOrder, reason: Reason) -> None:
         self.responder.cancel(order, reason)
+
+    def release(self, lockouts: list[Lockout]) -> None:
+        self.lockouts.set_all(lockouts, False)
+        self.link.tell_gateways(LockoutsChanged(lockouts, False))
 
     def cancel_all(self, member: Member, reason: Reason, auction_orders: bool = True) -> None:
         for order in member.open_orders():

@@ -74,6 +74,15 @@ def test_a_drop_copy_has_both_gateways_reports_by_its_barrier(cluster, version, 
     assert shown(copies[1:], 17, 37) == shown(bought, 17, 37)
 
 
+def test_a_lockout_released_through_the_api_is_released_at_every_gateway(cluster):
+    kill = cluster.connect("east", "KILL")
+    kill.purge(mpid="ACME", lockout=True)
+    kill.sync()
+    eventually(lambda: cluster.control("west").lockouts("DESK2"))
+    cluster.control("east").release_lockouts("KILL")
+    eventually(lambda: not cluster.control("west").lockouts("DESK2"))
+
+
 def test_a_purge_and_its_lockout_span_them_and_reach_one_that_joins_later(cluster):
     desks = [cluster.connect("east", "DESK1"), cluster.connect("west", "DESK2")]
     rival, kill = cluster.connect("west", "RIVAL"), cluster.connect("east", "KILL")
