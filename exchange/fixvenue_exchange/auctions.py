@@ -64,14 +64,16 @@ class Auctioneer:
 
     def publish_update(self) -> None:
         market = self._book_state.market
-        if market.halt is not None and not market.quoting:
-            return
-        auction = Auction.HALT if market.quoting else self.auction
-        if self.update is None or self.update.auction is not auction:
-            self.update = self.forecast(auction)
-        self._book_state.events.append(self.update)
+        if market.halt is None or market.quoting:
+            auction = Auction.HALT if market.quoting else self.auction
+            self._book_state.events.append(self.forecast(auction))
 
     def forecast(self, auction: Auction) -> AuctionUpdate:
+        if self.update is None or self.update.auction is not auction:
+            self.update = self._work_out(auction)
+        return self.update
+
+    def _work_out(self, auction: Auction) -> AuctionUpdate:
         market = self._book_state.market
         claims, tie = self._claims(auction), tie_breaker(market)
         low, high = collar(tie)
