@@ -60,7 +60,6 @@ def set_faults(venue: LocalVenue, count: int) -> None:
 
 
 def setting_faults(venue: LocalVenue, _client: FixClient, count: int) -> Work:
-    """Each answer lists all the faults, so the bytes sent do grow as the square."""
     return lambda: set_faults(venue, count)
 
 

@@ -218,7 +218,7 @@ class Control(JsonApi):
         """By default it strikes once, on any session."""
         body = _given(kind=kind, session=session, count=count, until_cleared=until_cleared)
         body |= _given(delay_ms=delay_ms, msg_types=msg_types, text=text)
-        self.request("POST", "/api/faults", body)
+        self.request("POST", "/api/faults?brief=true", body)
 
     def faults(self) -> list[Fault]:
         return list(map(Fault.model_validate, self.request("GET", "/api/faults")["faults"]))

@@ -63,9 +63,20 @@ class FaultList(BaseModel):
     faults: list[FaultState] = Field(description="Those in force after the call.")
 
 
+def _listed(faults: list[Fault]) -> FaultList:
+    return FaultList(
+        faults=[
+            _state(
+                each.kind.value, each.session, each.count, each.delay_ms, each.msg_types, each.text
+            )
+            for each in faults
+        ]
+    )
+
+
 @lru_cache(maxsize=4 * FAULT_LIMIT)
 def _state(*terms: object) -> FaultState:
-    """Takes the fields in order. Every call lists all the faults, and few have changed."""
+    """Takes the fields in order. Most calls list all the faults, and few have changed."""
     return FaultState.model_validate(dict(zip(FaultState.model_fields, terms, strict=True)))
 
 
@@ -73,29 +84,26 @@ def _state(*terms: object) -> FaultState:
 async def list_faults(venue: VenueDep) -> FaultList:
     """The faults in force. One whose count is spent is gone, but a hold stays until cleared."""
     await venue.sync()
-    return FaultList(
-        faults=[
-            _state(
-                each.kind.value, each.session, each.count, each.delay_ms, each.msg_types, each.text
-            )
-            for each in venue.gateway.faults.active
-        ]
-    )
+    return _listed(venue.gateway.faults.active)
 
 
 @router.post("/api/faults")
-async def set_fault(venue: VenueDep, body: FaultBody) -> FaultList:
-    """Sets a fault. It strikes nothing that came before it, and may name a session not yet seen."""
+async def set_fault(venue: VenueDep, body: FaultBody, brief: bool = False) -> FaultList:
+    """Sets a fault. It strikes nothing that came before it, and may name a session not yet seen.
+
+    With `brief`, the answer lists this fault alone.
+    """
     _check_aim(venue, body)
     count = None if body.until_cleared else body.count or 1
-    kind = FaultKind(body.kind)
+    fault = Fault(
+        FaultKind(body.kind), body.session, count, body.delay_ms, body.msg_types, body.text
+    )
     try:
-        await venue.add_fault(
-            Fault(kind, body.session, count, body.delay_ms, body.msg_types, body.text)
-        )
+        await venue.add_fault(fault)
     except ValueError as error:
         raise HTTPException(422, str(error)) from None
-    return await list_faults(venue)
+    await venue.sync()
+    return _listed([fault] if brief else venue.gateway.faults.active)
 
 
 @router.delete("/api/faults")

@@ -135,3 +135,10 @@ def test_there_is_no_certification_on_a_plain_venue(venue):
     with pytest.raises(ControlError, match="no certification is running") as refusal:
         venue.request("GET", "/api/certification")
     assert refusal.value.status == 404
+
+
+def test_a_brief_answer_lists_only_the_fault_that_was_set(venue):
+    set_fault(venue, "drop")
+    answer = venue.request("POST", "/api/faults?brief=true", {"kind": "garble", "count": 2})
+    assert [(fault["kind"], fault["count"]) for fault in answer["faults"]] == [("garble", 2)]
+    assert in_force(venue) == [("drop", None, 1), ("garble", None, 2)]
