@@ -11,6 +11,7 @@ from fixvenue.build import is_compiled
 from fixvenue.listening import endpoint
 from fixvenue.logs import log_to_stderr
 from fixvenue.server import ready_file
+from fixvenue.server.enums import speed_up_enums
 from fixvenue.server.garbage import RareCollector
 from fixvenue.server.http import HttpService
 from fixvenue.server.loop import exit_on_stop_signals, fastest_loop, on_stop_signals
@@ -29,6 +30,7 @@ def run(settings: Settings, alongside: Alongside | None = None) -> int:
     that is cancelled, and may catch the cancellation to give its own result.
     """
     log_to_stderr(settings.log_level)
+    speed_up_enums()
     exit_on_stop_signals(0 if alongside is None else 1)
     with asyncio.Runner(loop_factory=fastest_loop) as runner:
         return runner.run(_serve(settings, alongside))
