@@ -76,10 +76,14 @@ def load_handling(saved: dict[str, Any]) -> Handling:
 
 def terms_json(terms: Terms) -> str:
     """Members of an object. This and `order_json` run for most requests, so they write text."""
-    text = f'"side":"{terms.side}","type":"{terms.type}","quantity":{terms.quantity}'
+    side: str = terms.side  # as plain text, which is written soonest
+    order_type: str = terms.type
     stop = f',"stop":{terms.stop}' if terms.stop else ""
     floor = f',"max_floor":{terms.max_floor}' if terms.max_floor else ""
-    return f'{text},"limit":{terms.limit}{stop}{floor},"handling":{_handling_json(terms.handling)}'
+    return (
+        f'"side":"{side}","type":"{order_type}","quantity":{terms.quantity},'
+        f'"limit":{terms.limit}{stop}{floor},"handling":{_handling_json(terms.handling)}'
+    )
 
 
 def _handling_json(handling: Handling) -> str:
@@ -145,8 +149,9 @@ def load_market(engine: Engine, saved: dict[str, Any]) -> None:
 
 def order_json(order: Order) -> str:
     """Members of an object. Prices are signed, with 0 for none; what is rare is left out if 0."""
+    state: str = order.state
     text = (
-        f'{terms_json(order.terms)},"state":"{order.state}","stamp":{order.stamp},'
+        f'{terms_json(order.terms)},"state":"{state}","stamp":{order.stamp},'
         f'"leaves":{order.leaves},"shown":{order.shown},"cap":{_bound(order.cap)},'
         f'"ranked":{_bound(order.ranked)},"display":{_bound(order.display)}'
     )

@@ -5,11 +5,11 @@ import sqlite3
 from pathlib import Path
 from typing import Final
 
-PAGE_BYTES: Final = 8192
+PAGE_BYTES: Final = 4096  # of a new file. A lone request writes a whole page of each table
 SHRINK_LIMIT_BYTES: Final = 128 << 20  # rewriting more than this would pause the venue too long
 
 _WORTH_SHRINKING_BYTES: Final = 1 << 20
-_CHECKPOINT_PAGES: Final = 4096
+_CHECKPOINT_BYTES: Final = 32 << 20
 
 _log: Final = logging.getLogger(__name__)
 
@@ -32,7 +32,8 @@ class Database:
         database.execute("PRAGMA locking_mode = EXCLUSIVE")
         database.execute("PRAGMA journal_mode = WAL")
         database.execute("PRAGMA synchronous = NORMAL")
-        database.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
+        self._page_bytes: int = database.execute("PRAGMA page_size").fetchone()[0]
+        database.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_BYTES // self._page_bytes}")
         database.execute("PRAGMA secure_delete = OFF")
 
     def commit(self, parts: list[Part]) -> None:
@@ -52,8 +53,8 @@ class Database:
         """
         database = self.sqlite
         try:
-            free = database.execute("PRAGMA freelist_count").fetchone()[0] * PAGE_BYTES
-            used = database.execute("PRAGMA page_count").fetchone()[0] * PAGE_BYTES - free
+            free = database.execute("PRAGMA freelist_count").fetchone()[0] * self._page_bytes
+            used = database.execute("PRAGMA page_count").fetchone()[0] * self._page_bytes - free
             if free >= max(used, _WORTH_SHRINKING_BYTES) and used <= SHRINK_LIMIT_BYTES:
                 database.execute("VACUUM")
                 database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()

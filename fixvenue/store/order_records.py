@@ -1,6 +1,6 @@
 """The gateway's record of an order, as a JSON object. What is rare is left out when it is empty."""
 
-from json.encoder import encode_basestring_ascii as quote
+from json.encoder import encode_basestring_ascii
 from typing import Any, Final
 
 from fixvenue_exchange.caching import remember
@@ -8,9 +8,11 @@ from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate, Report
 from fixvenue_exchange.snapshot import compact_json, load_terms, terms_json
+from fixvenue_gateway.codec import render
 from fixvenue_gateway.orders.client_order import ClientOrder, Echo, PendingRequest, Remark, Status
 from fixvenue_gateway.orders.members import Member
 
+quote: Final = encode_basestring_ascii  # compiled, a Final name is not looked up at each call
 _echo_texts: Final[dict[Echo, str]] = {}
 
 
@@ -18,17 +20,19 @@ def encode(order: ClientOrder) -> str:
     totals = ""
     if order.status is not Status.PENDING_NEW:
         last = order.last
-        totals = (
-            f',"time_ns":{last.time_ns},"leaves":{last.leaves},"filled":{last.filled},'
-            f'"notional":{last.notional}'
+        totals = render(
+            ',"time_ns":%s,"leaves":%s,"filled":%s,"notional":%s',
+            (last.time_ns, last.leaves, last.filled, last.notional),
         )
-    return (
-        f'{{"id":{order.order_id},"member":{quote(order.owner.name)},'
-        f'"cl_ord_id":{quote(order.cl_ord_id)},"symbol":{quote(order.symbol)},'
-        f'"status":"{order.status}",{terms_json(order.terms)}{totals},'
-        f'"naming":{_echo_json(order.naming)},"instructions":{_echo_json(order.instructions)}'
-        f"{_rarities(order)}}}"
-    )
+    return render(
+        '{"id":%s,"member":%s,"cl_ord_id":%s,"symbol":%s,"status":"%s",%s%s,'
+        '"naming":%s,"instructions":%s%s}',
+        (
+            order.order_id, quote(order.owner.name), quote(order.cl_ord_id), quote(order.symbol),
+            order.status, terms_json(order.terms), totals,
+            _echo_json(order.naming), _echo_json(order.instructions), _rarities(order),
+        ),
+    )  # fmt: skip
 
 
 def _rarities(order: ClientOrder) -> str:
