@@ -72,9 +72,12 @@ class Repricer:
         if disturbed and book_state.has_rerouters:
             self._pull_rerouters()
         # Orders beyond a band go first: until they do, they are a false reference for the rest.
-        self._reprice(self._beyond_band(market.buyers) + self._beyond_band(market.sellers))
+        if _is_beyond_band(market.buyers) or _is_beyond_band(market.sellers):
+            self._reprice(_beyond_band(market.buyers) + _beyond_band(market.sellers))
         affected, book_state.unchecked = book_state.unchecked, []
-        self._reprice(affected + self._affected(self._buyers) + self._affected(self._sellers))
+        self._add_affected(self._buyers, affected)
+        self._add_affected(self._sellers, affected)
+        self._reprice(affected)
         if self._moves:
             self._complete_moves()
         self._buyers.band, self._sellers.band = market.buyers.band, market.sellers.band
@@ -82,12 +85,8 @@ class Repricer:
             book_state.arrivals.appendleft(self._pulled.pop())
         return len(book_state.reports) > reports_before
 
-    def _beyond_band(self, side: MarketSide) -> list[Order]:
-        return side.book.orders_from(side.band + 1) if side.book.best_ranked() > side.band else []
-
-    def _affected(self, watch: _Watch) -> list[Order]:
+    def _add_affected(self, watch: _Watch, affected: list[Order]) -> None:
         market, side = self._book_state.market, watch.side
-        affected: list[Order] = []
         short_sale_bid = market.national_far(-1) if market.restricted and side.sign < 0 else ABSENT
         changed = (
             side.far != watch.far
@@ -108,7 +107,6 @@ class Repricer:
                 affected += side.pegs.values()
         else:
             watch.bid = UNBOUNDED  # no NBB is this, so the next peg's first round looks afresh
-        return affected
 
     def _pull_rerouters(self) -> None:
         market = self._book_state.market
@@ -249,6 +247,14 @@ class Repricer:
 
 def _is_crossed(side: MarketSide) -> bool:
     return side.book.best_ranked() > side.far
+
+
+def _is_beyond_band(side: MarketSide) -> bool:
+    return side.book.best_ranked() > side.band
+
+
+def _beyond_band(side: MarketSide) -> list[Order]:
+    return side.book.orders_from(side.band + 1)
 
 
 def _is_placed(order: Order) -> bool:
