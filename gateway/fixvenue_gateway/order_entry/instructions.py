@@ -144,7 +144,7 @@ def read_instructions(fields: dict[int, str], profile: Profile, firm: str) -> In
 
 def check_unchanged(order: ClientOrder, given: dict[int, str], profile: Profile) -> None:
     """A replace may repeat these fields, in any spelling, or leave them out. Raises Refusal."""
-    check_modelled(given.get, REJECTED_TAGS)
+    check_modelled(given.get, tuple([tag for tag in given if FIELDS[tag].use is Use.REJECTED]))
     fields, handling = order.instructions.fields, order.terms.handling
     for tag, value in given.items():
         if value == fields.get(tag) or FIELDS[tag].use in (Use.LABEL, Use.REJECTED):

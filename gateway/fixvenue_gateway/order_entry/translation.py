@@ -60,12 +60,13 @@ _RARE_TAGS: Final[tuple[int, ...]] = (Tag.PossDupFlag, Tag.PossResend, Tag.RiskR
 class _Positions:
     """Where one layout keeps the fields that are read as a group, and their tags as text."""
 
-    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags", "mass_cancel",
-                 "rare")  # fmt: skip
+    __slots__ = ("instrument", "instrument_tags", "instructions", "instruction_tags",
+                 "own_instructions", "mass_cancel", "rare")  # fmt: skip
 
     def __init__(self, index: dict[int, int]) -> None:
         naming = [tag for tag in (65, *SERIES_TAGS) if tag in index]
-        instructing = [tag for tag in (*INSTRUCTION_TAGS, *OWNERSHIP_TAGS) if tag in index]
+        self.own_instructions = [tag for tag in INSTRUCTION_TAGS if tag in index]
+        instructing = self.own_instructions + [tag for tag in OWNERSHIP_TAGS if tag in index]
         self.instrument = [index[tag] for tag in naming]
         self.instrument_tags = "".join(f"\x01{tag}" for tag in naming)
         self.instructions = [index[tag] for tag in instructing]
@@ -271,7 +272,7 @@ def _read_terms(message: Message, handling: Handling) -> Terms:
 
 def _instruction_fields(message: Message) -> dict[int, str]:
     index, values = message.layout.index, message.values
-    return {tag: values[index[tag]] for tag in INSTRUCTION_TAGS if tag in index}
+    return {tag: values[index[tag]] for tag in _positions(message).own_instructions}
 
 
 def _positions(message: Message) -> _Positions:
