@@ -2,9 +2,10 @@
 
 from typing import Final
 
+from fixvenue_exchange.caching import remember
+
 _DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _PAIRS: Final = [high + low for high in _DIGITS for low in _DIGITS]
-_STEM_LIMIT: Final = 10_000
 _stems: Final[dict[int, str]] = {}  # the first ten digits, which 1,296 ids in a row share
 
 FIRST_ORDER_ID: Final = 36**11  # the least number with twelve base-36 digits
@@ -45,10 +46,8 @@ def order_id_text(order_id: int) -> str:
     """Twelve base-36 digits."""
     stem = _stems.get(order_id // 1296)
     if stem is None:
-        if len(_stems) >= _STEM_LIMIT:
-            _stems.clear()
         pairs = [_PAIRS[order_id // 1296**place % 1296] for place in range(5, 0, -1)]
-        stem = _stems[order_id // 1296] = "".join(pairs)
+        stem = remember(_stems, order_id // 1296, "".join(pairs))
     return stem + _PAIRS[order_id % 1296]
 
 

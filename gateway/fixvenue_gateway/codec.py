@@ -16,11 +16,12 @@ from fixvenue_gateway import python_codec
 from fixvenue_gateway.python_codec import CHECKSUMS as CHECKSUMS
 from fixvenue_gateway.python_codec import TRAILER_BYTES, FieldRule, Matcher
 from fixvenue_gateway.python_codec import checksum as checksum
+from fixvenue_gateway.python_codec import encode as encode
 
 _NATIVE: Final = "fixvenue_gateway.native_codec"
 _chosen: Final = import_module(_NATIVE) if find_spec(_NATIVE) else python_codec
 compile_matcher: Final[Callable[[tuple[FieldRule, ...], int], Matcher]] = _chosen.compile_matcher
-encode: Final[Callable[[str, str], bytes]] = _chosen.encode
+frame: Final[Callable[[str, str, int, str, str, str], bytes]] = _chosen.frame
 render: Final[Callable[[str, tuple[str | int, ...]], str]] = _chosen.render
 
 SOH: Final = "\x01"

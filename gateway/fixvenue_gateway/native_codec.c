@@ -11,7 +11,7 @@
 #define SOH 1
 #define TRAILER_BYTES 7
 #define NUMBER_BYTES 20     /* of a 64-bit integer, with its sign */
-#define RENDER_BYTES 2048     /* longer text is left to Python */
+#define RENDER_BYTES 2048   /* longer text is left to Python */
 #define FIELD_LIMIT 128     /* of one matcher */
 #define KNOWN_BITS 5        /* each field remembers 2**5 good values */
 #define KNOWN_VALUE_BYTES 40
@@ -49,9 +49,14 @@ static byte *write_number(byte *out, long long number) {
     return write_bytes(out, first, end - first);
 }
 
-/* Gives NULL for anything but a plain int or ASCII str that fits. */
+/* A StrEnum is its own text too. */
+static int is_own_text(PyObject *value) {
+    return PyUnicode_Check(value) && Py_TYPE(value)->tp_str == PyUnicode_Type.tp_str;
+}
+
+/* Gives NULL for anything but a plain int or ASCII text that fits. */
 static byte *write_value(byte *out, const byte *end, PyObject *value) {
-    if (PyUnicode_CheckExact(value)) {
+    if (is_own_text(value)) {
         Py_ssize_t size = PyUnicode_GET_LENGTH(value);
         if (!PyUnicode_IS_ASCII(value) || size > end - out) return NULL;
         return write_bytes(out, PyUnicode_1BYTE_DATA(value), size);
@@ -72,15 +77,13 @@ static PyObject *render(PyObject *module, PyObject *const *args, Py_ssize_t coun
     /* Values may reach `end`, which leaves room for all the template's own characters. */
     byte buffer[2 * RENDER_BYTES], *out = buffer, *end = buffer + RENDER_BYTES;
     const byte *in = PyUnicode_1BYTE_DATA(template), *stop = in + size;
-    while (in < stop) {
-        byte c = *in++;
-        if (c != '%') {
-            *out++ = c;
-        } else if (in == stop || *in++ != 's' || used == PyTuple_GET_SIZE(values) ||
-                   !(out = write_value(out, end, PyTuple_GET_ITEM(values, used++)))) {
+    for (const byte *mark; (mark = memchr(in, '%', stop - in)); in = mark + 2) {
+        out = write_bytes(out, in, mark - in);
+        if (mark + 1 == stop || mark[1] != 's' || used == PyTuple_GET_SIZE(values) ||
+            !(out = write_value(out, end, PyTuple_GET_ITEM(values, used++))))
             return PyUnicode_Format(template, values);
-        }
     }
+    out = write_bytes(out, in, stop - in);
     if (used != PyTuple_GET_SIZE(values)) return PyUnicode_Format(template, values);
     PyObject *text = PyUnicode_New(out - buffer, 127);
     if (text != NULL) write_bytes(PyUnicode_1BYTE_DATA(text), buffer, out - buffer);
@@ -98,21 +101,34 @@ static byte *write_text(byte *out, PyObject *text) {
     return out;
 }
 
-static PyObject *encode(PyObject *module, PyObject *const *args, Py_ssize_t count) {
-    if (count != 2 || !PyUnicode_Check(args[0]) || !PyUnicode_Check(args[1]))
-        return PyErr_Format(PyExc_TypeError, "encode takes two str");
-    PyObject *begin_string = args[0], *fields = args[1];
-    byte length[NUMBER_BYTES];
-    Py_ssize_t digits = write_number(length, PyUnicode_GET_LENGTH(fields)) - length;
-    Py_ssize_t summed = sizeof "8=|9=|" - 1 + PyUnicode_GET_LENGTH(begin_string) + digits +
-                        PyUnicode_GET_LENGTH(fields);
+static PyObject *frame(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    enum { BEGIN_STRING, MSG_TYPE, NUMBER, HEADER, REPLY_HEADER, BODY, ARGUMENTS };
+    if (count != ARGUMENTS) return PyErr_Format(PyExc_TypeError, "frame takes six arguments");
+    Py_ssize_t body_bytes = sizeof "35=|34=|" - 1;
+    for (int i = BEGIN_STRING; i < ARGUMENTS; i++) {
+        if (i == NUMBER) continue;
+        if (!PyUnicode_Check(args[i])) return PyErr_Format(PyExc_TypeError, "frame takes text");
+        if (i != BEGIN_STRING) body_bytes += PyUnicode_GET_LENGTH(args[i]);
+    }
+    long long sequence = PyLong_AsLongLong(args[NUMBER]);
+    if (sequence == -1 && PyErr_Occurred()) return NULL;
+    byte number[NUMBER_BYTES], length[NUMBER_BYTES];
+    Py_ssize_t number_digits = write_number(number, sequence) - number;
+    body_bytes += number_digits;
+    Py_ssize_t length_digits = write_number(length, body_bytes) - length;
+    Py_ssize_t summed =
+        sizeof "8=|9=|" - 1 + PyUnicode_GET_LENGTH(args[BEGIN_STRING]) + length_digits + body_bytes;
+
     PyObject *message = PyBytes_FromStringAndSize(NULL, summed + TRAILER_BYTES);
     if (message == NULL) return NULL;
     byte *start = (byte *)PyBytes_AS_STRING(message);
-    byte *out = write_text(write_bytes(start, "8=", 2), begin_string);
-    out = write_bytes(write_bytes(out, "\0019=", 3), length, digits);
+    byte *out = write_text(write_bytes(start, "8=", 2), args[BEGIN_STRING]);
+    out = write_bytes(write_bytes(out, "\0019=", 3), length, length_digits);
+    out = write_text(write_bytes(out, "\00135=", 4), args[MSG_TYPE]);
+    out = write_bytes(write_bytes(out, "\00134=", 4), number, number_digits);
     *out++ = SOH;
-    out = write_bytes(write_text(out, fields), "10=", 3);
+    for (int i = HEADER; i <= BODY; i++) out = write_text(out, args[i]);
+    out = write_bytes(out, "10=", 3);
     write_checksum(out, start, summed);
     out[3] = SOH;
     return message;
@@ -278,7 +294,7 @@ static PyObject *compile_matcher(PyObject *module, PyObject *args) {
 
 static PyMethodDef functions[] = {
     {"render", (PyCFunction)(void (*)(void))render, METH_FASTCALL, NULL},
-    {"encode", (PyCFunction)(void (*)(void))encode, METH_FASTCALL, NULL},
+    {"frame", (PyCFunction)(void (*)(void))frame, METH_FASTCALL, NULL},
     {"compile_matcher", compile_matcher, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

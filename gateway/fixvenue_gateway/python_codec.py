@@ -1,9 +1,10 @@
-"""The three steps of reading and writing that every message takes.
+"""The three steps that every message takes: `compile_matcher`, `render` and `frame`.
 
-This is the reference for `native_codec.c`, which has the same functions, and runs wherever that
-has not been compiled. Import them from `codec`, which chooses.
+This is the reference for `native_codec.c`, which has the same three, and runs wherever that has not
+been compiled. Import them from `codec`, which chooses.
 """
 
+import operator
 import re
 from collections.abc import Callable
 from typing import Final, NamedTuple
@@ -40,13 +41,20 @@ def checksum(data: bytes, is_ascii: bool) -> int:
 
 
 # `template % values`, for a template whose only conversion is %s.
-render: Final = str.__mod__
+render: Final = operator.mod
 
 
 def encode(begin_string: str, fields: str) -> bytes:
     """The whole message. `fields` starts with MsgType(35) and ends with SOH."""
     data = f"8={begin_string}\x019={len(fields)}\x01{fields}".encode("latin-1", "replace")
     return data + _TRAILERS[checksum(data, data.isascii())]
+
+
+def frame(
+    begin_string: str, msg_type: str, number: int, header: str, reply_header: str, body: str
+) -> bytes:
+    """The whole message, with that MsgSeqNum(34)."""
+    return encode(begin_string, f"35={msg_type}\x0134={number}\x01{header}{reply_header}{body}")
 
 
 def compile_matcher(rules: tuple[FieldRule, ...], limit_bytes: int) -> Matcher:

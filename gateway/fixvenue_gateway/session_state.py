@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from fixvenue_gateway.codec import Stamper, encode, render
+from fixvenue_gateway.codec import Stamper, encode, frame
 from fixvenue_gateway.config import GatewayConfig
 from fixvenue_gateway.dictionary import FIX42, FIX44
 
@@ -53,9 +53,8 @@ class SessionState:
             self.note_change()
         number = self.next_out
         self.next_out = number + 1
-        parts = (msg_type, number, self._header, reply_header or self.sub_ids, body)
-        fields = render("35=%s\x0134=%s\x01%s%s%s", parts)
-        self.batch.append(encode(self.begin_string, fields))
+        sub_ids = reply_header or self.sub_ids
+        self.batch.append(frame(self.begin_string, msg_type, number, self._header, sub_ids, body))
 
     def gap_fill(self, first: int, following: int, sending_time: str) -> bytes:
         times = f"43=Y\x0152={sending_time}\x01122={sending_time}\x01"

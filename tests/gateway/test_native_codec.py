@@ -27,7 +27,7 @@ def native():
 
 
 def test_the_gateway_uses_it(native):
-    assert codec.encode is native.encode
+    assert codec.frame is native.frame
 
 
 @seeded
@@ -36,7 +36,13 @@ def test_any_text_and_numbers_are_written_alike(native, pairs):
     template = "".join(f"{text.replace('%', '%%')}%s" for text, _ in pairs)
     fields = native.render(template, tuple(value for _, value in pairs))
     assert fields == "".join(f"{text}{value}" for text, value in pairs)
-    assert native.encode("FIX.4.4", fields) == python_codec.encode("FIX.4.4", fields)
+
+
+@seeded
+@given(st.text(), st.text(), st.integers(0, 2**63 - 1), st.text(), st.text(), st.text())
+def test_any_message_is_framed_alike(native, version, msg_type, number, header, reply, body):
+    parts = (version, msg_type, number, header, reply, body)
+    assert native.frame(*parts) == python_codec.frame(*parts)
 
 
 def test_good_and_damaged_messages_are_read_alike(native):
@@ -51,12 +57,13 @@ def test_odd_templates_and_values_are_treated_alike(native):
 
 def test_reading_and_writing_leak_nothing(native):
     digits, anything = re.compile(r"\d+"), re.compile(r"[^\x01]+")
-    rules = tuple(FieldRule(tag, anything if tag == 8 else digits) for tag in (8, 9, 34, 10))
+    tags = (8, 9, 35, 34, 7, 10)
+    rules = tuple(FieldRule(tag, anything if tag == 8 else digits) for tag in tags)
     before = sys.getallocatedblocks()
     for number in range(1000, 6000):
         match = native.compile_matcher(rules, 100)
         for value in (number, number + 1, f"x{number}"):
-            message = native.encode("FIX.4.2", native.render("34=%s\x01", (value,)))
+            message = native.frame("FIX.4.2", "2", 1, "", "", native.render("7=%s\x01", (value,)))
             assert (match(message.decode(), 0) is None) == isinstance(value, str)
     assert sys.getallocatedblocks() - before < 1000
 

@@ -5,8 +5,10 @@ As a program it takes the path of a native codec and a number of rounds.
 
 import random
 import sys
+from enum import Enum
 from importlib.util import module_from_spec, spec_from_file_location
 
+from fixvenue_exchange.terms import Side
 from fixvenue_gateway import python_codec
 from fixvenue_gateway.dictionary import FIX42, FIX44, load_dictionary
 from fixvenue_gateway.formats import ANYTHING, field_rule
@@ -19,7 +21,10 @@ VALUES = [
     *("16:53:20", "20140513-16:53:20", "20240229-23:59:60.123", "20140513-16:53:20.123456789"),
 ]
 PIECES = ["%s", "%s", "%s", "58=", "\x01", "%%", "%", "%d", "é", "€", "z" * 1000]
-ARGUMENTS = [*VALUES, "€", "w" * 2030, "w" * 5000, 0, -7, 2**63 - 1, -(2**63), 2**64, True, None]
+ARGUMENTS = [
+    *(*VALUES, "€", "w" * 2030, "w" * 5000, Side.BUY, Enum("Named", {"A": "a"}, type=str).A),
+    *(0, -7, 2**63 - 1, -(2**63), 2**64, True, None),
+]
 _CHARACTERS = "0123456789012345678901234567890123456789\x01\x00=.-: Y\n\xb2"
 
 
@@ -38,7 +43,9 @@ def compare_writing(native, chance):
     assert outcome(native.render, template, values) == text, (template, values)
     if isinstance(text, str):
         version = chance.choice([FIX42, "", "€"])
-        assert native.encode(version, text) == python_codec.encode(version, text), text
+        number = chance.choice([0, 9, 10, 2**31, 2**63 - 1])
+        parts = (version, chance.choice(VALUES), number, *chance.choices(PIECES, k=2), text)
+        assert native.frame(*parts) == python_codec.frame(*parts), parts
 
 
 def compare_reading(native, chance, messages=60):
