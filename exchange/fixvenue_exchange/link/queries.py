@@ -41,7 +41,7 @@ class CheckOrders(Query[list[Violation | None]]):
 class Look(Query[list[SymbolView]]):
     """With `watch`, a view of each symbol then follows as a notice whenever it changes."""
 
-    wanted: tuple[tuple[str, bool], ...]  # each symbol, and whether its displayed book is wanted
+    wanted: tuple[tuple[str, int], ...]  # each symbol, and how many levels of its displayed book
     watch: bool
 
     def split(self, units: int) -> dict[int, Query[Any]]:
@@ -62,7 +62,7 @@ class Look(Query[list[SymbolView]]):
 class Unwatch(Query[None]):
     """Undoes one `Look` that watched."""
 
-    wanted: tuple[tuple[str, bool], ...]
+    wanted: tuple[tuple[str, int], ...]
     needs_all = False
 
     def split(self, units: int) -> dict[int, Query[Any]]:

@@ -1,11 +1,15 @@
 """Pictures of a symbol's public state, for market data that is served outside the unit."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Final
 
 from fixvenue_exchange.commands import Tick
 from fixvenue_exchange.events import Event, MarketState, Trade
 from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.link.values import UnitNotice
+
+EVERY_LEVEL: Final = 1 << 30
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,7 @@ class SymbolView(UnitNotice):
     ask_size: int
     last_sale: int
     last_sale_size: int
-    bids: list[tuple[int, int]]  # displayed here, best first; empty unless depth was asked for
+    bids: list[tuple[int, int]]  # displayed here, best first, as deep as was asked for
     asks: list[tuple[int, int]]
     events: list[Event]  # the trades and changes of state since the last view
 
@@ -25,8 +29,7 @@ class SymbolView(UnitNotice):
 @dataclass
 class _Watch:
     sizes: tuple[int, int]  # at the NBBO, in the last view
-    count: int = 0
-    depth_count: int = 0
+    depths: Counter[int] = field(default_factory=Counter)  # watchers, by the levels that they want
 
 
 class Watchers:
@@ -36,7 +39,7 @@ class Watchers:
         self._exchange = exchange
         self._watches: dict[str, _Watch] = {}
 
-    def look(self, wanted: list[tuple[str, bool]], watch: bool) -> list[SymbolView]:
+    def look(self, wanted: list[tuple[str, int]], watch: bool) -> list[SymbolView]:
         exchange = self._exchange
         for symbol, _ in wanted:
             exchange.submit(symbol, Tick())  # an idle symbol has no engine
@@ -48,15 +51,15 @@ class Watchers:
                 exchange.observers.append(self._observe)
             for view, (symbol, depth) in zip(views, wanted, strict=True):
                 watched = self._watches.setdefault(symbol, _Watch((view.bid_size, view.ask_size)))
-                watched.count += 1
-                watched.depth_count += depth
+                watched.depths[depth] += 1
         return views
 
-    def unwatch(self, symbol: str, depth: bool) -> None:
+    def unwatch(self, symbol: str, depth: int) -> None:
         if watched := self._watches.get(symbol):
-            watched.count -= 1
-            watched.depth_count -= depth
-            if not watched.count:
+            watched.depths[depth] -= 1
+            if watched.depths[depth] <= 0:
+                del watched.depths[depth]
+            if not watched.depths:
                 del self._watches[symbol]
             if not self._watches:
                 self._exchange.observers.remove(self._observe)
@@ -76,9 +79,9 @@ class Watchers:
         if events or sizes != watched.sizes:
             watched.sizes = sizes
             told: list[Event] = [each for each in events if isinstance(each, Trade | MarketState)]
-            self._exchange.notify(self._view(symbol, now_ns, watched.depth_count > 0, told))
+            self._exchange.notify(self._view(symbol, now_ns, max(watched.depths), told))
 
-    def _view(self, symbol: str, now_ns: int, depth: bool, events: list[Event]) -> SymbolView:
+    def _view(self, symbol: str, now_ns: int, depth: int, events: list[Event]) -> SymbolView:
         engine = self._exchange.engines[symbol]
         return SymbolView(
             symbol,
@@ -88,7 +91,7 @@ class Watchers:
             engine.nbbo_size(False),
             engine.market.last_sale,
             engine.market.last_sale_size,
-            engine.displayed_levels(True) if depth else [],
-            engine.displayed_levels(False) if depth else [],
+            engine.displayed_levels(True, depth),
+            engine.displayed_levels(False, depth),
             events,
         )

@@ -167,5 +167,5 @@ class MarketDataServer:
         self._link.ask(Unwatch(_wanted(subscriptions)))
 
 
-def _wanted(subscriptions: list[Subscription]) -> tuple[tuple[str, bool], ...]:
-    return tuple((each.instrument.symbol, each.needs_depth) for each in subscriptions)
+def _wanted(subscriptions: list[Subscription]) -> tuple[tuple[str, int], ...]:
+    return tuple((each.instrument.symbol, each.depth) for each in subscriptions)

@@ -3,7 +3,7 @@
 from typing import Final
 
 from fixvenue_exchange.events import Event, MarketState, Trade
-from fixvenue_exchange.link.views import SymbolView
+from fixvenue_exchange.link.views import EVERY_LEVEL, SymbolView
 from fixvenue_exchange.prices import format_price
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.timetable import Phase
@@ -20,12 +20,11 @@ _CONSOLIDATED_BEST: Final = "276=D\x01"
 
 
 class Subscription:
-    needs_depth = False
-
     def __init__(self, session: Session, reply_header: str, instrument: Instrument) -> None:
         self.session = session
         self.reply_header = reply_header
         self.instrument = instrument
+        self.depth = 0  # the levels that it needs of this venue's own book
 
     def send_snapshot(self, view: SymbolView) -> None:
         raise NotImplementedError
@@ -48,8 +47,9 @@ class PriceSubscription(Subscription):
     ) -> None:
         super().__init__(session, reply_header, instrument)
         self._request = request
-        self.needs_depth = request.depth != 1 or instrument.this_venue_only
-        self._source = f"275={profile.venue}\x01" if self.needs_depth else _CONSOLIDATED_BEST
+        if request.depth != 1 or instrument.this_venue_only:
+            self.depth = min(request.depth or EVERY_LEVEL, EVERY_LEVEL)
+        self._source = f"275={profile.venue}\x01" if self.depth else _CONSOLIDATED_BEST
         self._sides = [side for side in (BID, OFFER) if side in request.entry_types]
         self._told: dict[str, dict[int, int]] = {}  # by side: price to size, best first
 
@@ -80,8 +80,8 @@ class PriceSubscription(Subscription):
             self.send_snapshot(view)
 
     def _levels(self, view: SymbolView, side: str) -> dict[int, int]:
-        if self.needs_depth:
-            return dict((view.bids if side == BID else view.asks)[: self._request.depth or None])
+        if self.depth:
+            return dict((view.bids if side == BID else view.asks)[: self.depth])
         price = view.state.bid if side == BID else view.state.ask
         return {price: view.bid_size if side == BID else view.ask_size} if price else {}
 
@@ -101,7 +101,7 @@ class PriceSubscription(Subscription):
 
     def _entry_id(self, side: str, price: int) -> str:
         """A snapshot has no field for it, so it is made of what a snapshot does have."""
-        if not self.needs_depth:
+        if not self.depth:
             return ""
         return f"278={self.instrument.symbol}:{side}:{format_price(price)}\x01"
 

@@ -101,7 +101,7 @@ class OrderManager:
         if member.risk is None or not member.risk.needs_view:
             return None
         try:
-            views: list[SymbolView] = yield Look(((symbol, False),), watch=False)
+            views: list[SymbolView] = yield Look(((symbol, 0),), watch=False)
         except QueryRefused:  # it is not listed, which the request is refused for
             return None
         return views[0]

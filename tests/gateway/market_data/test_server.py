@@ -76,6 +76,23 @@ def test_depth_shows_displayed_size_and_a_level_that_comes_into_view(venue, clie
     ]
 
 
+def test_subscribers_of_different_depths_each_keep_their_own(client):
+    def told_of_a_bid_at(price):
+        client.order("buy", 100, "ZVZZT", price)
+        return [answer.split("|")[1] for answer in answers(client)]
+
+    for name, depth in (("TWO", 2), ("ALL", 0), ("FOUR", 4)):
+        ask(client, request(f"263=1|264={depth}", "0", name=name))
+    assert (
+        told_of_a_bid_at("9.99") == told_of_a_bid_at("9.98") == ["262=TWO", "262=ALL", "262=FOUR"]
+    )
+    assert told_of_a_bid_at("9.97") == told_of_a_bid_at("9.96") == ["262=ALL", "262=FOUR"]
+    assert told_of_a_bid_at("9.95") == ["262=ALL"]
+    ask(client, request("263=2|264=0", name="ALL"))
+    assert told_of_a_bid_at("9.95") == []
+    assert told_of_a_bid_at("9.96") == ["262=FOUR"]
+
+
 def test_full_refreshes_of_this_venues_best_level(venue, client):
     venue.quote("ZVZZT", "10.00", "10.05")
     ask(client, request("263=1|264=1|265=0", "0", "55=ZVZZT|207=BATS"))
