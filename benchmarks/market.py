@@ -32,6 +32,7 @@ from fixvenue_exchange.timetable import SECOND, eastern_ns, to_datetime
 from fixvenue_marketdata.tape import TRADE
 
 PATIENCE_S = 60  # a probe that has not filled by then is cancelled
+LEAST_MINUTES = 10
 TAPE_HOURS = (time_of_day(10), time_of_day(15, 30))
 PROBE = Handling(routing=Routing.BOOK_ONLY)
 
@@ -174,4 +175,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--tape", type=Path, action="append", help="with this venue's own rows")
     parser.add_argument("--tape-timezone", default="Eastern")
-    asyncio.run(main(parser.parse_args()))
+    options = parser.parse_args()
+    if options.minutes < LEAST_MINUTES:
+        parser.error(f"--minutes must be at least {LEAST_MINUTES}, for enough trades to measure")
+    asyncio.run(main(options))
