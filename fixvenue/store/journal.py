@@ -12,7 +12,8 @@ from collections import deque
 from typing import Any, Final
 from zlib import crc32
 
-_SLACK_LINES: Final = 400  # out of date, before any are cleared away
+_SLACK_LINES: Final = 4000  # out of date, before any are cleared away; by then few old lines count
+_CLEARING_LINES: Final = 400  # the least that are cleared at once
 _LINE_CHARACTERS: Final = 512  # a longer line counts as several
 
 
@@ -105,7 +106,7 @@ class Journal:
 
     def _clear_oldest(self, database: sqlite3.Connection, changes: dict[str, str]) -> None:
         """Does a few times the work of this commit, so that no commit pauses the venue for long."""
-        budget, number = 4 * len(changes) + _SLACK_LINES, 0
+        budget, number = 4 * len(changes) + _CLEARING_LINES, 0
         while budget > 0 and self._rows:
             number, keys, count = self._rows.popleft()
             self._lines -= count

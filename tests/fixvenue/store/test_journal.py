@@ -29,4 +29,4 @@ def test_it_reads_back_the_latest_records_and_stays_in_proportion_to_them():
             journal.read(database)
             assert journal.restored == model
     lines = sum(text.count("\n") for (text,) in database.execute("SELECT lines FROM j"))
-    assert lines < 2 * len(model) + 500
+    assert lines < 2 * len(model) + 4100  # of 22,000 written
