@@ -37,7 +37,10 @@ def endpoint(host: str, port: int) -> str:
 
 def _advice(error: OSError, setting: str) -> str:
     if error.errno == errno.EADDRINUSE:
-        return f"the port is in use. Choose another with {setting}, or pass --ephemeral-ports."
+        return (
+            "the port is in use. If another venue is running, stop it: this command starts its "
+            f"own. Or choose another port with {setting}, or pass --ephemeral-ports."
+        )
     if error.errno == errno.EADDRNOTAVAIL:
         return "this machine has no such address. Change --host."
     return f"{error.strerror}. Choose another port with {setting}."

@@ -67,7 +67,8 @@ def test_a_port_in_use_names_the_flag(start_venue, flag):
         start_venue("--no-ephemeral-ports", flag, taken.getsockname()[1], env=free)
     exit_line, message = str(failure.value).splitlines()
     assert exit_line == "the venue exited 2:"
-    assert f"the port is in use. Choose another with {flag}" in message
+    assert "the port is in use. If another venue is running, stop it" in message
+    assert f"choose another port with {flag}" in message
 
 
 def test_a_ready_file_that_cannot_be_written_is_a_plain_mistake(start_venue, tmp_path):
