@@ -292,3 +292,14 @@ def test_any_symbol_lists_a_series_which_a_rule_knows_by_its_root(venue):
     rule(venue, {"fill": 2}, symbol="MINE")
     *_, reports = enter(venue.connect(), "buy", 5, "MINE491217C00012500", "1.00")
     assert shown(reports, 150, 151) == ["150=0|151=5", "150=1|151=3"]
+
+
+@pytest.mark.fixvenue("--any-symbol", profile="options")
+@pytest.mark.parametrize(
+    ("symbol", "answers"),
+    [("MINE  491217C00012500", "02"), ("MINE  491217C*", "02"), ("MINE  491217P*", "0")],
+)
+def test_a_rule_knows_a_series_by_its_padded_symbol(venue, symbol, answers):
+    rule(venue, {"fill": "rest"}, symbol=symbol)
+    *_, reports = enter(venue.connect(), "buy", 5, "MINE491217C00012500", "1.00")
+    assert "".join(report[150] for report in reports) == answers

@@ -92,7 +92,8 @@ class Condition:
         if fits(listing.symbol, self.symbol):
             return True
         if listing.series is not None:
-            return fits(listing.series.root, self.symbol)
+            unpadded = self.symbol.replace(" ", "")
+            return fits(listing.series.root, unpadded) or fits(listing.symbol, unpadded)
         return "*" not in self.symbol and find_ticker(self.symbol, [listing.symbol]) is not None
 
 
