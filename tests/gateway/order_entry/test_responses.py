@@ -303,3 +303,12 @@ def test_a_rule_knows_a_series_by_its_padded_symbol(venue, symbol, answers):
     rule(venue, {"fill": "rest"}, symbol=symbol)
     *_, reports = enter(venue.connect(), "buy", 5, "MINE491217C00012500", "1.00")
     assert "".join(report[150] for report in reports) == answers
+
+
+@pytest.mark.fixvenue("--auto-fill", "--dialect", "bats")
+@pytest.mark.parametrize(
+    ("price", "tif", "liquidity"), [("10.00", None, "A"), ("10.00", "ioc", "R"), (None, None, "R")]
+)
+def test_an_order_that_cannot_rest_is_filled_as_removing(venue, price, tif, liquidity):
+    *_, reports = enter(venue.connect(), "buy", 100, "ZVZZT", price, tif=tif)
+    assert reports[-1][9730] == liquidity

@@ -8,7 +8,7 @@ from fixvenue_exchange.events import NO_MARKET, MarketState
 from fixvenue_exchange.link.link import Link
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import Fill, Kind, Liquidity, OrderUpdate
-from fixvenue_exchange.terms import Terms
+from fixvenue_exchange.terms import OrderType, Terms
 from fixvenue_gateway.orders.client_order import ClientOrder, Remark, Status
 from fixvenue_gateway.orders.tracker import Tracker
 
@@ -49,11 +49,13 @@ class ScriptedOrders:
         contra: str,
         market: MarketState,
     ) -> None:
-        last = order.last
+        last, terms = order.last, order.terms
+        takes = terms.handling.immediate or terms.type in (OrderType.MARKET, OrderType.STOP)
+        liquidity = Liquidity.REMOVED if takes else Liquidity.ADDED
         fill = Fill(
-            order.order_id, Reason.OFF_MARKET, self._link.now_ns(), market, order.terms,
+            order.order_id, Reason.OFF_MARKET, self._link.now_ns(), market, terms,
             last.leaves - size, last.filled + size, last.notional + size * price,
-            self._link.profile.venue, price, size, execution_id, Liquidity.ADDED, contra,
+            self._link.profile.venue, price, size, execution_id, liquidity, contra,
         )  # fmt: skip
         self._tracker.update(order, fill)
 
