@@ -75,6 +75,14 @@ def check_minimum(terms: Terms) -> Violation | None:
     return None
 
 
+def check_expiry(terms: Terms, now_ns: int) -> Violation | None:
+    return _already_expired() if 0 < terms.handling.expire_ns <= now_ns else None
+
+
+def _already_expired() -> Violation:
+    return Violation(Reason.EXPIRED, "{expire_time} has passed; it must be in the future")
+
+
 def check_hours(terms: Terms, market: Market, now_ns: int) -> Violation | None:
     handling, phase = terms.handling, market.phase
     if now_ns >= market.expires_ns:
@@ -82,7 +90,7 @@ def check_hours(terms: Terms, market: Market, now_ns: int) -> Violation | None:
     if market.halt is not None and not _waits_out_halt(handling, market):
         return Violation(market.halt)
     if 0 < handling.expire_ns <= now_ns:
-        return Violation(Reason.EXPIRED, "{expire_time} has passed; it must be in the future")
+        return _already_expired()
     if phase is Phase.CLOSED:
         hours = market.profile.hours
         opens, closes = hours[0][0].strftime("%H:%M"), hours[-1][0].strftime("%H:%M")

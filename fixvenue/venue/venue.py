@@ -91,7 +91,7 @@ class Venue:
         except BaseException:
             self._halt()
             raise
-        self.orders.responder.scripts.start()
+        self.orders.responder.start()
         await self.sync()
         return await self.fix.start() | ports
 

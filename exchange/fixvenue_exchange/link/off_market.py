@@ -1,16 +1,17 @@
 """The queries behind fills that no matching made: a response rule's, and those by hand."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from fixvenue_exchange.admission import Violation, check_minimum, check_terms
+from fixvenue_exchange.admission import Violation, check_expiry, check_minimum, check_terms
 from fixvenue_exchange.amending import try_replace
 from fixvenue_exchange.commands import FillOrder, Replace, Tick
 from fixvenue_exchange.engine import Engine
 from fixvenue_exchange.events import NO_MARKET, MarketState
 from fixvenue_exchange.ids import is_off_market
 from fixvenue_exchange.link.link import Unit
-from fixvenue_exchange.link.values import Objection, Query, QueryRefused
+from fixvenue_exchange.link.values import Objection, Query, QueryRefused, UnitNotice
 from fixvenue_exchange.market import Market
 from fixvenue_exchange.order import Order, State
 from fixvenue_exchange.prices import unsigned
@@ -43,8 +44,10 @@ class Appraise(Query[Appraisal]):
         terms, engine = self.terms, _settled_engine(unit, self.symbol)
         if engine is None:
             return self._refused(Reason.UNKNOWN_SYMBOL)
-        market = engine.market
-        violation = check_terms(terms, market) or check_minimum(terms)
+        market, now_ns = engine.market, unit.exchange.clock.now_ns()
+        violation = (
+            check_terms(terms, market) or check_minimum(terms) or check_expiry(terms, now_ns)
+        )
         replaced, objection = terms, None
         if self.change is not None:
             order = Order(0, terms, 0)
@@ -81,6 +84,31 @@ class FillOnBook(Query[None]):
         price = check_price(self.price or ranked or _price_for(order.terms, engine.market))
         fill = FillOrder(self.order_id, self.size, price, self.execution_id, self.contra)
         unit.exchange.submit(self.symbol, fill)
+
+
+@dataclass(frozen=True)
+class ExpiryReached(UnitNotice):
+    order_id: int
+
+
+@dataclass(frozen=True)
+class WatchExpiry(Query[None]):
+    """For an order that no engine holds: only a unit has timers on the venue's clock."""
+
+    symbol: str
+    order_id: int
+    expire_ns: int
+    needs_all = False
+
+    def answer(self, unit: Unit) -> None:
+        clock, tell = (
+            unit.exchange.clock,
+            partial(unit.exchange.notify, ExpiryReached(self.order_id)),
+        )
+        if self.expire_ns <= clock.now_ns():
+            tell()
+        else:
+            clock.call_at(self.expire_ns, tell)
 
 
 @dataclass(frozen=True)

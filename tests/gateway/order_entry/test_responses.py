@@ -191,6 +191,25 @@ def test_a_scripted_order_ends_with_the_day(venue):
     assert shown(client.settle(), 150, 58) == ["150=4|58=X: its time in force has ended"]
 
 
+@pytest.mark.parametrize("crash", [False, True])
+def test_a_scripted_order_ends_at_its_expire_time(start_venue, tmp_path, crash):
+    venue = start_venue("--data-dir", tmp_path)
+    rule(venue, {"fill": 300}, {"wait_ms": LONG_MS}, {"fill": "rest"})
+    venue.set_clock("2030-01-15T10:00:00-05:00")
+    client = venue.connect()
+    *_, reports = enter(client, tags={59: "6", 126: "20300115-14:59:59"})
+    assert shown(reports, 150) == ["150=8"] and "has passed" in reports[0][58]
+    enter(client, tags={59: "6", 126: "20300115-15:30:00"})
+    if crash:
+        venue.kill()
+        venue.start()
+        client = reconnect(venue, client)
+    venue.set_clock("2030-01-15T10:29:59-05:00")
+    assert client.settle() == []
+    venue.set_clock("2030-01-15T11:00:00-05:00")
+    assert shown(client.settle(), 150, 14, 58) == ["150=4|14=300|58=X: its time in force has ended"]
+
+
 def test_a_fill_by_hand_takes_one_order_wherever_it_stands(venue):
     client = venue.connect()
     enter(client, "buy", 100, "ZVZZT", "10.01")

@@ -16,15 +16,18 @@ from fixvenue_exchange.link.off_market import (
     Appraisal,
     Appraise,
     BreakTrade,
+    ExpiryReached,
     FillOnBook,
+    WatchExpiry,
     check_fill,
     check_price,
 )
-from fixvenue_exchange.link.values import BARRIER, Objection, QueryRefused
+from fixvenue_exchange.link.values import BARRIER, Objection, QueryRefused, UnitBack, UnitNotice
 from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import CancelRejected, Fill
 from fixvenue_exchange.terms import Terms
+from fixvenue_exchange.timetable import end_of_day_ns, to_datetime
 from fixvenue_gateway.orders import trades
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder, Remark, Status
@@ -48,6 +51,12 @@ class Responder:
         self._blotter = blotter
         self._tracker = tracker
         self._scripted = ScriptedOrders(link, tracker)
+        link.on_notice.append(self._on_notice)
+
+    def start(self) -> None:
+        """Carries on with what was restored."""
+        self._watch_expiries()
+        self.scripts.start()
 
     # What the order manager asks
 
@@ -66,6 +75,8 @@ class Responder:
         )
         if rule is not None:
             self._scripted.open(order, rule.label, self._introduce(order, rule))
+            if order.terms.handling.expire_ns > self._link.now_ns():  # or else it is rejected
+                self._watch_expiry(order)
             self._start(order, rule.label, rule.plan(order.terms.handling.immediate), None)
         return rule is not None
 
@@ -105,12 +116,32 @@ class Responder:
         size = shares or order.last.leaves
         yield from self._fill(order, size, price, "by hand", appraisal, exact=bool(shares))
 
+    # Expiry, since no engine's clock ends a scripted order
+
     def end_day(self) -> None:
-        """No engine's clock ends a scripted order, so this does."""
         busy = {script.order.order_id for script in self.scripts.running.values()}
         for order in [each for each in self._blotter.orders.values() if each.rule]:
             if order.order_id not in busy:
                 self.cancel(order, Reason.EXPIRED)
+
+    def _watch_expiries(self) -> None:
+        for order in list(self._blotter.orders.values()):
+            if order.rule and not order.done and order.terms.handling.expire_ns:
+                self._watch_expiry(order)
+
+    def _watch_expiry(self, order: ClientOrder) -> None:
+        """A timer cannot be cancelled, so none is set past the midnight that ends the order."""
+        expire_ns = order.terms.handling.expire_ns
+        if expire_ns <= end_of_day_ns(to_datetime(self._link.now_ns()).date()):
+            self._link.ask(WatchExpiry(order.symbol, order.order_id, expire_ns))
+
+    def _on_notice(self, notice: UnitNotice) -> None:
+        if isinstance(notice, ExpiryReached):
+            order = self._blotter.orders.get(notice.order_id)
+            if order is not None and order.rule:
+                self.cancel(order, Reason.EXPIRED)
+        elif isinstance(notice, UnitBack):
+            self._watch_expiries()
 
     # Matching
 
