@@ -86,6 +86,18 @@ def test_cficode_can_stand_for_put_or_call_but_not_contradict_it(venue, tags, an
     assert shown(broker.sync(), 150, 201, 461) == [answer]
 
 
+@pytest.mark.fixvenue(profile="options")
+@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize(
+    ("tags", "answer"), [({200: None, 205: None}, "150=0"), ({205: "21"}, "150=8")]
+)
+def test_maturity_date_can_stand_for_the_day_but_not_contradict_it(venue, version, tags, answer):
+    venue.list_symbol(SERIES)
+    broker = venue.connect(version=version)
+    broker.order("buy", 1, SERIES, "1.00", tags={541: "20301220"} | tags)
+    assert shown(broker.sync(), 150) == [answer]
+
+
 def test_an_option_named_by_cficode_does_not_buy_the_stock(venue):
     broker = venue.connect(version="FIX.4.4")
     broker.order("buy", 100, "ZVZZT", "10.00", tags={461: "OCXXXX"})

@@ -136,6 +136,8 @@ def find_listing(get: Getter, link: Link) -> Listing:
     name, listings = _ticker(get), link.listings
     symbol = find_ticker(name, listings)
     if symbol is None:
+        if not name:
+            raise _unknown("Symbol(55) is required")
         advice = "GET /api/symbols says what is"
         if (other := find_lookalike(name, listings)) is not None:
             advice = f"{other} is. A point marks a class, and a hyphen a preferred"
@@ -175,7 +177,7 @@ def _read_expiry(get: Getter) -> date:
     month, day = get(Tag.MaturityMonthYear) or "", get(Tag.MaturityDay)
     text = get(Tag.MaturityDate) or (month if day is None else month[:6] + day.zfill(2))
     try:
-        if len(text) == 8 and text.startswith(month):
+        if len(text) == 8 and text.startswith(month) and (not day or text[6:] == day.zfill(2)):
             return date(int(text[:4]), int(text[4:6]), int(text[6:]))
     except ValueError:
         pass

@@ -44,6 +44,7 @@ def test_a_mass_cancel_ends_the_sessions_own_orders_in_its_scope(venue, broker, 
     ("fields", "code", "words"),
     [
         ({530: 1, 55: "NOPE"}, "1", "Symbol(55)"),
+        ({530: 1}, "1", "Symbol(55) is required"),
         ({530: 2}, "2", "UnderlyingSymbol(311)"),
         ({530: 3, 460: 4}, "3", "Product(460)"),
         ({530: 5, 167: "OPT"}, "5", "SecurityType(167)"),
