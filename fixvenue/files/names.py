@@ -5,10 +5,9 @@ from typing import Final
 
 from fixvenue_exchange.listing import parse_series
 from fixvenue_exchange.profiles import Profile
-from fixvenue_gateway.symbology import cboe_spelling
+from fixvenue_gateway.symbology import TICKER, TICKER_FORM, cboe_spelling
 
 MAX_SYMBOLS: Final = 500_000
-_TICKER: Final = re.compile(r"[A-Z][A-Z0-9.+=^$*~#%-]{0,7}")  # the feed has eight bytes for it
 _ROOT: Final = re.compile(r"[A-Z][A-Z0-9]{0,5}")
 
 
@@ -17,10 +16,9 @@ def check_symbol(name: str, profile: Profile) -> str:
     if profile.lists_series:
         return parse_series(name).symbol
     name = _listable(name)
-    if not _TICKER.fullmatch(name):
+    if not TICKER.fullmatch(name):
         raise ValueError(
-            f"{name!r} is not a ticker: up to 8 capitals, digits and marks such as '.', "
-            "beginning with a letter. Options series need --venue options"
+            f"{name!r} is not a ticker: {TICKER_FORM}. Options series need --venue options"
         )
     return name
 
@@ -42,4 +40,4 @@ def as_typed(name: str, profile: Profile) -> str:
 
 def _listable(name: str) -> str:
     """A spelling that the feed can carry is kept. Another, such as `BRK/B`, gives way to Cboe's."""
-    return name if _TICKER.fullmatch(name) else cboe_spelling(name)
+    return name if TICKER.fullmatch(name) else cboe_spelling(name)

@@ -13,6 +13,8 @@ from string import ascii_uppercase
 from typing import Final
 
 _ROOT: Final = re.compile(r"[A-Z][A-Z0-9]*")
+TICKER: Final = re.compile(r"[A-Z][A-Z0-9.+=^$*~#%-]{0,7}")  # the feed has eight bytes for it
+TICKER_FORM: Final = "up to 8 capitals, digits and marks such as '.', beginning with a letter"
 
 # Cboe, CQS, CMS, then vendors' spellings. `?` is the letter of a class or series.
 _KINDS: Final = (

@@ -14,7 +14,13 @@ from fixvenue_gateway.order_entry.values import read_price
 from fixvenue_gateway.orders.client_order import Echo
 from fixvenue_gateway.orders.requests import Refusal
 from fixvenue_gateway.quoting import quoted
-from fixvenue_gateway.symbology import find_lookalike, find_ticker
+from fixvenue_gateway.symbology import (
+    TICKER,
+    TICKER_FORM,
+    cboe_spelling,
+    find_lookalike,
+    find_ticker,
+)
 from fixvenue_gateway.tags import Tag
 
 Getter = Callable[[int], str | None]
@@ -141,6 +147,8 @@ def find_listing(get: Getter, link: Link) -> Listing:
         advice = "GET /api/symbols says what is"
         if (other := find_lookalike(name, listings)) is not None:
             advice = f"{other} is. A point marks a class, and a hyphen a preferred"
+        elif not (TICKER.fullmatch(name) or TICKER.fullmatch(cboe_spelling(name))):
+            advice = f"a ticker is {TICKER_FORM}"
         raise Unlisted(name, f"Symbol(55) {quoted(name)} is not listed; {advice}")
     return listings[symbol]
 

@@ -299,7 +299,8 @@ def test_a_rule_that_cannot_work_is_refused(venue, body, words):
 def test_any_symbol_lists_what_is_named(venue):
     client = venue.connect()
     assert shown(enter(client, "buy", 100, "MINE", "5.00")[2], 150) == ["150=0", "150=2"]
-    assert shown(enter(client, "buy", 100, "not a ticker", "5.00")[2], 103) == ["103=1"]
+    (refusal,) = enter(client, "buy", 100, "7203.T", "5.00")[2]
+    assert refusal[103] == "1" and "a ticker is up to 8 capitals" in refusal[58]
     client.send("V", {262: "r", 263: "0", 264: "1", 267: "1", 269: "0", 146: "1", 55: "MINE2"})
     assert [message.type for message in client.settle()] == ["W"]
     venue.quote("MINE3", "1.00", "1.01")
