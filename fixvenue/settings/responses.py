@@ -81,9 +81,15 @@ class When(Section):
         default=None, description="A number, or a range such as [100, 500]."
     )
     account: Text | None = Field(default=None, description="Account(1).")
-    tags: dict[Annotated[int, Field(ge=1)], Text] = Field(
-        default={}, description="The client's own fields, by tag."
-    )
+    tags: dict[int, Text] = Field(default={}, description="The client's own fields, by tag.")
+
+    @field_validator("tags", mode="before")
+    @classmethod
+    def _tags_are_numbers(cls, tags: object) -> object:
+        for tag in tags if isinstance(tags, dict) else ():
+            if not str(tag).isdecimal() or not int(tag):
+                raise ValueError(f"name each field by its tag number, such as 59, not {tag!r}")
+        return tags
 
     @model_validator(mode="after")
     def _can_match(self) -> Self:

@@ -287,6 +287,7 @@ def test_scripts_and_rules_outlive_a_crash(start_venue, tmp_path):
         ({"when": {"side": "bid"}, "then": []}, "side must be one of buy"),
         ({"when": {"quantity": [5, 1]}, "then": []}, "lower end"),
         ({"when": {"symbol": "ibm"}, "then": []}, "write 'IBM'"),
+        ({"when": {"tags": {"Text": "x"}}, "then": []}, "when.tags: name each field by its tag"),
     ],
 )
 def test_a_rule_that_cannot_work_is_refused(venue, body, words):
