@@ -17,6 +17,7 @@ from fixvenue_exchange.order import Order, State
 from fixvenue_exchange.prices import unsigned
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import Side, Terms
+from fixvenue_exchange.timetable import end_of_day_ns, to_datetime
 
 
 @dataclass(frozen=True)
@@ -101,14 +102,13 @@ class WatchExpiry(Query[None]):
     needs_all = False
 
     def answer(self, unit: Unit) -> None:
-        clock, tell = (
-            unit.exchange.clock,
-            partial(unit.exchange.notify, ExpiryReached(self.order_id)),
-        )
-        if self.expire_ns <= clock.now_ns():
-            tell()
-        else:
-            clock.call_at(self.expire_ns, tell)
+        """A timer cannot be cancelled, so none is set past the midnight that ends the order."""
+        exchange, notice = unit.exchange, ExpiryReached(self.order_id)
+        now_ns = exchange.clock.now_ns()
+        if self.expire_ns <= now_ns:
+            exchange.notify(notice)
+        elif self.expire_ns <= end_of_day_ns(to_datetime(now_ns).date()):
+            exchange.clock.call_at(self.expire_ns, partial(exchange.notify, notice))
 
 
 @dataclass(frozen=True)

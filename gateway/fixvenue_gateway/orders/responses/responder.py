@@ -27,7 +27,6 @@ from fixvenue_exchange.listing import Listing
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.reports import CancelRejected, Fill
 from fixvenue_exchange.terms import Terms
-from fixvenue_exchange.timetable import end_of_day_ns, to_datetime
 from fixvenue_gateway.orders import trades
 from fixvenue_gateway.orders.blotter import Blotter
 from fixvenue_gateway.orders.client_order import ClientOrder, Remark, Status
@@ -130,10 +129,7 @@ class Responder:
                 self._watch_expiry(order)
 
     def _watch_expiry(self, order: ClientOrder) -> None:
-        """A timer cannot be cancelled, so none is set past the midnight that ends the order."""
-        expire_ns = order.terms.handling.expire_ns
-        if expire_ns <= end_of_day_ns(to_datetime(self._link.now_ns()).date()):
-            self._link.ask(WatchExpiry(order.symbol, order.order_id, expire_ns))
+        self._link.ask(WatchExpiry(order.symbol, order.order_id, order.terms.handling.expire_ns))
 
     def _on_notice(self, notice: UnitNotice) -> None:
         if isinstance(notice, ExpiryReached):
