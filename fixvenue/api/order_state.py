@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from fixvenue.unit.queries.orders import LocateOrders, Whereabouts
 from fixvenue.venue.venue import Venue
+from fixvenue_exchange.auction_hours import Auction
 from fixvenue_exchange.events import NO_MARKET
 from fixvenue_exchange.history import describe, describe_terms, rule_of
 from fixvenue_exchange.ids import order_id_text
@@ -15,6 +16,7 @@ from fixvenue_exchange.order import State
 from fixvenue_exchange.prices import average_price, format_if_any
 from fixvenue_exchange.profiles import Profile
 from fixvenue_exchange.reports import Fill, Report
+from fixvenue_exchange.terms import TimeInForce
 from fixvenue_exchange.timetable import to_datetime
 from fixvenue_gateway.order_entry.values import ORDER_TYPES, SIDES
 from fixvenue_gateway.orders.client_order import ClientOrder, Remark, Status
@@ -22,6 +24,7 @@ from fixvenue_gateway.orders.trades import fill_exec_id
 from fixvenue_gateway.tags import Tag
 
 _STATUSES: Final = [status for status in Status if status is not Status.PENDING_NEW]
+_AUCTIONS: Final = {TimeInForce.ON_OPEN: Auction.OPENING, TimeInForce.ON_CLOSE: Auction.CLOSING}
 _DONE: Final = Whereabouts(State.DONE)
 
 
@@ -49,6 +52,7 @@ class OrderSummary(BaseModel):
     symbol: str
     side: str = Field(description="buy, sell, short, short_exempt or, if rejected, unknown.")
     type: str = Field(description="market, limit, stop, stop_limit, pegged or unknown.")
+    auction: str | None = Field(description="opening or closing, if it is only for that auction.")
     terms: str = Field(description="What it asks for, in words.")
     quantity: int
     price: str | None = Field(description="Its limit.")
@@ -92,6 +96,7 @@ def _fields(order: ClientOrder, where: Whereabouts) -> dict[str, Any]:
         "symbol": order.symbol,
         "side": terms.side,
         "type": terms.type,
+        "auction": _AUCTIONS.get(terms.handling.time_in_force),
         "terms": describe_terms(terms),
         "quantity": terms.quantity,
         "price": format_if_any(terms.limit),

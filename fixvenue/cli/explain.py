@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fixvenue.client.answers import MarketThen, Order
 
 SHOWN_LIMIT = 10  # orders that share one ClOrdID
+_FOR_AUCTION = {"opening": " on open", "closing": " on close"}
 _WAITING = {"queued": "queued off the book", "scripted": "answered by a rule, off the book"}
 
 
@@ -102,6 +103,7 @@ def _asked(order: "Order") -> str:
     if not order.quantity or "unknown" in (order.side, order.type):
         return f"{order.symbol}, {order.terms}"
     words = f"{order.side} {order.quantity:,} {order.symbol}, {order.type}"
+    words += _FOR_AUCTION.get(order.auction or "", "")
     if order.status == "rejected":  # it has no step that gives its prices
         words += "" if order.price is None else f" at {order.price}"
         words += "" if order.stop_price is None else f", stop price {order.stop_price}"

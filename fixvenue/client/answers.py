@@ -119,6 +119,7 @@ class OrderSummary(Answer):
     symbol: str
     side: str
     type: str
+    auction: str | None = None
     terms: str
     quantity: int
     price: str | None  # text, since a rejected order's may be no number

@@ -62,3 +62,21 @@ def test_a_rejected_order_is_told_as_it_was_asked_for(venue, tags, asked):
     assert broker.settle()[0][150] == "8"
     assert explain(venue, "bad").out.splitlines()[0].endswith(f"): {asked}")
     assert venue.orders()[0].price == tags.get(44, "10.50")
+
+
+@pytest.mark.fixvenue("--rules", "2026")
+@pytest.mark.parametrize(
+    ("size", "price", "time_in_force", "asked"),
+    [
+        (100, None, "7", "buy 100 ZJZZT, market on close"),
+        (100, "10.00", "7", "buy 100 ZJZZT, limit on close"),
+        (100, "10.00", "2", "buy 100 ZJZZT, limit on open at 10.00"),  # rejected, as too late
+        (30_000, None, "7", "buy 30,000 ZJZZT, market on close"),  # rejected by a risk control
+        (100, "10.00", "0", "buy 100 ZJZZT, limit"),
+    ],
+)
+def test_an_auction_order_is_named_as_one(venue, size, price, time_in_force, asked):
+    broker = venue.connect()
+    broker.order("buy", size, "ZJZZT", price, tags={11: "a", 59: time_in_force})
+    broker.settle()
+    assert explain(venue, "a").out.splitlines()[0].endswith(f"): {asked}")
