@@ -99,6 +99,11 @@ def check_hours(terms: Terms, market: Market, now_ns: int) -> Violation | None:
         )
     if handling.for_auction:
         return _check_cut_off(handling, now_ns)
+    if _quotes_outside_regular_hours(handling, market):
+        return _invalid(
+            "a displayed peg with {peg_offset} needs {time_in_force} Regular Hours Only, "
+            "or Day from 09:30 Eastern"
+        )
     return None if phase is Phase.REGULAR else _check_extended_hours(terms, market)
 
 
@@ -117,6 +122,16 @@ def _waits_out_halt(handling: Handling, market: Market) -> bool:
     if handling.immediate or handling.iso or market.halt is Reason.ENGINE_FAILED:
         return False
     return market.profile.queues_in_halts or market.quoting or handling.survives_halt
+
+
+def _quotes_outside_regular_hours(handling: Handling, market: Market) -> bool:
+    """Whether it is a displayed peg with an offset that could, where that is not allowed."""
+    if not handling.peg_offset or handling.display is not Display.DISPLAYED_PEG:
+        return False
+    lifetime = handling.time_in_force
+    if not market.profile.offset_quotes_need_regular_hours or lifetime is TimeInForce.REGULAR_HOURS:
+        return False
+    return lifetime not in (TimeInForce.DAY, TimeInForce.GTC) or market.phase is not Phase.REGULAR
 
 
 def _check_cut_off(handling: Handling, now_ns: int) -> Violation | None:
@@ -250,7 +265,10 @@ def _check_routing(handling: Handling, market: Market) -> Violation | None:
         return _invalid("{routing} may not ask for a Re-Route on a peg or ISO, which never routes")
     if handling.routing is Routing.SUPER_AGGRESSIVE_ODD_LOT and market.profile.round_lot == 1:
         return _invalid("{routing} may not ask for an odd-lot Re-Route: this venue has no odd lots")
-    if never_routes and (handling.destination or handling.strategy):
+    if handling.strategy in market.profile.midpoint_strategies:
+        if not handling.midpoint or handling.routing is not Routing.ROUTABLE:
+            return _invalid(f"{{strategy}} {handling.strategy} is only for a routable midpoint peg")
+    elif never_routes and (handling.destination or handling.strategy):
         return _invalid("this order never routes; leave out {destination} and {strategy}")
     is_ioc = handling.time_in_force is TimeInForce.IOC
     if handling.directed_iso and not is_ioc:

@@ -56,6 +56,8 @@ class Profile:
     affiliates: bool = False  # are a level of match trade prevention
     replace_swaps_types: bool = False  # market to limit, and stop and stop limit either way
     strategies: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the venues of each
+    midpoint_strategies: tuple[str, ...] = ()  # those that are only for a midpoint peg
+    offset_quotes_need_regular_hours: bool = False  # a displayed peg with an offset
     lots_by_price: tuple[tuple[int, int], ...] = ()  # above each price, the round lot; ascending
     doubles_every_band: bool = True  # at the open too, and whatever the tier
 
@@ -96,6 +98,8 @@ PROFILES: Final = {profile.name: profile for profile in (BZX, BYX, OPTIONS)}
 
 def _in_2026(profile: Profile, accepts: time, trades: time, trim: tuple[str, ...]) -> Profile:
     away = dict(sorted((profile.away_venues | _NEWER_VENUES).items()))
+    on_bzx, anywhere = profile.venue == "BATS", tuple(away.values())
+    midpoint_strategies = () if on_bzx else ("RMPT", "RMPL")
     return replace(
         profile,
         year=2026,
@@ -121,9 +125,12 @@ def _in_2026(profile: Profile, accepts: time, trades: time, trim: tuple[str, ...
             "RDOT": ("NYSE",),
             "ROUZ": (),  # dark venues only, and none is simulated
             "TRIM": trim,
-            "SLIM": tuple(away.values()),
+            "SLIM": anywhere,
         }
-        | ({"SLIM+": tuple(away.values())} if profile.venue == "BATS" else {}),
+        | ({"SLIM+": anywhere, "ROOC": anywhere} if on_bzx else {})
+        | dict.fromkeys(midpoint_strategies, ()),  # away venues have no hidden size
+        midpoint_strategies=midpoint_strategies,
+        offset_quotes_need_regular_hours=True,
         lots_by_price=((250 * DOLLAR, 40), (1_000 * DOLLAR, 10), (10_000 * DOLLAR, 1)),
         doubles_every_band=False,
     )

@@ -17,7 +17,7 @@ HOURS = {  # when orders are first accepted, first trade, and last trade
     ("bzx", 2026): (2.5, 4, 20),
     ("byx", 2026): (6, 7, 20),
 }
-STRATEGIES = {"SLIM": ("AMEX", "ARCA"), "TRIM": ("AMEX",), "ROUZ": ()}
+STRATEGIES = {"SLIM": ("AMEX", "ARCA"), "ROOC": ("AMEX", "ARCA"), "TRIM": ("AMEX",), "ROUZ": ()}
 POST_ONLY = (Routing.POST_ONLY, Routing.PARTIAL_POST_ONLY)
 SHOWN, HIDDEN, HIDDEN_PEG, MIDPOINT, RESERVE = range(5)
 

@@ -168,7 +168,8 @@ class Generator:
         rng = self.rng
         peg = rng.choice([Peg.PRIMARY, *self._offered(Peg)[1:]])
         if peg not in (Peg.PRIMARY, Peg.MARKET):
-            return [f"peg={peg}"]
+            on_byx = self.modern and self.player.profile.name == "byx"
+            return [f"peg={peg}", *["via=RMPT"] * (on_byx and rng.random() < 0.2)]
         offset = rng.choice((0, 0, 1, 100, 150, 200))
         displayed = peg is Peg.PRIMARY and rng.random() < 0.6
         sign = ("-" if side == "buy" else "+") if displayed else rng.choice("+-")
@@ -185,8 +186,8 @@ class Generator:
         if routing is Routing.NON_DISPLAYED_SWAP:
             return [routing, "hidden"]
         if self.modern and "only" not in routing and rng.random() < 0.2:
-            trims = ("TRIM",) * (self.player.profile.name == "bzx")
-            return [routing, f"via={rng.choice(('SLIM', 'ROUZ', *trims))}"]
+            on_bzx = ("TRIM", "ROOC") * (self.player.profile.name == "bzx")
+            return [routing, f"via={rng.choice(('SLIM', 'ROUZ', *on_bzx))}"]
         if "only" not in routing and rng.random() < 0.3:
             return [routing, f"to={rng.choice(VENUES)}"]
         return [routing]

@@ -246,6 +246,9 @@ class Referee:
             require(queues and not order.immediate and not order.how.iso, "accepted while halted")
         if order.for_auction:
             self.auctions.check_entry(order)
+        if model.year == 2026 and order.how.peg_offset and not order.hidden:
+            day = order.how.time_in_force in ("day", "gtc") and model.phase() == "regular"
+            require(day or order.how.time_in_force == "regular_hours", "an offset out of hours")
         order.came_in_halt = model.halted
         require(order.minimum in (0, order.how.min_quantity), "a minimum above the order's size")
         order.feed_id, order.stamp, order.ceiling = order.id, next(self._stamps), order.limit

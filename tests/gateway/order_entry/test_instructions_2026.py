@@ -84,6 +84,7 @@ def test_the_mpid_level(start_venue, year, level, mpid, trades):
         ("RDOT", "NYSE"),
         ("ROUZ", ""),
         ("SLIM", "BEX BYXX EDGX MEMX NYSE"),
+        ("ROOC", "BEX BYXX EDGX MEMX NYSE"),
         ("DIRC|100=U", "MEMX"),
     ],
 )
@@ -93,6 +94,32 @@ def test_where_each_strategy_goes(venue, strategy, venues):
     broker = venue.connect()
     send_together(broker, f"D 11=a|{BUY}|38=1000|59=3|9400={strategy}")
     assert fills(broker, 375) == [f"375={name}" for name in venues.split()]
+
+
+@pytest.mark.fixvenue("--rules", "2026", "--venue", "byx")
+@pytest.mark.parametrize("strategy", ["RMPT", "RMPL"])
+def test_a_midpoint_strategy_finds_nothing_away_and_posts(venue, strategy):
+    venue.quote("ZVZZT", "9.90", "10.00")
+    broker = venue.connect()
+    for unfit in ["", "|40=P|18=R", "|40=P|18=M|9303=B"]:
+        send_together(broker, f"D 11=x|{BUY}|9400={strategy}{unfit}")
+        assert "only for a routable midpoint peg" in broker.settle()[0][58]
+    send_together(broker, f"D 11=a|{BUY}|40=P|18=M|9400={strategy}", f"D 11=b|{SELL}|44=9.95")
+    assert fills(broker, 31, 375) == ["31=9.95|375=BYXX"] * 2
+
+
+@pytest.mark.parametrize(("year", "rejected"), [("2014", []), ("2026", ["early", "GTX"])])
+def test_a_displayed_peg_has_an_offset_only_in_regular_hours(start_venue, year, rejected):
+    venue = start_venue("--rules", year)
+    venue.set_clock("09:29:59")
+    venue.quote("ZVZZT", "9.90", "10.00")
+    broker, peg = venue.connect(), f"D {BUY}|40=P|18=R|9479=v|211=-0.01"
+    before = ["early", "RHO|59=R", "hidden|9479=I", "level|211=0"]
+    send_together(broker, *(f"{peg}|11={each}" for each in before))
+    answers = broker.settle()
+    venue.set_clock("09:30:00")
+    send_together(broker, f"{peg}|11=Day", f"{peg}|11=GTX|59=5")
+    assert [m[11] for m in answers + broker.settle() if m[150] == "8"] == rejected
 
 
 def test_attribution_on_the_feed(venue):
