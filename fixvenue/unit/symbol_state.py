@@ -162,17 +162,17 @@ def settled_state(unit: MatchingUnit, name: str, with_book: bool = True) -> Symb
         halt_causes=causes,
         short_sale_restriction=state.restricted,
         overrides=market.sip.overrides(name),
-        auction=_auction(engine) if engine.listing.listed else None,
+        auction=_auction(engine, market.sip.halt_ends_ns(name)) if engine.listing.listed else None,
         book=Book(bids=_levels(engine, True), asks=_levels(engine, False)) if with_book else Book(),
         away_quotes=_away_quotes(engine),
         random=random,
     )
 
 
-def _auction(engine: Engine) -> AuctionState:
+def _auction(engine: Engine, halt_ends_ns: int) -> AuctionState:
     auctioneer, halted = engine.auctioneer, engine.state.halted
     update = auctioneer.forecast(Auction.HALT if halted else auctioneer.auction)
-    held_ns = auctioneer.reopens_ns if halted else auctioneer.held_ns
+    held_ns = min(auctioneer.reopens_ns, halt_ends_ns) if halted else auctioneer.held_ns
     return AuctionState(
         type=update.auction,
         time=None if held_ns == NEVER else to_datetime(held_ns),

@@ -52,6 +52,10 @@ class LuldMonitor:
     def paused(self) -> bool:
         return self._pause_ends_ns != NEVER
 
+    @property
+    def pause_ends_ns(self) -> int:
+        return self._pause_ends_ns if self.paused else 0
+
     def advance(self, now_ns: int) -> None:
         """Brings time up to date. It comes before whatever else happens at that time."""
         reference = self._reference

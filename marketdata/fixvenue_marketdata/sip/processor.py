@@ -20,6 +20,7 @@ from fixvenue_exchange.timetable import NEVER
 from fixvenue_marketdata.clock import Clock
 from fixvenue_marketdata.sip.bands import NO_BANDS
 from fixvenue_marketdata.sip.breaker import Breaker
+from fixvenue_marketdata.sip.day import day_at
 from fixvenue_marketdata.sip.luld import LuldMonitor, Override
 
 
@@ -88,6 +89,13 @@ class Sip:
             HaltCause.UNDERLYING: root in self._operator_halts,
         }
         return [cause for cause, applies in holds.items() if applies]
+
+    def halt_ends_ns(self, symbol: str) -> int:
+        """When its pause or circuit breaker ends. NEVER unless trading will resume so today."""
+        published = self._automatic.get(symbol)
+        ends_ns = max(self._breaker_ends_ns, published.monitor.pause_ends_ns if published else 0)
+        today = 0 < ends_ns < day_at(self._clock.now_ns()).end_ns
+        return ends_ns if today and symbol not in self._operator_halts else NEVER
 
     def overrides(self, symbol: str) -> list[Override]:
         published = self._automatic.get(symbol)

@@ -12,6 +12,11 @@ def on(venue, clock):
     venue.set_clock(f"2030-01-15T{clock}-05:00")
 
 
+def held_at(venue, symbol):
+    time = venue.request("GET", f"/api/symbols/{symbol}")["auction"]["time"]
+    return time and time[11:19]
+
+
 @pytest.mark.parametrize(
     ("side", "tif", "sent", "held"),
     [("buy", "2", "09:27:00", "09:30:00"), ("sell", "7", "15:54:00", "16:00:00")],
@@ -37,6 +42,7 @@ def test_a_band_pause_ends_in_an_auction_that_sets_the_next_bands(start_venue):
     venue.quote("NEW", "10.50", "10.60")
     on(venue, "11:00:15")
     assert venue.symbol("NEW").halted
+    assert held_at(venue, "NEW") == "11:05:15"
     broker = venue.connect()
     broker.order("buy", 100, "NEW", "10.80")
     broker.order("sell", 100, "NEW", "10.80")
@@ -45,6 +51,16 @@ def test_a_band_pause_ends_in_an_auction_that_sets_the_next_bands(start_venue):
     assert shown(broker.sync(), 31, 9730) == ["31=10.80|9730=C"] * 2
     state = venue.symbol("NEW")
     assert (state.halted, str(state.bands.upper)) == (False, "11.34")
+
+
+def test_the_auction_after_a_circuit_breaker_has_a_time_while_one_is_known(start_venue):
+    venue = start_venue(*IN_2026)
+    on(venue, "11:00:00")
+    venue.request("POST", "/api/circuit-breaker", {"level": 1})
+    venue.halt("QQQ")
+    assert (held_at(venue, "SPY"), held_at(venue, "QQQ")) == ("11:15:00", None)
+    venue.request("POST", "/api/circuit-breaker", {"level": 3})
+    assert held_at(venue, "SPY") is None
 
 
 def test_auction_orders_queued_orders_and_a_quoting_period_survive_a_crash(start_venue, tmp_path):
