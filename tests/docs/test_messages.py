@@ -39,8 +39,9 @@ def test_every_request_has_a_table():
 
 def is_served(tag, value, year):
     fields = {tag: value} | ({100: "P"} if value == "DIRC" else {})
+    profile = PROFILES_BY_YEAR[year]["byx" if value in ("RMPT", "RMPL") else "bzx"]
     try:
-        return tag in read_instructions(fields, PROFILES_BY_YEAR[year]["bzx"], "FIRM").echo.fields
+        return tag in read_instructions(fields, profile, "FIRM").echo.fields
     except Refusal:
         return False
 
