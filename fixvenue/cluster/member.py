@@ -191,7 +191,10 @@ class Member:
         hears_us = beat.hears.get(self.own.name) == self.bus.connection
         present = beat.ready and hears_us and not heard.gone
         if peer.present and not (present and last and last.connection == beat.connection):
-            log.log(logging.INFO if beat.leaving else logging.WARNING, "%s is away", last)
+            if beat.leaving:
+                log.info("%s has stopped", last)
+            else:
+                log.warning("%s is away", last)
             self.on_away(peer)
         for_good = beat.role == GATEWAY and beat.leaving and not beat.life.startswith(STORED)
         life = "" if for_good else beat.life

@@ -23,8 +23,9 @@ from fixvenue_exchange.link.packing import Packer
 _SCALARS: Final = frozenset({type(None), bool, int, float, str})
 _MODULES: Final = {
     "fixvenue": "settings.market unit.depth unit.symbol_state",
-    "fixvenue_exchange": "admission auction_hours commands events link.gateways link.off_market "
-    "link.queries link.values link.views listing order reasons reports terms timetable",
+    "fixvenue_exchange": "admission auction_hours commands events link.gateways link.hours "
+    "link.off_market link.queries link.values link.views listing order reasons reports terms "
+    "timetable",
     "fixvenue_marketdata": "market_events members.crowd members.open_orders sip.bands sip.luld "
     "sip.processor",
 }

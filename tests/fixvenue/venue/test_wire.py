@@ -2,14 +2,19 @@
 
 import ast
 import re
+from dataclasses import fields, is_dataclass
+from importlib import import_module
 from pathlib import Path
+from typing import get_args
 
 import pytest
+from pydantic import BaseModel
 
 from fixvenue.venue import wire
 from fixvenue.venue.wire import SLOTTED, wire_codec
 from fixvenue_exchange import commands, events, reports
 from fixvenue_exchange.link.peers import COMMAND, NOTICE, REPORTS
+from fixvenue_exchange.link.values import Query, UnitNotice
 from fixvenue_exchange.order import Order
 from fixvenue_exchange.reasons import Reason
 from fixvenue_exchange.terms import Handling, OrderType, Side, Terms
@@ -61,6 +66,27 @@ def test_the_order_paths_fast_form_keeps_every_field():
     text = wire_codec().encode(items)
     assert "OrderUpdate" not in text
     assert wire._to_json(wire_codec().decode(text)) == wire._to_json(items)
+
+
+def test_every_query_answer_and_notice_can_cross():
+    """One that could not would stop its unit's stream for good."""
+    import_module("fixvenue.venue.venue")
+    known, seen, waiting = wire._forms(), set(), [Query, UnitNotice]
+    while waiting:
+        kind = waiting.pop()
+        waiting += get_args(kind)
+        if not isinstance(kind, type) or kind in seen or not kind.__module__.startswith("fixvenue"):
+            continue
+        seen.add(kind)
+        waiting += getattr(kind, "__orig_bases__", ())
+        if issubclass(kind, Query | UnitNotice):
+            waiting += kind.__subclasses__()
+        if issubclass(kind, BaseModel):
+            waiting += [field.annotation for field in kind.model_fields.values()]
+        elif is_dataclass(kind):
+            waiting += [field.type for field in fields(kind)]
+    assert len(seen) > 50
+    assert {kind for kind in seen if kind not in known} == {events.Event}  # only a base
 
 
 def test_a_live_order_cannot_cross():
