@@ -16,7 +16,7 @@ RUN if [ "$FIXVENUE_COMPILE" != 0 ] && ! command -v cc; then \
 COPY . /source
 ENV PIP_CONSTRAINT=/source/constraints.txt PIP_BUILD_CONSTRAINT=/source/constraints.txt
 RUN mkdir -p /source/wheelhouse && python3 -m venv /opt/fixvenue \
-    && /opt/fixvenue/bin/pip install --no-cache-dir --find-links /source/wheelhouse /source \
+    && /opt/fixvenue/bin/pip install --no-cache-dir --find-links /source/wheelhouse '/source[cluster]' \
     && /opt/fixvenue/bin/pip uninstall --yes pip
 
 FROM ${BASE_IMAGE}

@@ -1,5 +1,7 @@
 # The three venues, published on this machine's loopback, and a reader of BZX's multicast feed.
 #   docker compose up --build
+# One venue as two gateways and two matching units, joined by NATS:
+#   docker compose --profile cluster up --build gateway-1 gateway-2
 x-venue: &venue
   image: ${VENUE_IMAGE:-fixvenue}
   pull_policy: never
@@ -9,6 +11,22 @@ x-settings: &settings
   # A time to live of 1 carries the feed to the other containers on this network, and no further.
   FIXVENUE_FEED_INTERFACE: 0.0.0.0
   FIXVENUE_FEED_TTL: "1"
+
+x-member: &member
+  <<: *venue
+  profiles: [cluster]
+  restart: on-failure
+
+x-cluster: &cluster
+  <<: *settings
+  FIXVENUE_NATS: nats://nats:4222
+  FIXVENUE_UNITS: "2"
+  FIXVENUE_DATA_DIR: /data
+  FIXVENUE_FEED: 239.255.0.4:30031
+  FIXVENUE_FEED_TCP_PORT: "30033"
+  FIXVENUE_FEED_GAP_PORT: "30034"
+  FIXVENUE_FEED_SPIN_PORT: "30035"
+  FIXVENUE_CLUSTER_ADVERTISE: 127.0.0.1  # for feed readers on the host
 
 services:
   bzx:
@@ -59,3 +77,42 @@ services:
       disable: true
     restart: on-failure
     stop_signal: SIGINT
+
+  nats:
+    profiles: [cluster]
+    image: ${NATS_IMAGE:-docker.io/library/nats:2}
+    command: [--jetstream]
+    restart: on-failure
+
+  unit-1:
+    <<: *member
+    build: .
+    depends_on: [nats]
+    command: [unit, --index, "1"]
+    environment: *cluster
+    ports: ["127.0.0.1:30033-30035:30033-30035"]
+
+  unit-2:
+    <<: *member
+    depends_on: [unit-1]  # which builds the image
+    command: [unit, --index, "2"]
+    environment: *cluster
+    ports: ["127.0.0.1:30043-30045:30043-30045"]
+
+  gateway-1:
+    <<: *member
+    depends_on: [unit-2]
+    environment:
+      <<: *cluster
+      FIXVENUE_FIX_PORT: "9881"
+      FIXVENUE_HTTP_PORT: "8083"
+    ports: ["127.0.0.1:9881:9881", "127.0.0.1:8083:8083"]
+
+  gateway-2:
+    <<: *member
+    depends_on: [unit-2]
+    environment:
+      <<: *cluster
+      FIXVENUE_FIX_PORT: "9882"
+      FIXVENUE_HTTP_PORT: "8084"
+    ports: ["127.0.0.1:9882:9882", "127.0.0.1:8084:8084"]

@@ -100,3 +100,23 @@ def test_compose_runs_three_venues_and_a_reader_of_the_multicast_feed(engine):
         wait_until(lambda: reader_says("add QUIET B 700 10.00"), "the order on the feed", 10)
     finally:
         compose("down")
+
+
+def test_the_cluster_profile_is_one_venue_behind_two_gateways(engine, tmp_path):
+    engine.build_nats(tmp_path)
+    flags = ["-f", ROOT / "docker-compose.yml", "-p", f"fixvenue{secrets.token_hex(4)}"]
+    flags += ["--profile", "cluster"]
+    try:
+        engine.compose(*flags, "up", "--detach", "--no-build", "gateway-1", "gateway-2")
+        east, west = Control("127.0.0.1:8083"), Control("127.0.0.1:8084")
+        wait_until(lambda: east.healthy() and west.healthy(), "both gateways")
+        east.list_symbol("QUIET")
+        east.house_order("buy", 700, "QUIET", "10.00")
+        with FixClient(port=west.info().ports["fix"]) as broker, FeedReader(west.url) as feed:
+            broker.order("buy", 200, "QUIET", "10.00")
+            broker.settle()
+            feed.catch_up()
+            assert list(feed.sequences) == [1, 2]
+            assert list(feed.book("QUIET").bids[-1].orders.values()) == [700, 200]
+    finally:
+        engine.compose(*flags, "down")

@@ -18,8 +18,9 @@ from pathlib import Path
 from tests.support.checkout import copy_checkout, run
 
 IMAGE = "localhost/fixvenue:test"
+NATS_IMAGE = "localhost/fixvenue-nats:test"
 
-_COMPOSE_ENVIRONMENT = os.environ | {"VENUE_IMAGE": IMAGE}
+_COMPOSE_ENVIRONMENT = os.environ | {"VENUE_IMAGE": IMAGE, "NATS_IMAGE": NATS_IMAGE}
 _CLONE_NEWNET = 0x40000000
 _RUNTIME_PACKAGES = ["python3", "python3-venv", "ca-certificates"]
 _BUILD_PACKAGES = [*_RUNTIME_PACKAGES, "gcc", "libc6-dev", "python3-dev"]
@@ -42,6 +43,10 @@ class Docker:
 
     def build(self, folder):
         self("build", "--tag", IMAGE, copy_checkout(folder))
+
+    def build_nats(self, folder):
+        self("pull", "docker.io/library/nats:2")
+        self("tag", "docker.io/library/nats:2", NATS_IMAGE)
 
     def compose(self, *arguments):
         return run("docker", "compose", *arguments, env=_COMPOSE_ENVIRONMENT)
@@ -86,6 +91,14 @@ class Podman(Docker):
             *("--build-arg=PIP_NO_INDEX=1", context),
         )
 
+    def build_nats(self, folder):
+        """From this machine's own server."""
+        shutil.copy(shutil.which("nats-server") or "/usr/sbin/nats-server", folder)
+        base = self._debian("base", _RUNTIME_PACKAGES)
+        recipe = f'FROM {base}\nCOPY nats-server /\nENTRYPOINT ["/nats-server"]\n'
+        (folder / "Dockerfile").write_text(recipe)
+        self("build", "--pull-never", "--network=none", "--tag", NATS_IMAGE, folder)
+
     def compose(self, *arguments):
         return run(
             *(sys.executable, "-m", "podman_compose", "--in-pod=false"),
@@ -120,12 +133,16 @@ class Podman(Docker):
 
 def _download_wheels(context, python_version):
     project = tomllib.loads((context / "pyproject.toml").read_text())
+    wheelhouse, pinned = context / "wheelhouse", ("--constraint", context / "constraints.txt")
+    # It is pure Python, but is published only as source.
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", wheelhouse, *pinned, "nkeys")
     run(
-        *(sys.executable, "-m", "pip", "download", "--dest", context / "wheelhouse"),
+        *(sys.executable, "-m", "pip", "download", "--dest", wheelhouse),
         *("--only-binary=:all:", "--python-version", python_version),
-        *("--constraint", context / "constraints.txt"),
+        *("--find-links", wheelhouse, *pinned),
         *project["build-system"]["requires"],
         *project["project"]["dependencies"],
+        *project["project"]["optional-dependencies"]["cluster"],
     )
 
 
