@@ -23,16 +23,17 @@ class Auction(StrEnum):
 @dataclass(frozen=True)
 class AuctionTimes:
     auction: Auction
-    first_update_ns: int
+    early_update_ns: int  # the first, where updates do not wait for the cut-off
     cut_off_ns: int  # from here on only late orders are accepted, and none may be cancelled
     held_ns: int
 
-    def next_after(self, now_ns: int) -> int:
+    def next_after(self, now_ns: int, more_updates: bool) -> int:
         """The next update, or the auction itself."""
-        if now_ns < self.first_update_ns:
-            return self.first_update_ns
+        first_ns = self.early_update_ns if more_updates else self.cut_off_ns
+        if now_ns < first_ns:
+            return first_ns
         hurries = self.auction is Auction.CLOSING and now_ns >= self.held_ns - _LAST_MINUTE_NS
-        step_ns = SECOND if hurries else UPDATE_NS
+        step_ns = SECOND if hurries and more_updates else UPDATE_NS
         return now_ns - now_ns % step_ns + step_ns
 
 

@@ -46,7 +46,7 @@ class Auctioneer:
         if market.listing.listed:
             times = next_auction(now_ns)
             self.auction, self.held_ns = times.auction, times.held_ns
-            self.next_ns = times.next_after(now_ns)
+            self.next_ns = times.next_after(now_ns, market.profile.more_auction_updates)
         if market.quoting:
             self.next_ns = min(self.next_ns, now_ns - now_ns % UPDATE_NS + UPDATE_NS)
         self.next_ns = min(self.next_ns, self.reopens_ns)

@@ -48,6 +48,7 @@ class Profile:
     opening_cross: bool = False  # every order queues for it instead of trading before the open
     midpoint_step: int = 0  # queued orders cross at the midpoint, rounded up to this; 0: never
     auctions: bool = False  # in the symbols that it lists
+    more_auction_updates: bool = False  # before the cut-off too, and faster just before the close
     queues_in_halts: bool = False
     aggressive_on_lock: bool = False  # an Aggressive Re-Route does not wait to be crossed
     swaps: bool = False  # a Super Aggressive order removes a Post Only order that would lock it
@@ -113,6 +114,7 @@ def _in_2026(profile: Profile, accepts: time, trades: time, trim: tuple[str, ...
         ),
         lacks=(Routing.PARTIAL_POST_ONLY,),
         midpoint_step=1,
+        more_auction_updates=True,
         queues_in_halts=True,
         aggressive_on_lock=True,
         swaps=True,

@@ -263,13 +263,20 @@ def test_a_late_order_that_waits_out_a_halt_still_cannot_change(play):
 def test_the_feed_has_updates_then_the_closing_print_and_a_summary(year):
     player = Player(year, start="14:59:00", listed=True)
     player.transcript(["quote ARCA 9.98 10.02", "buy a 300 on_close", "sell s 100 10.01 on_close"])
-    player.play("time 15:00:10")
+    player.play("time 15:00:10" if year is BZX_2026 else "time 15:55:10")
     assert player.events == [AuctionUpdate("closing", 100_100, 300, 100, 100_100, 100_100)] * 3
 
-    player.play("time 15:59:58")
+    player.play("time 15:59:58" if year is BZX_2026 else "time 15:59:54")
     player.play("time 16:00:00")
     update, trade, summary = player.events[:3]
     assert isinstance(update, AuctionUpdate)
     assert isinstance(trade, Trade)
     assert (trade.conditions, trade.last_sale) == ("6", True)
     assert summary == AuctionSummary("closing", 100_100, 100)
+
+
+def test_opening_updates_begin_at_the_cut_off_or_today_at_eight(year):
+    player = Player(year, start="09:27:49", listed=True)
+    player.transcript(["quote ARCA 9.98 10.02", "buy a 300 on_open"])
+    player.play("time 09:28:05")
+    assert [type(each) for each in player.events] == [AuctionUpdate] * (2 if year is BZX else 4)

@@ -21,8 +21,10 @@ def held_at(venue, symbol):
     ("side", "tif", "sent", "held"),
     [("buy", "2", "09:27:00", "09:30:00"), ("sell", "7", "15:54:00", "16:00:00")],
 )
-def test_members_fill_a_lone_clients_auction_order(start_venue, side, tif, sent, held):
-    venue = start_venue(*IN_2026, "--members", market="random")
+@pytest.mark.parametrize("year", ["2014", "2026"])
+def test_members_fill_a_lone_clients_auction_order(start_venue, year, side, tif, sent, held):
+    venue = start_venue("--rules", year, "--dialect", "bats", "--members", market="random")
+    venue.list_symbol("ZJZZT", listed=True)
     on(venue, sent)
     broker = venue.connect()
     broker.order(side, 20_000, "ZJZZT", tags={59: tif})
