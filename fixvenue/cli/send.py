@@ -319,7 +319,7 @@ def _watch(
     if leaves is None:
         words = (
             f"No answer in {limit_s:g} s to ClOrdID {cl_ord_id}, which may still take effect. "
-            "GET /api/faults lists any fault that holds requests or reports."
+            "A fault or a response rule may be the cause: see GET /api/faults and /api/responses."
         )
         print(printable(words))
     return leaves

@@ -97,6 +97,7 @@ def test_a_request_that_is_never_answered_exits_1(venue, kind, request_):
     venue.request("POST", "/api/faults", {"kind": kind})
     code, (line,) = send(venue, f"{request_} --tag 11=held --timeout 0.05")
     assert code == 1 and line.startswith("No answer in 0.05 s to ClOrdID held")
+    assert "/api/faults and /api/responses" in line
 
 
 def test_an_answer_is_awaited_for_longer_than_an_open_order_is_watched(venue):
