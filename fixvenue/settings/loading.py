@@ -84,6 +84,8 @@ def _describe(error: Mapping[str, Any], file: Path | None, sources: Mapping[str,
             inner = key_of(location[depth:]) if isinstance(location[-1], str) else ""
             return f"{source}{inner}: {problem}"
     key = key_of(location)
+    if error["type"] == "tuple_type" and isinstance(error["input"], dict) and len(location) == 1:
+        problem += f": head each entry with [[{key}]], in double brackets"
     # A rule about a whole section may be broken by the file and the flags together.
     in_file = file is not None and not any(name.startswith(key) for name in sources)
     return ": ".join(filter(None, (str(file) if in_file else "", key, problem)))

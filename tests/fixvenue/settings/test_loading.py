@@ -85,6 +85,7 @@ def test_what_a_cluster_says_about_a_service_named_fixvenue_is_no_setting():
         ("[http]\nport = 70000", "http.port: must be less than or equal to 65535, not 70000"),
         ("[[sessions]]\nfirm = 'A'", "sessions[0].comp_id: is required"),
         ("[sessions]\ncomp_id = 'A'", "sessions: must be a list"),
+        ("[responses]\nthen = []", "responses: must be a list: head each entry with [[responses]]"),
         ('market = "manual"', "market: must be a table"),
         ("[fees]\nadd = 0.00001", "fees.add: '0.00001' has more than four decimal places"),
         ("seed = 1\nvenue = bzx", "not valid TOML: Invalid value (at line 2, column 9)"),
