@@ -139,6 +139,7 @@ class SetRestriction(Command):
 class SetHalt(Command):
     halted: bool
     reason: Reason = Reason.HALT  # or BAND_PAUSE, CIRCUIT_BREAKER
+    quoting: bool = False  # its end is known, so a listed symbol quotes for its auction at once
 
 
 @dataclass

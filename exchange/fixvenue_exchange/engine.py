@@ -223,7 +223,7 @@ class Engine:
         if market.halt is Reason.ENGINE_FAILED:
             return
         if command.halted:
-            self._halt(command.reason)
+            self._halt(command.reason, command.quoting)
         elif market.halt is None or auctioneer.reopens_ns != NEVER:
             return
         elif market.listing.listed and not market.quoting and market.phase not in WITHOUT_TRADING:
@@ -231,11 +231,9 @@ class Engine:
         else:
             self._end_halt()
 
-    def _halt(self, reason: Reason) -> None:
-        """A pause or a circuit breaker has a known end, so quoting for it starts at once."""
+    def _halt(self, reason: Reason, quoting: bool) -> None:
         market = self.market
-        timed = reason is Reason.BAND_PAUSE or reason is Reason.CIRCUIT_BREAKER
-        market.set_halt(reason, quoting=timed and market.listing.listed)
+        market.set_halt(reason, quoting and market.listing.listed)
         market.refresh_state()
         self.auctioneer.reopens_ns = NEVER
         self.auctioneer.schedule()

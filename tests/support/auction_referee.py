@@ -55,7 +55,7 @@ class AuctionReferee:
         model = self.model
         if command.halted:
             model.halted, self.reopens_ns = True, None
-            model.quoting = self.listed and command.reason != "halt"
+            model.quoting = self.listed and command.quoting
             for order in model.orders.values():
                 order.came_in_halt = False
         elif not model.halted or self.reopens_ns:

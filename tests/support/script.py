@@ -196,7 +196,7 @@ class Player:
             case ["halt", "on" | "off" as switch]:
                 return commands.SetHalt(switch == "on")
             case ["pause"]:
-                return commands.SetHalt(True, Reason.BAND_PAUSE)
+                return commands.SetHalt(True, Reason.BAND_PAUSE, quoting=True)
             case ["time", clock]:
                 self.now_ns = at(clock)
             case ["wait", duration_ms]:

@@ -70,7 +70,7 @@ class Sip:
         self._breaker = Breaker()
         self._breaker_ends_ns = 0
         self._operator_halts: set[str] = set()  # symbols and underlyings
-        self._halted: set[str] = set()  # engines that have been told so
+        self._halted: dict[str, bool] = {}  # engines that have been told so, and whether to quote
         self._changed_symbols: set[str] = set()
         self._halts_changed = False
 
@@ -206,7 +206,7 @@ class Sip:
             self._operator_halts = set(halts["operator"])
         for symbol, engine in exchange.engines.items():
             if engine.state.halted:
-                self._halted.add(symbol)
+                self._halted[symbol] = engine.state.quoting
         for symbol, listing in exchange.listings.items():
             if listing.automatic and (state := saved.get(f"sip/{symbol}")):
                 exchange.activate(symbol)
@@ -265,7 +265,7 @@ class Sip:
             self._publish_halt(symbol)
 
     def _delisted(self, symbol: str) -> None:
-        self._halted.discard(symbol)
+        self._halted.pop(symbol, None)
         if symbol in self._operator_halts:
             self._operator_halts.remove(symbol)
             self._halts_changed = True
@@ -322,9 +322,11 @@ class Sip:
 
     def _publish_halt(self, symbol: str) -> None:
         causes = self.halt_causes(symbol)
-        if causes and symbol not in self._halted:
-            self._halted.add(symbol)
-            self._exchange.submit(symbol, SetHalt(True, _REASONS[causes[0]]))
-        elif not causes and symbol in self._halted:
-            self._halted.remove(symbol)
+        if causes:
+            listing = self._exchange.listings.get(symbol)
+            quoting = listing is not None and listing.listed and self.halt_ends_ns(symbol) != NEVER
+            if self._halted.get(symbol) != quoting:
+                self._halted[symbol] = quoting
+                self._exchange.submit(symbol, SetHalt(True, _REASONS[causes[0]], quoting))
+        elif self._halted.pop(symbol, None) is not None:
             self._exchange.submit(symbol, SetHalt(False))

@@ -65,6 +65,19 @@ def test_the_auction_after_a_circuit_breaker_has_a_time_while_one_is_known(start
     assert held_at(venue, "SPY") is None
 
 
+def test_there_is_no_quoting_for_a_halt_that_lasts_all_day(start_venue):
+    venue = start_venue()
+    on(venue, "11:00:00")
+    venue.list_symbol("ZVZZT", listed=True)
+    broker = venue.connect()
+    venue.circuit_breaker(1)
+    broker.order("buy", 100, "ZVZZT", "10.00")
+    assert shown(broker.sync(), 39) == ["39=0"]
+    venue.circuit_breaker(3)
+    broker.order("buy", 100, "ZVZZT", "10.00")
+    assert shown(broker.sync(), 39) == ["39=4", "39=8"]
+
+
 def test_auction_orders_queued_orders_and_a_quoting_period_survive_a_crash(start_venue, tmp_path):
     venue = start_venue(*IN_2026, "--data-dir", tmp_path, settings=STAYS)
     on(venue, "15:54:00")
