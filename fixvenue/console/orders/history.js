@@ -97,14 +97,14 @@ function summary(order) {
 /** The bands, restriction and halt are named only where they differ from the step before. */
 function steps({ history, steps_forgotten: forgotten }) {
   let known = "";
-  const [first, ...rest] = history.map((step) => {
+  const rows = history.map((step) => {
     const now = step.market ? conditions(step.market) : known;
     const news = now !== known && (now || "no bands, restriction or halt");
     known = now;
     return { ...step, news };
   });
   const gap = { text: el("span.warn", `${counted(forgotten, "step")} no longer kept`) };
-  return forgotten ? [first, gap, ...rest] : [first, ...rest];
+  return forgotten ? [rows[0], gap, ...rows.slice(1)] : rows;
 }
 
 function nbbo(market) {

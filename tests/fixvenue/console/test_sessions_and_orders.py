@@ -132,6 +132,19 @@ def test_a_fill_is_corrected_and_busted_and_its_order_cancelled(console, venue):
     console.sees("#order-facts h3", "cancelled")
 
 
+def test_a_members_order_shows_none_of_the_history_that_was_on_show(console, venue):
+    mine = venue.house_order("buy", 100, "ZVZZT", "5.00")
+    venue.start_crowd(["AAPL"], rate=0.01)  # its first order rests, and the next is 100 s later
+    console.until(lambda: len(venue.orders(members=True)), 2)
+    theirs = venue.orders(members=True)[1]
+    console.driver.get(f"{venue.url}/#orders?order={mine.order_id}")
+    console.sees("#history", "accepted")
+    console.driver.get(f"{venue.url}/#orders?order={theirs.order_id}")
+    console.sees("#order-facts", "MEMBERS")
+    assert console.rows("#history") == []
+    assert not console.find("#order-actions").is_displayed()
+
+
 def test_sequence_numbers_are_set_for_a_comp_id_with_a_slash(console, venue):
     venue.connect("DESK/1").logout()
     console.press("2")
