@@ -1,4 +1,4 @@
-"""Waits for what somebody else's FIX engine does, which no call of ours can hurry."""
+"""Polls for what the user's own FIX engine does: a logon, an order or a message."""
 
 import time
 from collections.abc import Callable, Mapping

@@ -39,14 +39,14 @@ dialog.addEventListener("submit", (event) => {
 });
 dialog.addEventListener("close", () => stream.open());
 
-// A call that gets no answer needs no word of its own: the stream's loss says it for all of them.
+// A call that gets no answer is not reported: the alert for the lost stream covers it.
 addEventListener("unhandledrejection", (event) => {
   if (event.reason?.status === 0) event.preventDefault();
 });
 
-function sickness(error) {
-  if (error.status === 503) return `The venue is unwell: ${error.message}`;
+function internalError(error) {
+  if (error.status === 503) return `Part of the venue has failed: ${error.message}`;
   throw error;
 }
 
-poll(document.body, 5000, () => get("health").then(() => "", sickness), showTrouble);
+poll(document.body, 5000, () => get("health").then(() => "", internalError), showTrouble);

@@ -16,7 +16,7 @@ RESEND_TIMEOUT_S = 1.0
 _MESSAGES_PER_REQUEST = 100
 
 
-class Way(NamedTuple):
+class Access(NamedTuple):
     """How the reader reaches the venue."""
 
     udp: bool
@@ -28,7 +28,7 @@ class Way(NamedTuple):
 
 class Follower:
     def __init__(
-        self, feed: Any, way: Way, label: int, deliver: Callable[[PitchMessage], None]
+        self, feed: Any, access: Access, label: int, deliver: Callable[[PitchMessage], None]
     ) -> None:
         """`feed` is the API's description of the unit. `label` goes in each message's `unit`."""
         self.feed = feed
@@ -37,7 +37,7 @@ class Follower:
         self.gaps_filled = 0
         self.spins = 0
         self.ended = False
-        self._way = way
+        self._access = access
         self._label = label
         self._deliver = deliver
         self._series: dict[str, str] = {}  # feed symbol to OSI symbol
@@ -45,13 +45,13 @@ class Follower:
 
     @property
     def interface(self) -> str:
-        return self._way.interface or str(self.feed["interface"])
+        return self._access.interface or str(self.feed["interface"])
 
     def start_afresh(self) -> None:
         """On a live channel that has just been opened."""
         self._series.clear()
         # Even the first datagram shows a restart, if it is numbered below the description's.
-        self._heard = sequence_after(self.feed["sequence"], 1) if self._way.udp else 0
+        self._heard = sequence_after(self.feed["sequence"], 1) if self._access.udp else 0
         self.spin()
 
     def accept(self, block: Block) -> None:
@@ -99,7 +99,7 @@ class Follower:
 
     def recover(self, until: int) -> None:
         """Applies at least everything before that sequence."""
-        if self._way.udp:
+        if self._access.udp:
             with suppress(OSError):  # such as a gap destination that somebody else has taken
                 self._fill_gap(until)
         if steps_between(self.sequence, until) > 1:
@@ -140,8 +140,8 @@ class Follower:
         self.spins += 1
 
     def _session(self, name: str, port: str) -> RecoverySession:
-        return RecoverySession(name, self.address(port), self._way.login)
+        return RecoverySession(name, self.address(port), self._access.login)
 
     def address(self, port: str) -> tuple[str, int]:
         number = self.feed[port]
-        return self.feed.get("host") or self._way.host, self._way.ports.get(number, number)
+        return self.feed.get("host") or self._access.host, self._access.ports.get(number, number)

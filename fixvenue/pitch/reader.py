@@ -12,7 +12,7 @@ from fixvenue.client.http import ControlError, JsonApi
 from fixvenue.pitch.book import Book, Books
 from fixvenue.pitch.channels import TcpChannel, UdpChannel
 from fixvenue.pitch.decoder import PitchMessage, sequence_after, steps_between
-from fixvenue.pitch.follower import Follower, Way
+from fixvenue.pitch.follower import Access, Follower
 
 _IN_FLIGHT_S = 0.05  # how long a datagram that has been sent may take before it counts as lost
 _LOOK_AGAIN_S = 0.25  # for a unit that is away
@@ -53,7 +53,7 @@ class FeedReader:
             )
         host = urlsplit(url if "//" in url else f"//{url}").hostname or "127.0.0.1"
         login = login or (secrets.token_hex(2), secrets.token_hex(2), "")
-        self._way = Way(transport == "udp", host, dict(ports or {}), interface, login)
+        self._access = Access(transport == "udp", host, dict(ports or {}), interface, login)
         self._control = JsonApi(url, token)
         self._followers: dict[int, Follower] = {}
         self._channels: dict[int | str, TcpChannel | UdpChannel] = {}  # by unit, or UDP address
@@ -131,7 +131,7 @@ class FeedReader:
             while follower and steps_between(follower.sequence, target) > 0:
                 if number in self._away or follower.feed["run_id"] != feed["run_id"]:
                     break
-                if not self._read(_IN_FLIGHT_S if self._way.udp else 1.0):
+                if not self._read(_IN_FLIGHT_S if self._access.udp else 1.0):
                     with self._unless_away(number):
                         follower.recover(sequence_after(target, 1))
                     break
@@ -154,13 +154,13 @@ class FeedReader:
     def _join(self, number: int, feed: Any) -> None:
         if number not in self._followers:
             label = number if self._unit_count > 1 else 0
-            self._followers[number] = Follower(feed, self._way, label, self._undelivered.append)
+            self._followers[number] = Follower(feed, self._access, label, self._undelivered.append)
         follower = self._followers[number]
-        follower.feed, key = feed, feed["address"] if self._way.udp else number
+        follower.feed, key = feed, feed["address"] if self._access.udp else number
         self._close_channel(key)
         self._channels[key] = channel = (
             UdpChannel(feed["address"], follower.interface)
-            if self._way.udp
+            if self._access.udp
             else TcpChannel(follower.address("tcp_port"))
         )
         self._selector.register(channel, selectors.EVENT_READ, key)

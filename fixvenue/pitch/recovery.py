@@ -1,4 +1,4 @@
-"""A client of the gap request proxy or the spin server, connected for one errand."""
+"""A client of the gap request proxy or the spin server, connected for one recovery."""
 
 import socket
 import struct

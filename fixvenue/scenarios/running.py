@@ -21,7 +21,7 @@ from fixvenue.testing.launcher import LocalVenue
 
 SENDER: Final = "SCENARIO"
 
-# Under these a TestRequest goes unanswered, and it is how a step knows that its reports are in.
+# A step knows that its reports are in when a TestRequest is answered. These faults prevent that.
 _CUTTING_FAULTS: Final = ("silence", "disconnect", "drop_requests")
 
 

@@ -6,7 +6,7 @@ import { words } from "../format.js";
 const SOH = "\x01";
 const VERSIONS = ["FIX.4.2", "FIX.4.4"];
 const NO_NAMES = { messages: {}, fields: {} };
-// The header, trailer and timestamps, which tell one message from another least.
+// The header, trailer and timestamps, which a one-line summary leaves out.
 const ROUTINE_TAGS = new Set("8 9 10 34 35 49 50 52 56 57 60 122".split(" "));
 
 const dictionaries = new Map();

@@ -26,7 +26,7 @@ const [search, session, kind, heartbeats, paused] = [
 ].map((name) => byId(`log-${name}`));
 
 let held = []; // what the filters choose from, which stands still during a pause
-let named = false;
+let named = false; // the dictionaries have been loaded
 
 const log = new Table(byId("log"), {
   columns: [
