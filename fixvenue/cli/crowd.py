@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fixvenue.cli._options import option
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.client import Control
 from fixvenue.errors import UserError
@@ -20,19 +21,15 @@ def register(app: typer.Typer) -> None:
     app.command()(crowd)
 
 
-def _option(metavar: str, words: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=words)
-
-
 def crowd(
     action: Annotated[Action, typer.Argument(metavar="start|status|stop", case_sensitive=False)],
     rate: Annotated[
-        float | None, _option("N", "Orders and cancels a second; 1000 by default.")
+        float | None, option("N", "Orders and cancels a second; 1000 by default.")
     ] = None,
-    symbols: Annotated[list[str] | None, _option("SYMBOL,...", "By default, all.")] = None,
-    max_piece: Annotated[int | None, _option("N", "The largest fill; 10 by default.")] = None,
-    duration: Annotated[float | None, _option("SECONDS", "By default, until stopped.")] = None,
-    seed: Annotated[int | None, _option("N", "By default, the venue's.")] = None,
+    symbols: Annotated[list[str] | None, option("SYMBOL,...", "By default, all.")] = None,
+    max_piece: Annotated[int | None, option("N", "The largest fill; 10 by default.")] = None,
+    duration: Annotated[float | None, option("SECONDS", "By default, until stopped.")] = None,
+    seed: Annotated[int | None, option("N", "By default, the venue's.")] = None,
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from fixvenue.cli._options import FixVersion
 from fixvenue.errors import UserError
 
 
@@ -19,11 +20,6 @@ class Dialect(StrEnum):
     BATS = "bats"
 
 
-class Version(StrEnum):
-    FIX42 = "4.2"
-    FIX44 = "4.4"
-
-
 def register(app: typer.Typer) -> None:
     app.command()(dictionary)
 
@@ -32,8 +28,8 @@ def dictionary(
     venue: Annotated[Venue, typer.Option(help="The exchange profile.")] = Venue.BZX,
     dialect: Annotated[Dialect, typer.Option(help="As given to serve.")] = Dialect.STANDARD,
     fix_version: Annotated[
-        Version, typer.Option(help="The version that the client logs on with.")
-    ] = Version.FIX42,
+        FixVersion, typer.Option(help="The version that the client logs on with.")
+    ] = FixVersion.FIX42,
     rules: Annotated[
         Literal["2014", "2026"] | None,
         typer.Option(help="As given to serve. By default it suits either year."),

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
+from fixvenue.cli._options import FixVersion, option
 from fixvenue.errors import UserError
+from fixvenue.scenarios.output import write_file
 
 if TYPE_CHECKING:
     from fixvenue.settings.cluster import ClusterSettings
@@ -27,22 +29,13 @@ class Shape(StrEnum):
     BURST = "burst"
 
 
-class Version(StrEnum):
-    FIX42 = "4.2"
-    FIX44 = "4.4"
-
-
 def register(app: typer.Typer) -> None:
     app.command()(load)
     app.command()(load_worker)
 
 
-def _option(metavar: str, words: str, *names: str, **details: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=words, **details)
-
-
 def _number(metavar: str, words: str, least: float = 0, most: float | None = None) -> Any:
-    return _option(metavar, words, min=least, max=most, callback=_finite)
+    return option(metavar, words, min=least, max=most, callback=_finite)
 
 
 def _finite(value: float | None) -> float | None:
@@ -52,8 +45,8 @@ def _finite(value: float | None) -> float | None:
 
 
 Texts = list[str] | None
-Nats = Annotated[str | None, _option("URL", "The NATS that joins the leader and its workers.")]
-Config = Annotated[Path | None, _option("FILE", "Settings, for NATS's login and TLS in [cluster].")]
+Nats = Annotated[str | None, option("URL", "The NATS that joins the leader and its workers.")]
+Config = Annotated[Path | None, option("FILE", "Settings, for NATS's login and TLS in [cluster].")]
 
 
 def load(
@@ -76,22 +69,22 @@ def load(
     ] = None,
     nats: Nats = None,
     config: Config = None,
-    symbols: Annotated[Texts, _option("SYMBOL[=PRICE],...", "By default, 4 test symbols.")] = None,
-    tick: Annotated[str, _option("PRICE", "The step between prices.")] = "0.01",
-    mix: Annotated[str | None, _option("KIND=WEIGHT,...", "See the kinds above.")] = None,
+    symbols: Annotated[Texts, option("SYMBOL[=PRICE],...", "By default, 4 test symbols.")] = None,
+    tick: Annotated[str, option("PRICE", "The step between prices.")] = "0.01",
+    mix: Annotated[str | None, option("KIND=WEIGHT,...", "See the kinds above.")] = None,
     max_open: Annotated[int, _number("N", "The most open orders per session.", 1, 1_000_000)] = 200,
-    seed: Annotated[int, _option("N", "Fixes the sequence of orders.")] = 1,
+    seed: Annotated[int, option("N", "Fixes the sequence of orders.")] = 1,
     sender: Annotated[
-        Texts, _option("COMPID,...", "SenderCompIDs, or a prefix to number; LOAD by default.")
+        Texts, option("COMPID,...", "SenderCompIDs, or a prefix to number; LOAD by default.")
     ] = None,
-    target: Annotated[str, _option("COMPID", "The TargetCompID.")] = "BATS",
-    fix_version: Annotated[Version, typer.Option(help="The FIX version.")] = Version.FIX42,
-    password: Annotated[str | None, _option("TEXT", "Sent on each Logon.")] = None,
+    target: Annotated[str, option("COMPID", "The TargetCompID.")] = "BATS",
+    fix_version: Annotated[FixVersion, typer.Option(help="The FIX version.")] = FixVersion.FIX42,
+    password: Annotated[str | None, option("TEXT", "Sent on each Logon.")] = None,
     tag: Annotated[
-        Texts, _option("TAG=VALUE", "A field for each order, or for each header. Repeatable.")
+        Texts, option("TAG=VALUE", "A field for each order, or for each header. Repeatable.")
     ] = None,
-    logon_tag: Annotated[Texts, _option("TAG=VALUE", "A field for each Logon. Repeatable.")] = None,
-    tls_ca: Annotated[str | None, _option("FILE", "Use TLS, trusting this PEM file.")] = None,
+    logon_tag: Annotated[Texts, option("TAG=VALUE", "A field for each Logon. Repeatable.")] = None,
+    tls_ca: Annotated[str | None, option("FILE", "Use TLS, trusting this PEM file.")] = None,
     timeout: Annotated[
         float, _number("SECONDS", "Give up after this long with no answer.", 0.01, 3600)
     ] = 10,
@@ -105,10 +98,8 @@ def load(
         float | None, _number("PCT", "Fail if more are rejected; 50 by default.", 0, 100)
     ] = None,
     max_unanswered: Annotated[int, _number("N", "Fail if more go unanswered.")] = 0,
-    json_file: Annotated[
-        Path | None, _option("FILE", "Write the result as JSON.", "--json")
-    ] = None,
-    html_file: Annotated[Path | None, _option("FILE", "Write a page of plots.", "--html")] = None,
+    json_file: Annotated[Path | None, option("FILE", "Write the result as JSON.", "--json")] = None,
+    html_file: Annotated[Path | None, option("FILE", "Write a page of plots.", "--html")] = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="No live display.")] = False,
 ) -> None:
     """Load-test this venue, or any other FIX acceptor.
@@ -150,7 +141,7 @@ def load(
         reading.read_text("--password", password)
         # FIX 4.2 has no Password(554), and uses RawData(96).
         in_fix42 = {95: str(len(password)), 96: password}
-        logon_tags |= in_fix42 if fix_version is Version.FIX42 else {554: password}
+        logon_tags |= in_fix42 if fix_version is FixVersion.FIX42 else {554: password}
     tick_size = reading.read_price("--tick", tick)
     plan = reading.Plan(
         *reading.read_address(address),
@@ -184,9 +175,9 @@ def load(
     result = summarise(tally, thresholds)
     print(report(result), flush=True)
     if json_file is not None:
-        _write(json_file, json.dumps(asdict(result), indent=2) + "\n")
+        write_file(json_file, json.dumps(asdict(result), indent=2) + "\n")
     if html_file is not None:
-        _write(html_file, page(result))
+        write_file(html_file, page(result))
     raise typer.Exit(_INTERRUPTED if result.interrupted else 0 if result.passed else 1)
 
 
@@ -234,10 +225,3 @@ def _check_outputs(json_file: Path | None, html_file: Path | None) -> None:
             raise UserError(f"cannot write {path}: there is no folder {path.parent}")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise UserError(f"cannot write {path}: permission denied")
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, "utf-8")
-    except OSError as error:
-        raise UserError(f"cannot write {path}: {error.strerror}") from None

@@ -6,11 +6,12 @@ import shlex
 import time
 from datetime import datetime
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, Final
+from typing import TYPE_CHECKING, Annotated, Final
 from urllib.parse import urlsplit
 
 import typer
 
+from fixvenue.cli._options import option
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.errors import UserError
 from fixvenue.logs import printable
@@ -33,10 +34,6 @@ def register(app: typer.Typer) -> None:
     app.command()(send)
 
 
-def _option(metavar: str, words: str, *names: str, **details: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=words, **details)
-
-
 def send(
     request: Annotated[
         list[str],
@@ -46,56 +43,56 @@ def send(
         ),
     ],
     limit: Annotated[
-        str | None, _option("PRICE", "The limit price. Without one it is a market order.")
+        str | None, option("PRICE", "The limit price. Without one it is a market order.")
     ] = None,
-    stop: Annotated[str | None, _option("PRICE", "Makes it a stop order.", "--stop")] = None,
-    tif: Annotated[str | None, _option("TIF", _TIF_HELP, "--tif")] = None,
+    stop: Annotated[str | None, option("PRICE", "Makes it a stop order.", "--stop")] = None,
+    tif: Annotated[str | None, option("TIF", _TIF_HELP, "--tif")] = None,
     late: Annotated[
         bool, typer.Option("--late", help="With --tif open or close: a late limit order.")
     ] = False,
-    peg: Annotated[str | None, _option("PEG", _PEG_HELP, "--peg")] = None,
+    peg: Annotated[str | None, option("PEG", _PEG_HELP, "--peg")] = None,
     display: Annotated[
-        int | None, _option("N", "Displayed size of an iceberg; 0 for a hidden order.", min=0)
+        int | None, option("N", "Displayed size of an iceberg; 0 for a hidden order.", min=0)
     ] = None,
-    call: Annotated[str | None, _option("STRIKE", "Options: a call on SYMBOL.")] = None,
-    put: Annotated[str | None, _option("STRIKE", "Options: a put on SYMBOL.")] = None,
+    call: Annotated[str | None, option("STRIKE", "Options: a call on SYMBOL.")] = None,
+    put: Annotated[str | None, option("STRIKE", "Options: a put on SYMBOL.")] = None,
     expiry: Annotated[
         datetime | None,
-        _option("DATE", "Options: YYYY-MM-DD. By default the nearest.", formats=["%Y-%m-%d"]),
+        option("DATE", "Options: YYYY-MM-DD. By default the nearest.", formats=["%Y-%m-%d"]),
     ] = None,
     mpid: Annotated[
-        str | None, _option("MPID", "The order's MPID, or the one to purge.", "--mpid")
+        str | None, option("MPID", "The order's MPID, or the one to purge.", "--mpid")
     ] = None,
     risk_group: Annotated[
-        int | None, _option("N", "The order's RiskGroupID, or the one to purge.", min=0)
+        int | None, option("N", "The order's RiskGroupID, or the one to purge.", min=0)
     ] = None,
     risk_reset: Annotated[
         list[str] | None,
-        _option("SCOPE", "Release the lockout of its mpid, symbol or risk-group. Repeatable."),
+        option("SCOPE", "Release the lockout of its mpid, symbol or risk-group. Repeatable."),
     ] = None,
     firm: Annotated[
-        str | None, _option("NAME", "Purge: whose orders. By default, those that `send` left.")
+        str | None, option("NAME", "Purge: whose orders. By default, those that `send` left.")
     ] = None,
     lockout: Annotated[
         bool, typer.Option("--lockout", help="Purge: also block new orders, until a --risk-reset.")
     ] = False,
-    tag: Annotated[list[str] | None, _option("TAG=VALUE", "Any FIX field. Repeatable.")] = None,
+    tag: Annotated[list[str] | None, option("TAG=VALUE", "Any FIX field. Repeatable.")] = None,
     wait: Annotated[
-        float, _option("SECONDS", "How long to watch an open order.", min=0, max=86_400)
+        float, option("SECONDS", "How long to watch an open order.", min=0, max=86_400)
     ] = 0.5,
     timeout: Annotated[
-        float, _option("SECONDS", "How long to wait for each answer.", min=0, max=86_400)
+        float, option("SECONDS", "How long to wait for each answer.", min=0, max=86_400)
     ] = 5,
     raw: Annotated[bool, typer.Option("--raw", help="Print the FIX messages as well.")] = False,
     sender: Annotated[
-        str, _option("COMPID", "The SenderCompID. Its sequence numbers are reset.")
+        str, option("COMPID", "The SenderCompID. Its sequence numbers are reset.")
     ] = _SENDER,
-    password: Annotated[str | None, _option("TEXT", "The session's password.")] = None,
+    password: Annotated[str | None, option("TEXT", "The session's password.")] = None,
     fix_port: Annotated[
         int | None,
-        _option("PORT", "The FIX port, if a container has remapped it.", min=1, max=65535),
+        option("PORT", "The FIX port, if a container has remapped it.", min=1, max=65535),
     ] = None,
-    tls_ca: Annotated[str | None, _option("FILE", "Use TLS, trusting this PEM file.")] = None,
+    tls_ca: Annotated[str | None, option("FILE", "Use TLS, trusting this PEM file.")] = None,
     url: Url = DEFAULT_URL,
     token: Token = None,
 ) -> None:
