@@ -13,3 +13,8 @@ class FixVersion(StrEnum):
 
 def option(metavar: str, words: str, *names: str, **details: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=words, **details)
+
+
+def as_listed(symbol: str) -> str:
+    """In capitals, unless its case has a meaning: BACpB is a preferred, and BACPB is not."""
+    return symbol if any(letter.isupper() for letter in symbol[1:]) else symbol.upper()

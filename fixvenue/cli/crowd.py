@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fixvenue.cli._options import option
+from fixvenue.cli._options import as_listed, option
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.client import Control
 from fixvenue.errors import UserError
@@ -41,7 +41,7 @@ def crowd(
       fixvenue crowd status
       fixvenue crowd stop
     """
-    names = [name.strip().upper() for text in symbols or [] for name in text.split(",")]
+    names = [as_listed(name.strip()) for text in symbols or [] for name in text.split(",")]
     terms = {
         "rate": rate,
         "symbols": names or None,

@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 import typer
 
+from fixvenue.cli._options import as_listed
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.client import Control
 from fixvenue.errors import UserError
@@ -69,7 +70,7 @@ def event(
     if target is None:
         example = "ARCA" if kind is Kind.DARK else "AAPL"
         raise UserError(f"{kind} needs a {field}, as in: fixvenue event {kind} {example}")
-    body = {"kind": str(kind), field: target.upper(), "duration_s": seconds, "rate": rate}
+    body = {"kind": str(kind), field: as_listed(target), "duration_s": seconds, "rate": rate}
     started = control.request("POST", "/api/market-events", body)
     print(f"Started {_in_words(started)}")
     if started["symbol"]:

@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 import typer
 
+from fixvenue.cli._options import as_listed
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.client import Control
 
@@ -48,5 +49,5 @@ def resume(symbol: Symbol, url: Url = DEFAULT_URL, token: Token = None) -> None:
 
 
 def _set_halt(control: Control, symbol: str, halted: bool) -> Any:
-    name = symbol.upper() if symbol.islower() else symbol  # BACpB is not BACPB
-    return control.request("PUT", f"/api/symbols/{quote(name, safe='')}/halt", {"halted": halted})
+    path = f"/api/symbols/{quote(as_listed(symbol), safe='')}/halt"
+    return control.request("PUT", path, {"halted": halted})

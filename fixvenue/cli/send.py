@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import typer
 
-from fixvenue.cli._options import option
+from fixvenue.cli._options import as_listed, option
 from fixvenue.cli._remote import DEFAULT_URL, Token, Url
 from fixvenue.errors import UserError
 from fixvenue.logs import printable
@@ -156,7 +156,7 @@ def send(
             elif purging:
                 cl_ord_id = client.purge(
                     mpid=mpid,
-                    symbol=_as_listed(request[1]) if request[1:] else None,
+                    symbol=as_listed(request[1]) if request[1:] else None,
                     risk_groups=[] if risk_group is None else [risk_group],
                     lockout=lockout,
                     tags=tags,
@@ -204,17 +204,13 @@ def _fate(venue: "Control", sender: str, cl_ord_id: str, leaves: Decimal, waits:
     return f"Open: {leaves:,} left. See why with: fixvenue explain {shlex.quote(cl_ord_id)}"
 
 
-def _as_listed(symbol: str) -> str:
-    return symbol.upper() if symbol.islower() else symbol  # BACpB is not BACPB
-
-
 def _read_order(words: list[str]) -> tuple[str, int, str]:
     if len(words) != 3:
         raise UserError("give a side, a quantity and a symbol, as in: fixvenue send buy 100 ZVZZT")
     side, quantity, symbol = words
     if not re.fullmatch(r"[0-9]{1,18}", quantity):
         raise UserError(f"the quantity must be a whole number, not {quantity!r}")
-    return side, int(quantity), _as_listed(symbol)
+    return side, int(quantity), as_listed(symbol)
 
 
 def _price(flag: str, text: str | None) -> Decimal | None:

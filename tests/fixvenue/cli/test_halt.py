@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support.commands import fixvenue
 
 
@@ -17,3 +19,12 @@ def test_resume_says_what_it_cannot_lift(venue):
 def test_an_unknown_symbol_is_named(venue):
     code, _, err = fixvenue("halt", "NOPE", "--url", venue.url)
     assert code == 2 and "NOPE" in err
+
+
+@pytest.mark.parametrize(
+    "command", [["halt"], ["event", "locked"], ["crowd", "start", "--symbols"]]
+)
+def test_a_preferred_may_be_named_in_the_cqs_spelling(venue, command):
+    venue.list_symbol("BAC-B", prev_close="25.00")
+    code, _, err = fixvenue(*command, "BACpB", "--url", venue.url)
+    assert (code, err) == (0, "")
