@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from fixvenue.api.order_state import OrderDetail
+from fixvenue.api.order_state import AUCTIONS, OrderDetail
 from fixvenue_exchange.ids import order_id_text
 from fixvenue_exchange.prices import average_price, format_if_any
 from fixvenue_exchange.timetable import to_datetime
@@ -26,6 +26,7 @@ def show_member_order(order: MemberOrder, now_ns: int) -> OrderDetail:
         symbol=order.symbol,
         side=order.side,
         type=order.type,
+        auction=AUCTIONS.get(order.time_in_force),
         terms=order.terms,
         quantity=order.quantity,
         status="partially_filled" if order.filled else "new",

@@ -24,7 +24,7 @@ from fixvenue_gateway.orders.trades import fill_exec_id
 from fixvenue_gateway.tags import Tag
 
 _STATUSES: Final = [status for status in Status if status is not Status.PENDING_NEW]
-_AUCTIONS: Final = {TimeInForce.ON_OPEN: Auction.OPENING, TimeInForce.ON_CLOSE: Auction.CLOSING}
+AUCTIONS: Final = {TimeInForce.ON_OPEN: Auction.OPENING, TimeInForce.ON_CLOSE: Auction.CLOSING}
 _DONE: Final = Whereabouts(State.DONE)
 
 
@@ -96,7 +96,7 @@ def _fields(order: ClientOrder, where: Whereabouts) -> dict[str, Any]:
         "symbol": order.symbol,
         "side": terms.side,
         "type": terms.type,
-        "auction": _AUCTIONS.get(terms.handling.time_in_force),
+        "auction": AUCTIONS.get(terms.handling.time_in_force),
         "terms": describe_terms(terms),
         "quantity": terms.quantity,
         "price": format_if_any(terms.limit),

@@ -7,7 +7,7 @@ from fixvenue_exchange.exchange import Exchange
 from fixvenue_exchange.history import describe_terms
 from fixvenue_exchange.order import Order, State
 from fixvenue_exchange.prices import unsigned
-from fixvenue_exchange.terms import OrderType, Side
+from fixvenue_exchange.terms import OrderType, Side, TimeInForce
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class MemberOrder:
     symbol: str
     side: Side
     type: OrderType
+    time_in_force: TimeInForce
     terms: str
     quantity: int
     limit: int
@@ -55,6 +56,7 @@ def _as_value(symbol: str, order: Order) -> MemberOrder:
         symbol,
         terms.side,
         terms.type,
+        terms.handling.time_in_force,
         describe_terms(terms),
         terms.quantity,
         terms.limit,
