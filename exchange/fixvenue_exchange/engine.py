@@ -331,7 +331,7 @@ class Engine:
                 self._kept_apart_by = None
                 self.refiller.refill_depleted()
             market.refresh_state()
-            crossed = bids.best_ranked() + offers.best_ranked() >= 0
+            crossed = bids.prices.best + offers.prices.best >= 0
             if self._repricer.run() or (crossed and self._uncross()):
                 self._kept_apart_by = None
                 continue

@@ -67,8 +67,9 @@ class Market:
         A displayed peg is never ahead of its reference, so leaving pegs out changes no settled
         NBBO, and keeps those that have yet to move out of it.
         """
-        side = self.side(sign)
-        return max(side.away, side.book.best_quote())
+        side = self.buyers if sign > 0 else self.sellers
+        here = side.book.best_quote()
+        return here if here > side.away else side.away
 
     def national_far(self, sign: int) -> int:
         """For buyers, the NBO."""

@@ -246,7 +246,7 @@ class Repricer:
 
 
 def _is_crossed(side: MarketSide) -> bool:
-    return side.book.best_ranked() > side.far
+    return side.book.prices.best > side.far
 
 
 def _is_beyond_band(side: MarketSide) -> bool:

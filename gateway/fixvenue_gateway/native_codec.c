@@ -59,7 +59,10 @@ static byte *write_value(byte *out, const byte *end, PyObject *value) {
     if (is_own_text(value)) {
         Py_ssize_t size = PyUnicode_GET_LENGTH(value);
         if (!PyUnicode_IS_ASCII(value) || size > end - out) return NULL;
-        return write_bytes(out, PyUnicode_1BYTE_DATA(value), size);
+        const byte *text = PyUnicode_1BYTE_DATA(value);
+        if (size > 1) return write_bytes(out, text, size);
+        if (size) *out++ = *text; /* most values are a code of one character, or empty */
+        return out;
     }
     if (!PyLong_CheckExact(value) || end - out < NUMBER_BYTES) return NULL;
     int overflow;
@@ -77,13 +80,15 @@ static PyObject *render(PyObject *module, PyObject *const *args, Py_ssize_t coun
     /* Values may reach `end`, which leaves room for all the template's own characters. */
     byte buffer[2 * RENDER_BYTES], *out = buffer, *end = buffer + RENDER_BYTES;
     const byte *in = PyUnicode_1BYTE_DATA(template), *stop = in + size;
-    for (const byte *mark; (mark = memchr(in, '%', stop - in)); in = mark + 2) {
-        out = write_bytes(out, in, mark - in);
-        if (mark + 1 == stop || mark[1] != 's' || used == PyTuple_GET_SIZE(values) ||
-            !(out = write_value(out, end, PyTuple_GET_ITEM(values, used++))))
+    while (in < stop) { /* the runs between values are too short for memchr to pay */
+        byte c = *in++;
+        if (c != '%') {
+            *out++ = c;
+        } else if (in == stop || *in++ != 's' || used == PyTuple_GET_SIZE(values) ||
+                   !(out = write_value(out, end, PyTuple_GET_ITEM(values, used++)))) {
             return PyUnicode_Format(template, values);
+        }
     }
-    out = write_bytes(out, in, stop - in);
     if (used != PyTuple_GET_SIZE(values)) return PyUnicode_Format(template, values);
     PyObject *text = PyUnicode_New(out - buffer, 127);
     if (text != NULL) write_bytes(PyUnicode_1BYTE_DATA(text), buffer, out - buffer);

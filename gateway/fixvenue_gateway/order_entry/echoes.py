@@ -51,9 +51,9 @@ def naming_text(naming: Echo, fix44: bool) -> str:
     return text
 
 
-def as_sent_text(as_sent: Echo | None, bats: bool, fix44: bool) -> str:
+def as_sent_text(as_sent: Echo, bats: bool, fix44: bool) -> str:
     """Plain FIX 4.4 has no ClientID."""
-    if as_sent is None or bats or not fix44:
+    if bats or not fix44:
         return plain_text(as_sent)
     return _join(as_sent.fields, [tag for tag in as_sent.fields if tag != Tag.ClientID])
 

@@ -78,7 +78,8 @@ def execution_report(
         transaction = "20=0\x01" if trans_type == "0" else f"20={trans_type}\x01"
         if order.status is Status.NEW and exec_type == ExecType.REPLACED:
             status = "5"  # FIX 4.2's Replaced
-    asked = as_sent_text(order.as_sent(), session.bats, fix44) if order.done else ""
+    as_sent = order.as_sent() if order.done else None
+    asked = "" if as_sent is None else as_sent_text(as_sent, session.bats, fix44)
     if not asked:
         limit = f"44={price_text(terms.limit)}\x01" if terms.limit else ""
         stop = f"99={price_text(terms.stop)}\x01" if terms.stop else ""

@@ -130,7 +130,7 @@ class Reporter(Listener):
     def _header(self, session: Session, reply_to: Echo | None) -> str:
         """A drop copy says whose report it is, in OnBehalfOfCompID(115)."""
         if session is self._session:
-            return plain_text(reply_to)
+            return "" if reply_to is None else plain_text(reply_to)
         return f"{session.sub_ids}115={self._session.comp_id}\x01"
 
 

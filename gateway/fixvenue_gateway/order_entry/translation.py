@@ -105,19 +105,21 @@ class Translator:
 
     def new_order(self, message: Message, sender: Sender) -> NewOrder:
         """One that cannot be read has a `refusal`."""
+        positions = _positions(message)
         try:
-            request = self._read_order(message, sender)
+            request = self._read_order(message, positions, sender)
         except Refusal as refusal:
             request = _unread_order(message, refusal)
         request.reply_to = reply_to_of(message.reply_header)
-        if _positions(message).rare:
+        if positions.rare:
             self._read_rare_fields(message, request)
         return request
 
     def trial_order(self, fields: dict[int, str]) -> NewOrder:
         """Raises Refusal."""
         layout = Layout(MsgType.NewOrderSingle, tuple(fields), set(), {}, None)
-        return self._read_order(Message(layout, tuple(fields.values()), 0), _NOBODY)
+        message = Message(layout, tuple(fields.values()), 0)
+        return self._read_order(message, _positions(message), _NOBODY)
 
     def cancel(self, message: Message, order: ClientOrder, cl_ord_id: str) -> Cancel:
         if _positions(message).mass_cancel:
@@ -156,15 +158,15 @@ class Translator:
             detail = "an order with PossDupFlag(43)=Y is never accepted; send a gap fill instead"
             request.refusal = Refusal(Reason.REPLAYED, detail)
 
-    def _read_order(self, message: Message, sender: Sender) -> NewOrder:
-        instrument = self._instrument(message)
-        instructions = self._read_instructions(message, sender)
+    def _read_order(self, message: Message, positions: _Positions, sender: Sender) -> NewOrder:
+        instrument = self._instrument(message, positions)
+        instructions = self._read_instructions(message, positions, sender)
         terms = _read_terms(message, instructions.handling)
         cl_ord_id = message.get(Tag.ClOrdID) or ""
         return NewOrder(cl_ord_id, instrument.symbol, terms, instrument.naming, instructions.echo)
 
-    def _instrument(self, message: Message) -> Instrument:
-        positions, link = _positions(message), self._link
+    def _instrument(self, message: Message, positions: _Positions) -> Instrument:
+        link = self._link
         key = message.get(Tag.Symbol) or ""
         if positions.instrument:
             key = _with_values(key + positions.instrument_tags, message, positions.instrument)
@@ -175,8 +177,9 @@ class Translator:
             instrument = remember(self._instruments, key, find_instrument(message.get, link))
         return instrument
 
-    def _read_instructions(self, message: Message, sender: Sender) -> Instructions:
-        positions = _positions(message)
+    def _read_instructions(
+        self, message: Message, positions: _Positions, sender: Sender
+    ) -> Instructions:
         key = _with_values(sender.key + positions.instruction_tags, message, positions.instructions)
         instructions = self._instructions.get(key)
         if instructions is None:
@@ -202,7 +205,7 @@ class Translator:
 
     def _names(self, message: Message, symbol: str) -> bool:
         try:
-            return self._instrument(message).symbol == symbol
+            return self._instrument(message, _positions(message)).symbol == symbol
         except Refusal:
             return False
 

@@ -291,15 +291,15 @@ class OrderManager:
     def _check_names(
         self, member: Member, request: Amendment, order: ClientOrder | None
     ) -> ClientOrder:
-        named, order_id, worded = request.orig_cl_ord_id, request.order_id, self.tracker.worded
+        named, order_id, tracker = request.orig_cl_ord_id, request.order_id, self.tracker
         if order is None:
-            field = worded("{order_id}" if named is None else "{orig_cl_ord_id}")
+            field = tracker.worded("{order_id}" if named is None else "{orig_cl_ord_id}")
             detail = f"{field} {quoted(named or order_id or '')} names no order of this session"
         elif named is not None and named != order.cl_ord_id and named not in member.awaited:
-            detail = worded("{orig_cl_ord_id} must be the order's latest, ")
+            detail = tracker.worded("{orig_cl_ord_id} must be the order's latest, ")
             detail += quoted(order.cl_ord_id)
         elif order_id is not None and self.blotter.by_order_id(order_id) is not order:
-            detail = worded("{order_id} and {orig_cl_ord_id} must name the same order")
+            detail = tracker.worded("{order_id} and {orig_cl_ord_id} must name the same order")
         else:
             return order
         raise Refusal(Reason.UNKNOWN_ORDER, detail)

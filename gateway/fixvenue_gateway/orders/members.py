@@ -1,6 +1,6 @@
 """A member: one CompID's orders and limits, and whoever is told what happens to them."""
 
-from typing import Final, cast
+from typing import Final
 
 from fixvenue_exchange.commands import AmendFill
 from fixvenue_exchange.reports import CancelRejected, OrderUpdate
@@ -89,4 +89,4 @@ class Member(Owner):
 
 
 def member_of(order: ClientOrder) -> Member:
-    return cast(Member, order.owner)
+    return order.owner  # type: ignore[return-value]
