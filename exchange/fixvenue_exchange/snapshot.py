@@ -39,6 +39,7 @@ _HANDLING_ENUMS: Final[dict[str, Any]] = {
 _CHANGES: Final = (
     "request", "side", "type", "quantity", "limit", "stop", "max_floor", "cancel_if_refused",
 )  # fmt: skip
+_COMPACT: Final = json.JSONEncoder(separators=(",", ":"))
 _handling_texts: Final[dict[int, tuple[Handling, str]]] = {}  # by identity, which it keeps alive
 _handlings: Final[dict[str, Handling]] = {}  # so that loaded orders share them, as new ones do
 
@@ -95,7 +96,7 @@ def _handling_json(handling: Handling) -> str:
 
 
 def compact_json(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"))
+    return _COMPACT.encode(value)
 
 
 def load_terms(saved: dict[str, Any]) -> Terms:

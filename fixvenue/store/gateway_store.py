@@ -31,6 +31,7 @@ class GatewayStore(Part):
         self._blotter = manager.blotter
         self._changed: dict[int, ClientOrder] = {}
         self._changed_lockouts: set[Lockout] = set()
+        self._newest_stored = 0  # no open order's record has a higher id
         self._done: list[str] = []  # records to be written
         self._done_count = 0
         self._restored_count = 0
@@ -52,7 +53,7 @@ class GatewayStore(Part):
         self._responses.reset()
         self._forgotten.clear()
         self._newly_forgotten = []
-        self._done_count = self._trimmed_at = 0
+        self._done_count = self._trimmed_at = self._newest_stored = 0
         self._days = [0]
         self._wipe = True
 
@@ -98,19 +99,29 @@ class GatewayStore(Part):
         return deletes
 
     def _gather_orders(self) -> None:
-        journal = self._journal
+        journal, stored_up_to = self._journal, self._newest_stored
+        exposed: dict[str, Member] = {}
         for order_id, order in self._changed.items():
-            exposure = member_of(order).exposure
-            if exposure is not None and order.status is not Status.PENDING_NEW:
-                traded = {"day": exposure.day, "bought": exposure.bought, "sold": exposure.sold}
-                journal.put(f"traded {order.owner.name}", compact_json(traded))
+            member = member_of(order)
+            if member.exposure is not None and order.status is not Status.PENDING_NEW:
+                exposed[member.name] = member
             if order.done:
                 self._done.append(order_records.encode(order))
                 self._done_count += 1
-                journal.drop(f"order {order_id}")
+                if order_id <= stored_up_to:
+                    journal.drop(f"order {order_id}")
             else:
                 journal.put(f"order {order_id}", order_records.encode(order))
+                self._newest_stored = max(self._newest_stored, order_id)
         self._changed.clear()
+        for member in exposed.values():
+            self._gather_exposure(member)
+
+    def _gather_exposure(self, member: Member) -> None:
+        exposure = member.exposure
+        if exposure is not None:
+            traded = {"day": exposure.day, "bought": exposure.bought, "sold": exposure.sold}
+            self._journal.put(f"traded {member.name}", compact_json(traded))
 
     def _gather_lockout(self, lockout: Lockout) -> None:
         key = f"lockout {compact_json(lockout)}"
@@ -151,6 +162,7 @@ class GatewayStore(Part):
             member = self._manager.member(saved["member"])
             order = member.orders[saved["cl_ord_id"]] = decoder.decode(saved, member)
             blotter.open(order)
+            self._newest_stored = order.order_id
             if member.exposure is not None and order.status is not Status.PENDING_NEW:
                 member.exposure.note(order.last, 0)
             for name in order.earlier_ids():

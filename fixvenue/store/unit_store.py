@@ -24,6 +24,7 @@ class UnitStore(Part):
         self._clock = unit.clock
         self._reported: list[Report] = []  # by the batch that is ending
         self._changed: dict[int, str] = {}  # each order's symbol
+        self._newest_stored = 0  # no order's record has a higher id
         self._touched: set[str] = set()
         self._listed: dict[str, Listing] = {}
         self._symbols: dict[str, tuple[int, int, int, int, int]] = {}  # each as last written
@@ -89,6 +90,7 @@ class UnitStore(Part):
     def _reset(self) -> None:
         """The settings' symbols have been listed again, and need no record."""
         self._journal.drop_state()
+        self._newest_stored = 0
         self._changed.clear()
         self._listed.clear()
         self._symbols.clear()
@@ -97,14 +99,16 @@ class UnitStore(Part):
 
     def _gather_orders(self) -> None:
         journal, engines = self._journal, self._exchange.engines
+        stored_up_to = self._newest_stored
         for order_id, symbol in self._changed.items():
             engine = engines.get(symbol)
             order = None if engine is None else engine.book_state.orders.get(order_id)
-            if order is None:
-                journal.drop(f"order {order_id}")
-            else:
+            if order is not None:
                 record = f'{{"symbol":{quote(symbol)},{snapshot.order_json(order)}}}'
                 journal.put(f"order {order_id}", record)
+                self._newest_stored = max(self._newest_stored, order_id)
+            elif order_id <= stored_up_to:
+                journal.drop(f"order {order_id}")
         self._changed.clear()
 
     def _gather_symbols(self) -> None:
@@ -155,6 +159,7 @@ class UnitStore(Part):
                 symbol, market if same_clock else market | {"now_ns": clock.now_ns()}
             )
         orders = journal.restored_under("order ")
+        self._newest_stored = max(map(int, orders), default=0)
         for key in sorted(orders, key=int):
             snapshot.load_order(exchange.activate(orders[key]["symbol"]), int(key), orders[key])
         for symbol in markets:
