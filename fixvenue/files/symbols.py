@@ -7,6 +7,7 @@ import logging
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Final
 
@@ -200,6 +201,8 @@ def _read_entry(
     if len(parts) == len(_SERIES_PARTS):
         described = _series_symbol(parts, table.delimiter, date_order)
         if len(symbol) <= 6:
+            if symbol not in ("", root := described[:-AFTER_ROOT]):
+                _warn_of_two_roots(symbol, root)
             symbol = described
         elif symbol[-AFTER_ROOT:] != described[-AFTER_ROOT:]:
             raise ValueError(f"{symbol} is not the series that its other cells describe")
@@ -216,6 +219,15 @@ def _read_entry(
         except ValueError as error:
             raise ValueError(f"{field}: {error}") from None
     return SymbolSettings.model_validate(values)
+
+
+@cache
+def _warn_of_two_roots(symbol: str, root: str) -> None:
+    log.warning(
+        "a symbol list has series with the symbol %r and the root %s. They are listed under %s; "
+        "for the other, leave out the root or underlying column",
+        symbol, root, root,
+    )  # fmt: skip
 
 
 def _read_value(field: str, text: str, delimiter: str) -> object:

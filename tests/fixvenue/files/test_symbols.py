@@ -24,6 +24,13 @@ def test_a_series_named_twice_in_its_row_must_be_the_same_series(read):
         read(SERIES_HEADER + row.replace("call", "put"), "options")
 
 
+def test_a_series_with_two_roots_is_reported(read, caplog):
+    assert read(SERIES_HEADER + "SPXW,SPX,2030-12-20,call,10\n", "options") == [
+        "SPX301220C00010000"
+    ]
+    assert "'SPXW' and the root SPX" in caplog.text
+
+
 def test_a_point_among_decimal_commas_is_not_taken_for_a_decimal_point(read):
     assert read("symbol;prev_close\nA;1.234\nB;12.50\n", "bzx") == ["A", "B"]
     with pytest.raises(UserError, match=r"line 3: the price '1\.234' could be in thousands"):
