@@ -16,6 +16,7 @@ NOT_RUN = {
     "make |source ": "they set up and run these very tests",
     "docker ": "`make test-container` builds and runs the image",
     "nats-server |fixvenue .*--nats ": "they are for several machines; see `make test-cluster`",
+    "git worktree ": "it needs the checkout and a network; `make test-release` installs a release",
     "sudo apt-get ": "it changes the machine",
     r"\S*python benchmarks/": "it takes minutes; tests/benchmarks/ runs a small one",
 }
@@ -51,6 +52,7 @@ BEFORE = {
     ],
     "fixvenue load localhost:5001 ": ["FIXVENUE_FIX_COMP_ID=OMS fixvenue serve --fix-port 5001"],
     "fixvenue send .* --call ": ["fixvenue serve --venue options"],
+    "fixvenue send purge$": ["fixvenue serve"],
     "fixvenue serve .*quotes.csv.gz": [
         "awk -F, 'NR == 1 || !$8' config/tape.csv | gzip > quotes.csv.gz",
         "awk -F, 'NR == 1 || $8' config/tape.csv | gzip > trades.csv.gz",
