@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from fixvenue_exchange.auction_hours import Auction
 from fixvenue_exchange.events import AuctionSummary, AuctionUpdate, Trade
 from fixvenue_exchange.prices import DOLLAR
 from fixvenue_exchange.profiles import BZX, BZX_2026
@@ -264,7 +265,9 @@ def test_the_feed_has_updates_then_the_closing_print_and_a_summary(year):
     player = Player(year, start="14:59:00", listed=True)
     player.transcript(["quote ARCA 9.98 10.02", "buy a 300 on_close", "sell s 100 10.01 on_close"])
     player.play("time 15:00:10" if year is BZX_2026 else "time 15:55:10")
-    assert player.events == [AuctionUpdate("closing", 100_100, 300, 100, 100_100, 100_100)] * 3
+    assert (
+        player.events == [AuctionUpdate(Auction.CLOSING, 100_100, 300, 100, 100_100, 100_100)] * 3
+    )
 
     player.play("time 15:59:58" if year is BZX_2026 else "time 15:59:54")
     player.play("time 16:00:00")
@@ -272,7 +275,7 @@ def test_the_feed_has_updates_then_the_closing_print_and_a_summary(year):
     assert isinstance(update, AuctionUpdate)
     assert isinstance(trade, Trade)
     assert (trade.conditions, trade.last_sale) == ("6", True)
-    assert summary == AuctionSummary("closing", 100_100, 100)
+    assert summary == AuctionSummary(Auction.CLOSING, 100_100, 100)
 
 
 def test_opening_updates_begin_at_the_cut_off_or_today_at_eight(year):

@@ -42,7 +42,7 @@ SAMPLES = {
     "liquidity": reports.Liquidity.ROUTED,
     "phase": Phase.REGULAR,
     "handling": Handling(firm="FIRM", min_quantity=7),
-    **dict.fromkeys(["cancel_if_refused", "restricted"], True),
+    **dict.fromkeys(["cancel_if_refused", "restricted", "quoting"], True),
     "halted": False,
     **{name: name for name in ("request", "venue", "contra")},
 }
