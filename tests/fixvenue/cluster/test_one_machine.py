@@ -2,6 +2,7 @@
 
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from datetime import time
 from pathlib import Path
 from urllib.request import urlopen
@@ -9,9 +10,10 @@ from urllib.request import urlopen
 import pytest
 
 from fixvenue import ControlError, FeedReader, LaunchError
+from fixvenue_exchange.tasks import INBOX_LIMIT
 from tests.support.cluster import ON_UNIT, eventually
 from tests.support.commands import fixvenue
-from tests.support.reports import reconnect, shown
+from tests.support.reports import reconnect, send_together, shown
 
 pytestmark = [pytest.mark.cluster, pytest.mark.fixvenue("--units", "2")]
 
@@ -138,6 +140,27 @@ def test_a_stalled_unit_is_refused_for_and_then_answers_what_it_was_sent(venue):
     assert sorted(shown(client.sync(), 11, 150)) == sorted(
         [f"11={in_flight}|150=0", f"11={in_flight}|150=2", f"11={resting}|150=1"]
     )
+
+
+def test_a_slow_unit_pushes_back_and_loses_nothing(start_venue):
+    venue = start_venue("--units", "2", settings="[cluster]\naway_after_s = 600")
+    venue.record_messages(False)
+    client, pid, count = venue.connect(timeout_s=120), processes(venue)["unit-2"]["pid"], 9_000
+    orders = [f"D 11={n}|21=1|55={TWO}|54=1|38=100|40=2|44=10" for n in range(count)]
+
+    def waiting():
+        return processes(venue)["gateway-1"]["unacknowledged"]
+
+    os.kill(pid, signal.SIGSTOP)
+    with ThreadPoolExecutor() as pool:
+        try:
+            sending = pool.submit(send_together, client, *orders)
+            eventually(lambda: waiting() >= INBOX_LIMIT)
+            assert max(waiting() for _ in range(50)) < 2 * INBOX_LIMIT < count
+        finally:
+            os.kill(pid, signal.SIGCONT)
+        sending.result()
+    assert shown(client.sync(), 11, 150) == [f"11={n}|150=0" for n in range(count)]
 
 
 def test_with_no_data_folder_a_dead_units_orders_are_cancelled_and_its_clock_is_set(start_venue):
