@@ -50,14 +50,16 @@ async def connect(settings: ClusterSettings, name: str) -> Client:
             pending_size=_PENDING_LIMIT_BYTES,
         )
     except (NatsError, OSError, ValueError) as error:
-        raise _explain(causes[0] if causes else error, address_of(settings)) from None
+        raise _explain(
+            causes[0] if causes else error, address_of(settings), tls is not None
+        ) from None
     if tls is not None and not client._server_info.get("tls_required"):
         await client.close()
-        raise _explain(SecureConnFailedError(), address_of(settings))
+        raise _explain(SecureConnFailedError(), address_of(settings), True)
     return client
 
 
-def _explain(cause: Exception, address: str) -> UserError:
+def _explain(cause: Exception, address: str, by_tls: bool) -> UserError:
     if isinstance(cause, ssl.SSLError):
         return UserError(
             f"TLS with NATS at {address} failed ({cause.reason}): check cluster.tls_ca "
@@ -70,7 +72,11 @@ def _explain(cause: Exception, address: str) -> UserError:
             f"NATS at {address} refused the login: put the user and password, or the token, in "
             "--nats, or give cluster.credentials"
         )
-    return Unreachable(f"cannot reach NATS at {address}: {str(cause) or 'it did not answer'}")
+    why = str(cause) or "it did not answer"
+    if by_tls and not isinstance(cause, ConnectionRefusedError):
+        # TLS 1.3 judges the client after the handshake, so a refusal may look like any hang-up.
+        why += ". If it wants a client certificate, check cluster.tls_certificate"
+    return Unreachable(f"cannot reach NATS at {address}: {why}")
 
 
 def _credentials(settings: ClusterSettings) -> str | None:
