@@ -176,3 +176,14 @@ def test_away_quotes_fit_their_panel_at_1440_pixels(console, venue):
     panel = console.find("#away")
     assert console.driver.execute_script("return innerWidth") == 1440
     assert panel.get_property("scrollWidth") == panel.get_property("clientWidth")
+
+
+def test_so_do_the_tape_and_a_displayed_peg(console, venue):
+    venue.quote("ZVZZT", "1190.10", "1190.25")
+    venue.house_order("buy", 7000, "ZVZZT", tags={18: "R", 9479: "v"})
+    for _ in range(20):
+        venue.trade("ZVZZT", "1190.155", 12_500)
+    console.sees("#tape", "1190.155")
+    console.sees("#ladder", "(7000)")
+    clipped = "return [...document.querySelectorAll('#tape, #ladder td')].filter(%s).length"
+    assert console.driver.execute_script(clipped % "e => e.scrollWidth > e.clientWidth") == 0
