@@ -31,34 +31,39 @@ def delay_seed() -> str | None:
 
 
 class DelayedChannel:
-    """One direction. It keeps the frames' order."""
+    """One direction. It keeps the frames' order, and holds them until the receiver runs."""
 
     deliver: Callable[[str], None]
 
-    def __init__(self, seed: str) -> None:
+    def __init__(self, seed: str, receiver: Cycle) -> None:
+        self._receiver = receiver
         self._chance = Random(seed)
         self._frames: deque[str] = deque()
+        self._arrived = 0
 
     def transmit(self, to: str, frame: str) -> None:
         self._frames.append(frame)
-        asyncio.get_running_loop().call_later(self._chance.choice(_DELAYS_S), self._deliver_oldest)
+        asyncio.get_running_loop().call_later(self._chance.choice(_DELAYS_S), self._arrive)
 
-    def _deliver_oldest(self) -> None:
-        self.deliver(self._frames.popleft())
+    def _arrive(self) -> None:
+        self._arrived += 1
+        while self._arrived and self._receiver.running:
+            self._arrived -= 1
+            self.deliver(self._frames.popleft())
 
 
 def join_with_delay(
     cycle: Cycle, unit_cycle: Cycle, unit: MatchingUnit, folder: Folder | None, seed: str
 ) -> RemoteLink:
-    inward, outward = DelayedChannel(f"{seed} in"), DelayedChannel(f"{seed} out")
+    inward, outward = DelayedChannel(f"{seed} in", unit_cycle), DelayedChannel(f"{seed} out", cycle)
     near = _peers(cycle, inward, folder.gateway if folder else None)
     far = _peers(unit_cycle, outward, folder.unit if folder else None)
     link, end = RemoteLink(unit.exchange.profile, near, 1), UnitEnd(unit, far, Reset())
     gateway = far.get(GATEWAY, 1)
     link.welcome(link.units[0], False)
     end.welcome(gateway)
-    inward.deliver = partial(_while_running, unit_cycle, far, gateway)
-    outward.deliver = partial(_while_running, cycle, near, link.units[0])
+    inward.deliver = partial(_receive, far, gateway)
+    outward.deliver = partial(_receive, near, link.units[0])
     cycle.before_commit.append(link.save)
     unit_cycle.before_commit.append(end.save)
     return link
@@ -71,7 +76,6 @@ def _peers(cycle: Cycle, channel: DelayedChannel, journal: Journal | None) -> Pe
     return peers
 
 
-def _while_running(cycle: Cycle, peers: Peers, sender: Peer, frame: str) -> None:
-    if cycle.running:
-        peers.receive(sender, frame)
-        sender.stream.nudge()
+def _receive(peers: Peers, sender: Peer, frame: str) -> None:
+    peers.receive(sender, frame)
+    sender.stream.nudge()
