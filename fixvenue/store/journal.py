@@ -87,7 +87,9 @@ class Journal:
         """Inside a transaction."""
         changes, self._changes = self._changes, {}
         number = self._rows[-1][0] + 1 if self._rows else 1
-        if self._lines > 2 * len(self._row_of) + _SLACK_LINES:
+        records = len(self._row_of)
+        # With few records there is little to write again, so waiting would only waste space.
+        if self._lines > 2 * records + min(_CLEARING_LINES + 10 * records, _SLACK_LINES):
             self._clear_oldest(database, changes)
         lines = "".join([f"{key}\t{value}\n" for key, value in changes.items()])
         self._note_row(number, changes, lines)
