@@ -77,8 +77,8 @@ class RandomMarket:
         shares = (symbol for symbol, listing in exchange.listings.items() if not listing.series)
         for symbol in [*islice(exchange.engines, MAX_MOVING), *islice(shares, MOVING_AT_START)]:
             exchange.activate(symbol)
-            if symbol not in self._movers:
-                self._wake(symbol)
+            if symbol not in self._movers:  # it was restored, with its quotes but no members
+                self._follow(symbol, self._wake(symbol))
         self.set_timer()
 
     def stop(self) -> None:
@@ -171,12 +171,16 @@ class RandomMarket:
                 while mover.due_s <= time_s:
                     self._move(symbol, mover)
                     mover.due_s += slowing * mover.rng.expovariate(mover.dynamics.activity)
-            if mover.used and mover.ladder is not None:
-                self._scheduler.drain()
-                mover.ladder.follow(*away_quote(self._exchange.activate(symbol).market))
+            if mover.used:
+                self._follow(symbol, mover)
             self._scheduler.drain()
             mover.used = False
         self.set_timer()
+
+    def _follow(self, symbol: str, mover: _Mover) -> None:
+        if mover.ladder is not None:
+            self._scheduler.drain()
+            mover.ladder.follow(*away_quote(self._exchange.activate(symbol).market))
 
     def _move(self, symbol: str, mover: _Mover) -> None:
         if not self._quote(symbol, mover):
