@@ -131,6 +131,10 @@ class Venue:
             await self.ask(DropDatagrams(0))
 
     async def reset(self) -> None:
+        if self.units.count > 1:
+            # So that no unit's cancels on disconnect follow another's Unit Clear on the feed.
+            self.gateway.disconnect_all("the venue was reset")
+            await self.sync()
         self.gateway.disconnect_all("the venue was reset")
         reply = self.link.reset(Reset())
         self._forget_all()
