@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import signal
 from contextlib import suppress
 from dataclasses import asdict
 from enum import StrEnum
@@ -196,11 +195,21 @@ def load_worker(nats: Nats = None, config: Config = None) -> None:
 
     from fixvenue.load.remote import work
     from fixvenue.logs import log_to_stderr
+    from fixvenue.server.loop import on_stop_signals
 
     log_to_stderr("info")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        asyncio.run(work(cluster))
+
+    async def until_stopped() -> None:
+        stopping, working = asyncio.Event(), asyncio.create_task(work(cluster))
+        working.add_done_callback(lambda _: stopping.set())
+        on_stop_signals(stopping.set)
+        await stopping.wait()
+        while working.cancel():  # the NATS client can swallow a cancellation
+            await asyncio.wait([working], timeout=1)
+        with suppress(asyncio.CancelledError):
+            await working
+
+    asyncio.run(until_stopped())
 
 
 def _cluster_settings(nats: str | None, config: Path | None) -> "ClusterSettings":
